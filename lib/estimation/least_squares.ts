@@ -1,0 +1,118 @@
+/** Levenberg-Marquardt with analytic Jacobians, robust losses and covariance. */
+import { EnvelopeMatrix } from "./envelope.ts";
+import type { Loss } from "./loss.ts";
+
+/**
+ * Takes one residual, already divided by its standard deviation, with its derivatives by the
+ * parameters listed in `columns`, which must ascend. The arrays may be reused after the call.
+ */
+export type AddResidual = (
+  residual: number,
+  columns: readonly number[],
+  derivatives: ArrayLike<number>,
+  loss?: Loss,
+) => void;
+
+export interface LeastSquaresProblem<State> {
+  /** The number of parameters. List per-frame ones first and shared ones last, for speed. */
+  readonly size: number;
+  /** Passes every residual at `state` to `add`. */
+  evaluate(state: State, add: AddResidual): void;
+  /** The state moved by `delta`. The derivatives are by this `delta`, at zero. */
+  step(state: State, delta: Float64Array): State;
+}
+
+export interface LeastSquaresOptions {
+  /** Default 50. */
+  readonly maxIterations?: number;
+  /** Stop once a step lowers the cost by less than this share of it. Default 1e-10. */
+  readonly tolerance?: number;
+}
+
+export interface LeastSquaresSummary<State> {
+  readonly state: State;
+  readonly stopReason: "converged" | "iteration limit" | "cost is not finite";
+  /** The sum of the losses at the start and after each accepted step. */
+  readonly costs: number[];
+  readonly cost: number;
+  readonly residualCount: number;
+  /** The marginal covariance of some parameters, or nothing if the problem lacks full rank. */
+  covariance(columns: readonly number[]): number[][] | undefined;
+}
+
+class NormalEquations {
+  readonly information: EnvelopeMatrix;
+  readonly descent: Float64Array;
+  cost = 0;
+  count = 0;
+
+  constructor(size: number) {
+    this.information = new EnvelopeMatrix(size);
+    this.descent = new Float64Array(size);
+  }
+
+  build<State>(problem: LeastSquaresProblem<State>, state: State): void {
+    this.information.clear();
+    this.descent.fill(0);
+    this.cost = this.count = 0;
+    problem.evaluate(state, this.#add);
+  }
+
+  readonly #add: AddResidual = (residual, columns, derivatives, loss) => {
+    const squared = residual * residual, weight = loss ? loss.weight(squared) : 1;
+    this.cost += loss ? loss.cost(squared) : squared;
+    this.count++;
+    for (let a = 0; a < columns.length; a++) {
+      const i = columns[a], weighted = weight * derivatives[a];
+      const row = this.information.reach(i, columns[0]);
+      this.descent[i] -= weighted * residual;
+      for (let b = 0; b <= a; b++) row[i - columns[b]] += weighted * derivatives[b];
+    }
+  };
+}
+
+/** Minimises the problem's sum of losses, starting from `start`. */
+export function levenbergMarquardt<State>(
+  problem: LeastSquaresProblem<State>,
+  start: State,
+  options: LeastSquaresOptions = {},
+): LeastSquaresSummary<State> {
+  const { maxIterations = 50, tolerance = 1e-10 } = options;
+  let here = new NormalEquations(problem.size), there = new NormalEquations(problem.size);
+  let state = start, damping = 1e-8;
+  here.build(problem, state);
+  const costs = [here.cost];
+  let stopReason: LeastSquaresSummary<State>["stopReason"] = Number.isFinite(here.cost)
+    ? "iteration limit"
+    : "cost is not finite";
+
+  for (let i = 0; i < maxIterations && stopReason === "iteration limit"; i++) {
+    const delta = here.information.cholesky(damping)?.solve(here.descent);
+    if (delta) {
+      const expectedGain = delta.reduce((total, value, k) => total + value * here.descent[k], 0);
+      if (expectedGain <= tolerance * here.cost || delta.every((d) => Math.abs(d) < 1e-14)) {
+        stopReason = "converged";
+        break;
+      }
+      const moved = problem.step(state, delta);
+      there.build(problem, moved);
+      if (there.cost < here.cost) {
+        [state, here, there] = [moved, there, here];
+        costs.push(here.cost);
+        damping = Math.max(damping / 10, 1e-12);
+        continue;
+      }
+    }
+    damping *= 30;
+  }
+
+  const factor = here.information.cholesky();
+  return {
+    state,
+    stopReason,
+    costs,
+    cost: here.cost,
+    residualCount: here.count,
+    covariance: (columns) => factor?.inverseBlock(columns),
+  };
+}

@@ -1,0 +1,93 @@
+/** 3×3 matrices, in fixed-size arithmetic that is fast enough for inner loops. */
+import { add, cross, dot, scale, type Vec3 } from "./vector.ts";
+
+/** A 3×3 matrix as its rows. */
+export type Mat3 = readonly [Vec3, Vec3, Vec3];
+
+export const IDENTITY3: Mat3 = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+
+export function apply(matrix: Mat3, vector: Vec3): Vec3 {
+  return [dot(matrix[0], vector), dot(matrix[1], vector), dot(matrix[2], vector)];
+}
+
+export function applyTransposed([a, b, c]: Mat3, [x, y, z]: Vec3): Vec3 {
+  return [
+    a[0] * x + b[0] * y + c[0] * z,
+    a[1] * x + b[1] * y + c[1] * z,
+    a[2] * x + b[2] * y + c[2] * z,
+  ];
+}
+
+export function transpose([a, b, c]: Mat3): Mat3 {
+  return [[a[0], b[0], c[0]], [a[1], b[1], c[1]], [a[2], b[2], c[2]]];
+}
+
+export function multiply(a: Mat3, b: Mat3): Mat3 {
+  return [applyTransposed(b, a[0]), applyTransposed(b, a[1]), applyTransposed(b, a[2])];
+}
+
+export function addMatrices(a: Mat3, b: Mat3): Mat3 {
+  return [add(a[0], b[0]), add(a[1], b[1]), add(a[2], b[2])];
+}
+
+export function scaleMatrix(matrix: Mat3, factor: number): Mat3 {
+  return [scale(matrix[0], factor), scale(matrix[1], factor), scale(matrix[2], factor)];
+}
+
+export function determinant([a, b, c]: Mat3): number {
+  return dot(a, cross(b, c));
+}
+
+export function inverse(matrix: Mat3): Mat3 {
+  const [a, b, c] = matrix;
+  return scaleMatrix(transpose([cross(b, c), cross(c, a), cross(a, b)]), 1 / determinant(matrix));
+}
+
+/** The matrix of `v × ·`. */
+export function skew([x, y, z]: Vec3): Mat3 {
+  return [[0, -z, y], [z, 0, -x], [-y, x, 0]];
+}
+
+/** Eigenvalues of a symmetric matrix, ascending, and their unit vectors. Jacobi's method. */
+export function symmetricEigen(matrix: Mat3): { values: Vec3; vectors: Mat3 } {
+  const a = matrix.map((row) => [...row]);
+  const v = IDENTITY3.map((row) => [...row]);
+  for (let turn = 0; turn < 24; turn++) {
+    const p = turn % 3, q = (p + 1) % 3, r = (p + 2) % 3;
+    const off = a[p][q];
+    if (Math.abs(off) <= 1e-18 * (Math.abs(a[p][p]) + Math.abs(a[q][q]))) continue;
+    const theta = (a[q][q] - a[p][p]) / (2 * off);
+    const tan = (theta < 0 ? -1 : 1) / (Math.abs(theta) + Math.sqrt(theta * theta + 1));
+    const cos = 1 / Math.sqrt(tan * tan + 1), sin = tan * cos;
+    const rp = a[r][p], rq = a[r][q];
+    a[p][p] -= tan * off;
+    a[q][q] += tan * off;
+    a[p][q] = a[q][p] = 0;
+    a[r][p] = a[p][r] = cos * rp - sin * rq;
+    a[r][q] = a[q][r] = sin * rp + cos * rq;
+    for (let k = 0; k < 3; k++) {
+      const kp = v[p][k], kq = v[q][k];
+      v[p][k] = cos * kp - sin * kq;
+      v[q][k] = sin * kp + cos * kq;
+    }
+  }
+  const [i, j, k] = [0, 1, 2].sort((m, n) => a[m][m] - a[n][n]);
+  const vector = (n: number): Vec3 => [v[n][0], v[n][1], v[n][2]];
+  return { values: [a[i][i], a[j][j], a[k][k]], vectors: [vector(i), vector(j), vector(k)] };
+}
+
+/** The weighted sum of `(p - centre)(p - centre)ᵀ`. */
+export function scatter(points: readonly Vec3[], centre: Vec3, weights?: ArrayLike<number>): Mat3 {
+  let xx = 0, xy = 0, xz = 0, yy = 0, yz = 0, zz = 0;
+  for (let i = 0; i < points.length; i++) {
+    const point = points[i], w = weights ? weights[i] : 1;
+    const x = point[0] - centre[0], y = point[1] - centre[1], z = point[2] - centre[2];
+    xx += w * x * x;
+    xy += w * x * y;
+    xz += w * x * z;
+    yy += w * y * y;
+    yz += w * y * z;
+    zz += w * z * z;
+  }
+  return [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]];
+}

@@ -1,0 +1,83 @@
+/** Vectors of two and three numbers. */
+
+export type Vec2 = readonly [number, number];
+export type Vec3 = readonly [number, number, number];
+
+export function add(a: Vec3, b: Vec3): Vec3 {
+  return [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
+}
+
+export function subtract(a: Vec3, b: Vec3): Vec3 {
+  return [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
+}
+
+export function scale(a: Vec3, factor: number): Vec3 {
+  return [a[0] * factor, a[1] * factor, a[2] * factor];
+}
+
+/** `a + factor b`. */
+export function addScaled(a: Vec3, b: Vec3, factor: number): Vec3 {
+  return [a[0] + b[0] * factor, a[1] + b[1] * factor, a[2] + b[2] * factor];
+}
+
+export function dot(a: Vec3, b: Vec3): number {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+export function cross(a: Vec3, b: Vec3): Vec3 {
+  return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+}
+
+export function norm(a: Vec3): number {
+  return Math.sqrt(dot(a, a));
+}
+
+export function distance(a: Vec3, b: Vec3): number {
+  return norm(subtract(a, b));
+}
+
+export function normalize(a: Vec3): Vec3 {
+  return scale(a, 1 / norm(a));
+}
+
+/** The angle between two vectors, accurate near 0 and π too. */
+export function angleBetween(a: Vec3, b: Vec3): number {
+  return Math.atan2(norm(cross(a, b)), dot(a, b));
+}
+
+export function centroid(points: readonly Vec3[]): Vec3 {
+  let x = 0, y = 0, z = 0;
+  for (const point of points) {
+    x += point[0];
+    y += point[1];
+    z += point[2];
+  }
+  return scale([x, y, z], 1 / points.length);
+}
+
+/** Unit vectors `u`, `v` such that `u`, `v` and the unit vector `axis` are right-handed. */
+export function perpendiculars(axis: Vec3): [Vec3, Vec3] {
+  const u = normalize(cross(Math.abs(axis[1]) < 0.8 ? [0, 1, 0] : [1, 0, 0], axis));
+  return [u, cross(axis, u)];
+}
+
+export function length2(a: Vec2): number {
+  return Math.sqrt(a[0] * a[0] + a[1] * a[1]);
+}
+
+export function subtract2(a: Vec2, b: Vec2): Vec2 {
+  return [a[0] - b[0], a[1] - b[1]];
+}
+
+/** `a + factor b`. */
+export function addScaled2(a: Vec2, b: Vec2, factor: number): Vec2 {
+  return [a[0] + b[0] * factor, a[1] + b[1] * factor];
+}
+
+export function cross2(a: Vec2, b: Vec2): number {
+  return a[0] * b[1] - a[1] * b[0];
+}
+
+export function distance2(a: Vec2, b: Vec2): number {
+  return length2(subtract2(a, b));
+}

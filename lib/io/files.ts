@@ -1,0 +1,48 @@
+/** Reading and writing files, with failures in the user's terms. */
+import { dirname } from "node:path";
+import { InputError, messageOf } from "../errors.ts";
+
+/** The largest file that is read whole. */
+export const MAX_FILE_BYTES = 2 ** 31;
+
+function explain(error: unknown): string {
+  if (error instanceof Deno.errors.NotFound) return "no such file";
+  if (error instanceof Deno.errors.PermissionDenied) return "permission denied";
+  if (error instanceof Deno.errors.NotADirectory) return "a part of the path is not a folder";
+  return messageOf(error);
+}
+
+export async function readBytes(path: string): Promise<Uint8Array> {
+  let problem: string;
+  try {
+    const { isDirectory, size } = await Deno.stat(path);
+    if (isDirectory) problem = "is a folder, not a file";
+    else if (size > MAX_FILE_BYTES) problem = `has ${size} bytes; the limit is ${MAX_FILE_BYTES}`;
+    else {
+      const bytes = await Deno.readFile(path);
+      if (bytes.length > 0) return bytes;
+      problem = "the file is empty";
+    }
+  } catch (error) {
+    problem = explain(error);
+  }
+  throw new InputError(path, problem);
+}
+
+export async function exists(path: string): Promise<boolean> {
+  return await Deno.stat(path).then(() => true, () => false);
+}
+
+/** Writes through a temporary file beside the target, so that no reader ever sees half a file. */
+export async function writeAtomically(path: string, content: Uint8Array | string): Promise<void> {
+  const temporary = `${path}.${crypto.randomUUID()}.part`;
+  try {
+    await Deno.mkdir(dirname(path), { recursive: true });
+    const bytes = typeof content === "string" ? new TextEncoder().encode(content) : content;
+    await Deno.writeFile(temporary, bytes);
+    await Deno.rename(temporary, path);
+  } catch (error) {
+    await Deno.remove(temporary).catch(() => {});
+    throw new InputError(path, `cannot be written: ${explain(error)}`);
+  }
+}

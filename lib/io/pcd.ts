@@ -1,0 +1,167 @@
+/** The Point Cloud Library's PCD format: ascii, binary and binary_compressed. */
+import { InputError } from "../errors.ts";
+import type { PointCloud } from "../lidar/cloud.ts";
+import { type CloudFile, cloudFromFields } from "./cloud_fields.ts";
+import { decompressLzf, LZF_MAX_RATIO } from "./lzf.ts";
+import { decodeText, encodingOf, parseNumber, quote } from "./text.ts";
+
+type Getter = (view: DataView, at: number) => number;
+
+const GETTERS: Readonly<Record<string, Getter>> = {
+  F4: (view, at) => view.getFloat32(at, true),
+  F8: (view, at) => view.getFloat64(at, true),
+  U1: (view, at) => view.getUint8(at),
+  U2: (view, at) => view.getUint16(at, true),
+  U4: (view, at) => view.getUint32(at, true),
+  U8: (view, at) => Number(view.getBigUint64(at, true)),
+  I1: (view, at) => view.getInt8(at),
+  I2: (view, at) => view.getInt16(at, true),
+  I4: (view, at) => view.getInt32(at, true),
+  I8: (view, at) => Number(view.getBigInt64(at, true)),
+};
+
+interface Header {
+  readonly fields: readonly string[];
+  readonly sizes: readonly number[];
+  readonly types: readonly string[];
+  readonly counts: readonly number[];
+  readonly points: number;
+  readonly storage: string;
+  readonly lines: number;
+  /** Where the data begins, in bytes. */
+  readonly end: number;
+}
+
+function parseHeader(bytes: Uint8Array, name: string): Header {
+  const start = new TextDecoder("latin1").decode(bytes.subarray(0, 65536));
+  const last = /^[ \t]*DATA[ \t]+(\S+)[ \t]*(\r*\n|\r|$)/im.exec(start);
+  if (!last) throw new InputError(name, "the PCD header has no DATA line; the file may be truncated");
+  const end = last.index + last[0].length, lines = decodeText(bytes.subarray(0, end)).split("\n");
+  const entries = new Map(lines.map((line) => {
+    const [key, ...values] = line.trim().split(/\s+/);
+    return [key.toUpperCase(), values];
+  }));
+  const fields = entries.get("FIELDS") ?? entries.get("COLUMNS") ?? [];
+  if (fields.length === 0) throw new InputError(name, "the PCD header names no FIELDS");
+  const perField = (key: string, usual: string): string[] => {
+    const values = entries.get(key) ?? fields.map(() => usual);
+    if (values.length === fields.length) return values;
+    throw new InputError(name, `${key} has ${values.length} entries for ${fields.length} FIELDS`);
+  };
+  const whole = (key: string, word: string | undefined): number => {
+    if (word !== undefined && /^\d+$/.test(word)) return Number(word);
+    throw new InputError(name, `${key} should be a whole number, not ${quote(word ?? "")}`);
+  };
+  const single = (key: string, usual?: string): number => whole(key, entries.get(key)?.[0] ?? usual);
+  return {
+    fields,
+    sizes: perField("SIZE", "4").map((word) => whole("SIZE", word)),
+    types: perField("TYPE", "F").map((word) => word.toUpperCase()),
+    counts: perField("COUNT", "1").map((word) => whole("COUNT", word)),
+    points: entries.has("POINTS") ? single("POINTS") : single("WIDTH") * single("HEIGHT", "1"),
+    storage: last[1].toLowerCase(),
+    lines: lines.length - 1,
+    end,
+  };
+}
+
+/** The running totals of `values`, from 0 to their sum. */
+function startsOf(values: readonly number[]): number[] {
+  const starts = [0];
+  for (const value of values) starts.push(starts.at(-1)! + value);
+  return starts;
+}
+
+function asciiColumns(body: Uint8Array, header: Header, name: string): (field: number) => Float64Array {
+  const starts = startsOf(header.counts), width = starts.at(-1)!, { points } = header;
+  const short = (rows: string): InputError =>
+    new InputError(name, `is truncated: the header promises ${points} points, and ${rows}`);
+  if (points * width > body.length) throw short(`only ${body.length} bytes follow`);
+  const values = new Float64Array(points * width), lines = decodeText(body).split("\n");
+  let row = 0;
+  lines.forEach((line, k) => {
+    const words = line.trim().split(/\s+/), where = header.lines + k + 1;
+    if (words[0] === "" || words[0].startsWith("#")) return;
+    if (row === points) throw new InputError(name, `line ${where}: more than the ${points} points promised`);
+    if (words.length < width && k === lines.length - 1) return;
+    if (words.length !== width) {
+      throw new InputError(name, `line ${where} has ${words.length} values, expected ${width}`);
+    }
+    for (let i = 0; i < width; i++) {
+      const value = parseNumber(words[i]);
+      if (value === undefined) throw new InputError(name, `line ${where}: ${quote(words[i])} is not a number`);
+      values[row * width + i] = value;
+    }
+    row++;
+  });
+  if (row < points) throw short(`there are ${row}`);
+  return (field) => new Float64Array(points).map((_, i) => values[i * width + starts[field]]);
+}
+
+function decompress(body: Uint8Array, expected: number, name: string): Uint8Array {
+  const view = new DataView(body.buffer, body.byteOffset, body.length);
+  const packed = body.length < 8 ? Infinity : view.getUint32(0, true);
+  if (packed > body.length - 8) throw new InputError(name, "is truncated inside its compressed data");
+  const plausible = view.getUint32(4, true) === expected && expected <= packed * LZF_MAX_RATIO;
+  const data = plausible && decompressLzf(body.subarray(8, 8 + packed), expected);
+  if (!data) throw new InputError(name, "the compressed data is damaged, or does not match the header");
+  return data;
+}
+
+function binaryColumns(body: Uint8Array, header: Header, name: string): (field: number) => Float64Array {
+  const { points, fields } = header, isCompressed = header.storage === "binary_compressed";
+  // Compressed files store one field after another, and leave padding out.
+  const widths = header.sizes.map((size, i) =>
+    isCompressed && fields[i] === "_" ? 0 : size * header.counts[i]
+  );
+  const starts = startsOf(widths), rowBytes = starts.at(-1)!;
+  const data = isCompressed && points > 0 ? decompress(body, points * rowBytes, name) : body;
+  if (data.length < points * Math.max(1, rowBytes)) {
+    throw new InputError(
+      name,
+      `is truncated: ${points} points need ${points * rowBytes} bytes, and ${data.length} follow the header`,
+    );
+  }
+  const view = new DataView(data.buffer, data.byteOffset, data.length);
+  return (field) => {
+    const type = header.types[field] + header.sizes[field], get = GETTERS[type];
+    if (!get || widths[field] === 0) {
+      throw new InputError(name, `the field ${fields[field]} has the unknown type ${quote(type)} or no values`);
+    }
+    const first = starts[field] * (isCompressed ? points : 1);
+    const stride = isCompressed ? widths[field] : rowBytes, values = new Float64Array(points);
+    for (let i = 0; i < points; i++) values[i] = get(view, first + i * stride);
+    return values;
+  };
+}
+
+export function decodePcd(file: Uint8Array, name: string): CloudFile {
+  const bytes = encodingOf(file) === "utf-8" ? file : new TextEncoder().encode(decodeText(file));
+  const header = parseHeader(bytes, name), body = bytes.subarray(header.end);
+  if (!["ascii", "binary", "binary_compressed"].includes(header.storage)) {
+    throw new InputError(name, `DATA is ${quote(header.storage)}, expected ascii, binary or binary_compressed`);
+  }
+  const columns = header.storage === "ascii" ? asciiColumns : binaryColumns;
+  return cloudFromFields(header.fields, columns(body, header, name), name);
+}
+
+/** A binary PCD with 32-bit coordinates, and intensity and ring where the cloud has them. */
+export function encodePcd({ count, positions, intensity, ring }: PointCloud): Uint8Array {
+  const fields = [["x", 4, "F"], ["y", 4, "F"], ["z", 4, "F"]];
+  if (intensity) fields.push(["intensity", 4, "F"]);
+  if (ring) fields.push(["ring", 2, "U"]);
+  const row = (part: number): string => fields.map((field) => field[part] ?? 1).join(" ");
+  const header = new TextEncoder().encode(
+    `VERSION 0.7\nFIELDS ${row(0)}\nSIZE ${row(1)}\nTYPE ${row(2)}\nCOUNT ${row(3)}\n` +
+      `WIDTH ${count}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\nPOINTS ${count}\nDATA binary\n`,
+  );
+  const rowBytes = 12 + (intensity ? 4 : 0) + (ring ? 2 : 0);
+  const bytes = new Uint8Array(header.length + count * rowBytes), view = new DataView(bytes.buffer);
+  bytes.set(header);
+  for (let i = 0, at = header.length; i < count; i++, at += rowBytes) {
+    for (let axis = 0; axis < 3; axis++) view.setFloat32(at + 4 * axis, positions[3 * i + axis], true);
+    if (intensity) view.setFloat32(at + 12, intensity[i], true);
+    if (ring) view.setUint16(at + rowBytes - 2, ring[i], true);
+  }
+  return bytes;
+}

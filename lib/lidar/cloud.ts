@@ -1,0 +1,85 @@
+/** Point clouds as typed arrays. */
+import { type Transform, transformPoint } from "../geometry/transform.ts";
+import type { Vec3 } from "../geometry/vector.ts";
+
+/** Points in the LiDAR's own frame, in metres. Every coordinate is finite. */
+export interface PointCloud {
+  readonly count: number;
+  /** x, y, z of each point in turn. */
+  readonly positions: Float64Array;
+  /** On the sensor's own scale. */
+  readonly intensity?: Float32Array;
+  /** Which laser measured each point. Only equality matters, not order. */
+  readonly ring?: Uint16Array;
+}
+
+/** A box along the LiDAR's axes. */
+export interface Box {
+  readonly min: Vec3;
+  readonly max: Vec3;
+}
+
+export function pointAt({ positions }: PointCloud, index: number): Vec3 {
+  return [positions[3 * index], positions[3 * index + 1], positions[3 * index + 2]];
+}
+
+/** The points as tuples. Meant for small clouds, such as one target's. */
+export function pointsOf(cloud: PointCloud): Vec3[] {
+  const points: Vec3[] = [];
+  for (let i = 0; i < cloud.count; i++) points.push(pointAt(cloud, i));
+  return points;
+}
+
+export function cloudFromPoints(points: readonly Vec3[]): PointCloud {
+  const positions = new Float64Array(3 * points.length);
+  points.forEach((point, i) => positions.set(point, 3 * i));
+  return { count: points.length, positions };
+}
+
+/** The listed points, with their intensities and rings. */
+export function selectPoints(cloud: PointCloud, chosen: readonly number[]): PointCloud {
+  const count = chosen.length, positions = new Float64Array(3 * count);
+  const intensity = cloud.intensity && new Float32Array(count);
+  const ring = cloud.ring && new Uint16Array(count);
+  for (let k = 0; k < count; k++) {
+    const i = chosen[k];
+    for (let axis = 0; axis < 3; axis++) positions[3 * k + axis] = cloud.positions[3 * i + axis];
+    if (intensity) intensity[k] = cloud.intensity![i];
+    if (ring) ring[k] = cloud.ring![i];
+  }
+  return { count, positions, intensity, ring };
+}
+
+/** The points for which `keep` holds. */
+export function filterPoints(
+  cloud: PointCloud,
+  keep: (x: number, y: number, z: number) => boolean,
+): PointCloud {
+  const p = cloud.positions, kept: number[] = [];
+  for (let i = 0; i < cloud.count; i++) if (keep(p[3 * i], p[3 * i + 1], p[3 * i + 2])) kept.push(i);
+  return selectPoints(cloud, kept);
+}
+
+export function cropCloud(cloud: PointCloud, { min, max }: Box): PointCloud {
+  return filterPoints(
+    cloud,
+    (x, y, z) =>
+      x >= min[0] && x <= max[0] && y >= min[1] && y <= max[1] && z >= min[2] && z <= max[2],
+  );
+}
+
+export function transformCloud<A extends string, B extends string>(
+  aFromB: Transform<A, B>,
+  cloud: PointCloud,
+): PointCloud {
+  const positions = new Float64Array(cloud.positions.length);
+  for (let i = 0; i < cloud.count; i++) positions.set(transformPoint(aFromB, pointAt(cloud, i)), 3 * i);
+  return { ...cloud, positions };
+}
+
+/** The mean of all points; zero for an empty cloud. */
+export function cloudCentroid({ positions, count }: PointCloud): Vec3 {
+  const total = [0, 0, 0];
+  for (let i = 0; i < positions.length; i++) total[i % 3] += positions[i] / count;
+  return [total[0], total[1], total[2]];
+}

@@ -1,0 +1,114 @@
+/** Where a panel's returns end, and where their intensity changes: the marks that fix it in its plane. */
+import { extent, indices, median, minBy, otsu, rms, thin } from "../estimation/statistics.ts";
+import { intersectRay, type Plane } from "../geometry/plane.ts";
+import { invert, type Transform, transformPoint } from "../geometry/transform.ts";
+import {
+  addScaled,
+  distance,
+  dot,
+  normalize,
+  scale,
+  subtract,
+  type Vec3,
+} from "../geometry/vector.ts";
+
+/** An edge between two neighbouring rays. */
+export interface Mark {
+  /** The unit ray that most likely meets the edge. */
+  readonly ray: Vec3;
+  /**
+   * The gap in which the edge lies, as a difference of unit rays: from the panel outwards at its
+   * border, from dark to bright in its pattern.
+   */
+  readonly step: Vec3;
+}
+
+/** The angle between one ray of a ring and the next. Double returns and dropouts do not count. */
+export function azimuthStep(rays: readonly Vec3[], lines: readonly number[][]): number {
+  const gaps = lines.flatMap((line) => line.slice(1).map((i, k) => distance(rays[i], rays[line[k]])));
+  return median(gaps.filter((gap) => gap > 2e-5));
+}
+
+/** Both ends of each ring, half a step beyond its last return. */
+export function ringEnds(rays: readonly Vec3[], lines: readonly number[][]): Mark[] {
+  const gap = azimuthStep(rays, lines);
+  return lines.flatMap((line) =>
+    [line, line.toReversed()].flatMap((run) => {
+      const end = rays[run[0]], inner = run.find((i) => distance(rays[i], end) > 1.5 * gap);
+      if (inner === undefined) return [];
+      const step = scale(normalize(subtract(end, rays[inner])), gap);
+      return [{ ray: normalize(addScaled(end, step, 0.5)), step }];
+    })
+  );
+}
+
+/**
+ * The border of a panel that has no rings. In each strip across it, the edge lies beyond the last
+ * return by about the spacing of the last few.
+ */
+export function stripEnds(
+  rays: readonly Vec3[],
+  plane: Plane<"lidar">,
+  lidarFromPanel: Transform<"lidar", "panel">,
+): Mark[] {
+  const panelFromLidar = invert(lidarFromPanel), last = 4;
+  const spots = rays.map((ray) => transformPoint(panelFromLidar, intersectRay(plane, ray)));
+  const strips = Math.max(3, Math.min(12, Math.floor(Math.sqrt(rays.length) / 2)));
+  return [0, 1].flatMap((axis) => {
+    const [low, high] = extent(spots.map((spot) => spot[1 - axis]));
+    // The outermost strips hold the corners, where the other pair of sides interferes.
+    const stripOf = (spot: Vec3): number =>
+      Math.floor((spot[1 - axis] - low) / (high - low) * (strips + 1) - 0.5);
+    const members = Map.groupBy(spots, stripOf);
+    return indices(strips).flatMap((strip) => {
+      const sorted = (members.get(strip) ?? []).sort((a, b) => a[axis] - b[axis]);
+      if (sorted.length < 2 * last) return [];
+      return [sorted, sorted.toReversed()].map((run) => {
+        const spacing = (run[0][axis] - run[last][axis]) / last;
+        const beyond = (spacings: number): Vec3 => {
+          const spot = addScaled(run[0], axis === 0 ? [1, 0, 0] : [0, 1, 0], spacings * spacing);
+          return normalize(transformPoint(lidarFromPanel, spot));
+        };
+        return { ray: beyond(1), step: subtract(beyond(Math.sqrt(12)), beyond(0)) };
+      });
+    });
+  });
+}
+
+/** Each return's intensity from -1 (dark) to 1 (bright), if the panel shows two clear shades. */
+export function twoShades(intensity: Float32Array | undefined): number[] | undefined {
+  if (!intensity) return undefined;
+  const { threshold, low, high } = otsu(intensity);
+  const shades = Array.from(intensity, (value) => 2 * (value - threshold) / (high - low));
+  const darkShare = shades.filter((shade) => shade < 0).length / shades.length;
+  const blur = rms(shades.map((shade) => Math.abs(shade) - 1));
+  return darkShare > 0.15 && darkShare < 0.85 && blur < 0.6 ? shades : undefined;
+}
+
+/** Where dark meets bright: between neighbours on a ring or, without rings, in any direction. */
+export function shadeChanges(
+  rays: readonly Vec3[],
+  shades: readonly number[],
+  lines: readonly number[][] | undefined,
+): Mark[] {
+  const between = (a: number, b: number): Mark => {
+    const [dark, bright] = shades[a] < 0 ? [a, b] : [b, a], step = subtract(rays[bright], rays[dark]);
+    const share = shades[dark] / (shades[dark] - shades[bright]);
+    return { ray: normalize(addScaled(rays[dark], step, share)), step };
+  };
+  const differ = (a: number, b: number): boolean => shades[a] < 0 !== shades[b] < 0;
+  if (lines) {
+    const limit = 2.5 * azimuthStep(rays, lines);
+    return lines.flatMap((line) =>
+      line.slice(1).flatMap((i, k) =>
+        differ(i, line[k]) && distance(rays[i], rays[line[k]]) < limit ? [between(i, line[k])] : []
+      )
+    );
+  }
+  const all = thin(indices(rays.length), 2500);
+  return all.flatMap((i) => {
+    if (shades[i] >= 0) return [];
+    const nearest = minBy(all, (j) => j === i ? Infinity : -dot(rays[i], rays[j]))!;
+    return differ(i, nearest) ? [between(i, nearest)] : [];
+  });
+}

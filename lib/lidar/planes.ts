@@ -1,0 +1,98 @@
+/** Planes in LiDAR data: finding one among outliers, and measuring it with range noise in mind. */
+import type { Random } from "../estimation/random.ts";
+import { ransac } from "../estimation/ransac.ts";
+import { indices, mean } from "../estimation/statistics.ts";
+import { apply, inverse, type Mat3, scatter, symmetricEigen } from "../geometry/matrix3.ts";
+import { fitPlane, type Plane, planeThrough, signedDistance } from "../geometry/plane.ts";
+import { addScaled, dot, norm, scale, subtract, type Vec3 } from "../geometry/vector.ts";
+
+export interface PlaneSearchOptions {
+  /** The largest distance of an inlier from the plane. */
+  readonly threshold: number;
+  /** Consider only planes through this point. */
+  readonly through?: Vec3;
+  /** Consider only planes that pass this test. */
+  readonly accept?: (plane: Plane<"lidar">) => boolean;
+  readonly maxIterations?: number;
+  readonly random?: Random;
+}
+
+/** The dominant plane of some points, by RANSAC. */
+export function findPlane(
+  points: readonly Vec3[],
+  options: PlaneSearchOptions,
+): { plane: Plane<"lidar">; inliers: number[] } | undefined {
+  const { through, accept = () => true } = options;
+  const found = ransac<Plane<"lidar">>({
+    count: points.length,
+    sampleSize: through ? 2 : 3,
+    solve: ([a, b, c]) => {
+      const plane = planeThrough<"lidar">(points[a], points[b], through ?? points[c]);
+      return plane && accept(plane) ? [plane] : [];
+    },
+    residual: (plane, i) => signedDistance(plane, points[i]),
+    refit: through ? undefined : (inliers) => fitPlane(inliers.map((i) => points[i])),
+  }, options);
+  return found && { plane: found.model, inliers: found.inliers };
+}
+
+/**
+ * All that a patch's ranges say about its plane, in three numbers: `inverseRange · p = 1` on the
+ * plane, so a ray `u` should measure `1 / (inverseRange · u)`.
+ */
+export interface RangePlane {
+  readonly plane: Plane<"lidar">;
+  readonly inverseRange: Vec3;
+  /** `whitener (m - inverseRange)` has unit covariance for the true plane `m`. */
+  readonly whitener: Mat3;
+  /** How `inverseRange` changes per metre added to every range. */
+  readonly byRangeOffset: Vec3;
+  /** The standard deviation of one range. */
+  readonly rangeNoise: number;
+}
+
+/**
+ * By what factor the errors of groups, such as rings, exceed what independent noise explains. Each
+ * laser has its own bias, so a thousand points on ten rings are far from a thousand measurements.
+ */
+function overdispersion(errors: readonly number[], groups: ArrayLike<number>): number {
+  const parts = [...Map.groupBy(indices(errors.length), (i) => groups[i]).values()];
+  if (parts.length < 4) return 1;
+  let between = 0;
+  for (const part of parts) between += part.length * mean(part.map((i) => errors[i])) ** 2;
+  return Math.max(1, between / (parts.length - 2) / (mean(errors.map((e) => e * e)) + 1e-30));
+}
+
+/** The maximum-likelihood plane when the error is along each ray. `groups` may share a bias. */
+export function fitRangePlane(points: readonly Vec3[], groups: ArrayLike<number>): RangePlane {
+  const start = fitPlane(points), ranges = points.map(norm);
+  let inverseRange = scale(start.normal, -1 / start.offset), byRangeOffset: Vec3 = [0, 0, 0];
+  let errors: number[] = [], information = scatter([], [0, 0, 0]);
+  for (let iteration = 0; iteration < 4; iteration++) {
+    const shares = points.map((point) => dot(inverseRange, point));
+    const slopes = points.map((point, i) => scale(point, ranges[i] / shares[i] ** 2));
+    errors = ranges.map((range, i) => range - range / shares[i]);
+    information = scatter(slopes, [0, 0, 0]);
+    let gradient: Vec3 = [0, 0, 0], offsetGradient: Vec3 = [0, 0, 0];
+    slopes.forEach((slope, i) => {
+      gradient = addScaled(gradient, slope, errors[i]);
+      offsetGradient = subtract(offsetGradient, slope);
+    });
+    const covariance = inverse(information);
+    inverseRange = subtract(inverseRange, apply(covariance, gradient));
+    byRangeOffset = apply(covariance, offsetGradient);
+  }
+  const squares = errors.reduce((total, error) => total + error * error, 0);
+  const rangeNoise = Math.max(1e-4, Math.sqrt(squares / Math.max(1, points.length - 3)));
+  const sigma = rangeNoise * Math.sqrt(overdispersion(errors, groups));
+  const { values, vectors } = symmetricEigen(information);
+  const row = (i: number): Vec3 => scale(vectors[i], Math.sqrt(Math.max(0, values[i])) / sigma);
+  const offset = 1 / norm(inverseRange);
+  return {
+    plane: { normal: scale(inverseRange, -offset), offset },
+    inverseRange,
+    whitener: [row(0), row(1), row(2)],
+    byRangeOffset,
+    rangeNoise,
+  };
+}

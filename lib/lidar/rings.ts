@@ -1,0 +1,76 @@
+/** The rings of a spinning LiDAR: recovering them from geometry, and walking along them. */
+import { extent, indices, minBy, thin } from "../estimation/statistics.ts";
+import { radians } from "../geometry/angle.ts";
+import { fitLine } from "../geometry/line.ts";
+import { scatter, symmetricEigen } from "../geometry/matrix3.ts";
+import { cross, dot, norm, normalize, subtract, type Vec3 } from "../geometry/vector.ts";
+import { type PointCloud, pointsOf } from "./cloud.ts";
+
+const BIN = radians(0.04);
+
+/** Labels rays by their elevation about `axis`, if the elevations form narrow, separate bands. */
+function ringsAbout(rays: readonly Vec3[], axis: Vec3): Uint16Array | undefined {
+  const bins = rays.map((ray) => Math.floor((Math.asin(dot(ray, axis)) + Math.PI / 2) / BIN) || 0);
+  const [low, high] = extent(bins), counts = new Int32Array(high + 1);
+  for (const bin of bins) counts[bin]++;
+  const floor = 0.3 * rays.length / (high - low + 1), bands: [number, number][] = [];
+  let banded = 0;
+  for (let bin = low; bin <= high; bin++) {
+    if (counts[bin] <= floor) continue;
+    banded += counts[bin];
+    const last = bands.at(-1);
+    if (last && bin - last[1] <= 3) last[1] = bin;
+    else bands.push([bin, bin]);
+  }
+  const covered = bands.reduce((total, [first, last]) => total + last - first + 1, 0);
+  const areRings = bands.length >= 2 && banded > 0.9 * rays.length &&
+    covered < 0.45 * (high - low + 1) && rays.length >= 8 * bands.length;
+  if (!areRings) return undefined;
+  const ringOfBin = new Uint16Array(high + 1);
+  for (let bin = low, ring = 0; bin <= high; bin++) {
+    if (ring + 1 < bands.length && bands[ring + 1][0] - bin < bin - bands[ring][1]) ring++;
+    ringOfBin[bin] = ring;
+  }
+  return Uint16Array.from(bins, (bin) => ringOfBin[bin]);
+}
+
+/** A ray's nearest neighbour is on its own ring, so the steps to them all avoid the spin axis. */
+function spinAxis(rays: readonly Vec3[]): Vec3 {
+  let steps = thin(rays, 60).flatMap((ray) => {
+    const nearest = minBy(rays, (other) => dot(ray, other) < 1 - 1e-8 ? -dot(ray, other) : Infinity);
+    return nearest ? [normalize(subtract(nearest, ray))] : [];
+  });
+  const axisOf = (): Vec3 => symmetricEigen(scatter(steps, [0, 0, 0])).vectors[0];
+  for (let round = 0; round < 3; round++) {
+    const axis = axisOf();
+    steps = steps.toSorted((a, b) => Math.abs(dot(a, axis)) - Math.abs(dot(b, axis)))
+      .slice(0, Math.ceil(0.8 * steps.length));
+  }
+  return axisOf();
+}
+
+/**
+ * The ring of each point: the cloud's own, or else derived from the directions of its points, in
+ * any order and about any axis. Nothing for a LiDAR without rings, such as a solid-state one.
+ */
+export function deriveRings(cloud: PointCloud): Uint16Array | undefined {
+  if (cloud.ring?.some((ring) => ring !== cloud.ring![0])) return cloud.ring;
+  if (cloud.count < 16) return undefined;
+  const rays = pointsOf(cloud).map((point) => norm(point) > 0 ? normalize(point) : point);
+  return ringsAbout(rays, [0, 0, 1]) ?? ringsAbout(rays, [0, 1, 0]) ??
+    ringsAbout(rays, [1, 0, 0]) ?? ringsAbout(rays, spinAxis(rays));
+}
+
+/**
+ * The indices of each ring's rays across a patch of less than a half turn, in order. All rings run
+ * the same way, and each is next to its neighbours in space.
+ */
+export function scanLines(rays: readonly Vec3[], ring: Uint16Array): number[][] {
+  const lines = [...Map.groupBy(indices(rays.length), (i) => ring[i]).values()];
+  const longest = minBy(lines, (line) => -line.length) ?? [];
+  const along = fitLine(longest.map((i) => rays[i])).direction;
+  for (const line of lines) line.sort((a, b) => dot(rays[a], along) - dot(rays[b], along));
+  const middle = (line: readonly number[]): Vec3 => rays[line[line.length >> 1]];
+  const up = cross(middle(longest), along);
+  return lines.sort((a, b) => dot(middle(a), up) - dot(middle(b), up));
+}

@@ -1,0 +1,68 @@
+/** Cubic cells over a cloud: thinning it evenly, and finding the points near a place. */
+import type { Vec3 } from "../geometry/vector.ts";
+import type { PointCloud } from "./cloud.ts";
+
+/** Cells 1024 apart share a key, which keeps keys small integers. Callers check real distances. */
+function cellKey(i: number, j: number, k: number): number {
+  return (i & 1023) << 20 | (j & 1023) << 10 | k & 1023;
+}
+
+/** The mean of the points in each occupied cell of edge `size`. */
+export function voxelMeans({ positions, count }: PointCloud, size: number): PointCloud {
+  const slots = new Map<number, number>(), sums = new Float64Array(3 * count);
+  const counts = new Int32Array(count);
+  let used = 0;
+  for (let i = 0; i < 3 * count; i += 3) {
+    const x = positions[i], y = positions[i + 1], z = positions[i + 2];
+    const key = cellKey(Math.floor(x / size), Math.floor(y / size), Math.floor(z / size));
+    let slot = slots.get(key);
+    const isNew = slot === undefined || Math.abs(sums[3 * slot] / counts[slot] - x) +
+          Math.abs(sums[3 * slot + 1] / counts[slot] - y) +
+          Math.abs(sums[3 * slot + 2] / counts[slot] - z) > 4 * size;
+    if (slot === undefined || isNew) slots.set(key, slot = used++);
+    sums[3 * slot] += x;
+    sums[3 * slot + 1] += y;
+    sums[3 * slot + 2] += z;
+    counts[slot]++;
+  }
+  const means = sums.slice(0, 3 * used).map((total, i) => total / counts[(i / 3) | 0]);
+  return { count: used, positions: means };
+}
+
+/** An index for radius searches. It is fastest with cells of about the radius. */
+export class NeighbourGrid {
+  readonly #cells = new Map<number, number[]>();
+
+  constructor(private readonly cloud: PointCloud, private readonly size: number) {
+    const p = cloud.positions;
+    for (let i = 0; i < cloud.count; i++) {
+      const key = cellKey(
+        Math.floor(p[3 * i] / size),
+        Math.floor(p[3 * i + 1] / size),
+        Math.floor(p[3 * i + 2] / size),
+      );
+      const cell = this.#cells.get(key);
+      if (cell) cell.push(i);
+      else this.#cells.set(key, [i]);
+    }
+  }
+
+  /** The indices of the points within `radius` of a place. */
+  within([x, y, z]: Vec3, radius: number): number[] {
+    const p = this.cloud.positions, found: number[] = [];
+    const cell = (value: number): number => Math.floor(value / this.size);
+    for (let i = cell(x - radius); i <= cell(x + radius); i++) {
+      for (let j = cell(y - radius); j <= cell(y + radius); j++) {
+        for (let k = cell(z - radius); k <= cell(z + radius); k++) {
+          const members = this.#cells.get(cellKey(i, j, k));
+          if (!members) continue;
+          for (const n of members) {
+            const dx = p[3 * n] - x, dy = p[3 * n + 1] - y, dz = p[3 * n + 2] - z;
+            if (dx * dx + dy * dy + dz * dz <= radius * radius) found.push(n);
+          }
+        }
+      }
+    }
+    return found;
+  }
+}

@@ -1,0 +1,52 @@
+/** Coordinates on the board: its four sides, and the colours of its squares. */
+import type { Vec2, Vec3 } from "../../geometry/vector.ts";
+
+/** The sides that face +x, +y, -x and -y. */
+export const SIDES: readonly number[] = [0, 1, 2, 3];
+
+const OUTWARDS: readonly Vec2[] = [[1, 0], [0, 1], [-1, 0], [0, -1]];
+
+/** The part of the chessboard that was seen, centred on the board frame's origin. */
+export interface Pattern {
+  /** In inner corners. */
+  readonly size: Vec2;
+  readonly squareSize: number;
+  readonly firstSquareDark: boolean;
+}
+
+/** A point of the board as (along a side, outwards). Along runs towards the next side. */
+export function toSide(side: number, [x, y]: Vec2 | Vec3): Vec2 {
+  const [i, j] = OUTWARDS[side];
+  return [i * y - j * x, i * x + j * y];
+}
+
+/** The inverse of {@link toSide}. */
+export function sidePoint(side: number, along: number, outwards: number): Vec3 {
+  const [i, j] = OUTWARDS[side];
+  return [i * outwards - j * along, j * outwards + i * along, 0];
+}
+
+/** How far a point is beyond each of the four sides at `offsets`; negative inside. */
+export function beyondSides(offsets: readonly number[], point: Vec2 | Vec3): number[] {
+  return [point[0] - offsets[0], point[1] - offsets[1], -point[0] - offsets[2], -point[1] - offsets[3]];
+}
+
+/** The side whose line a point is nearest to from inside, or farthest beyond; and how far beyond. */
+export function nearestSide(
+  offsets: readonly number[],
+  point: Vec2 | Vec3,
+): { side: number; beyond: number } {
+  const all = beyondSides(offsets, point), beyond = Math.max(...all);
+  return { side: all.indexOf(beyond), beyond };
+}
+
+/** A point of the board in squares from the first inner corner. */
+export function inSquares({ size, squareSize }: Pattern, [x, y]: Vec2 | Vec3): Vec2 {
+  return [x / squareSize + (size[0] - 1) / 2, y / squareSize + (size[1] - 1) / 2];
+}
+
+/** The colour that the pattern has at a point, or would have if it went on that far. */
+export function isDarkAt(pattern: Pattern, point: Vec2 | Vec3): boolean {
+  const [column, row] = inSquares(pattern, point);
+  return ((Math.floor(column) + Math.floor(row)) % 2 === 0) === pattern.firstSquareDark;
+}

@@ -1,0 +1,166 @@
+/**
+ * The chessboard detector. Saddle points seed single squares, coarse to fine over an image pyramid,
+ * and each square grows into a board. No size is assumed, so boards may be several, partly hidden,
+ * not rectangular, or bent by a fisheye.
+ */
+import { extent } from "../estimation/statistics.ts";
+import { addScaled2, cross2, distance2, subtract2, type Vec2 } from "../geometry/vector.ts";
+import { cornerContrast, levelFor, refineCorner, squareWidth } from "./corner.ts";
+import { CornerGrid, type GridCorner, growGrid, probeCorner } from "./corner_grid.ts";
+import { trustedCorners } from "./grid_check.ts";
+import { changeLevel, type Image, pyramid } from "./image.ts";
+import { findSaddles, type Saddle } from "./saddles.ts";
+
+/** Inner corners, row by row. In the image, rows follow columns clockwise, as y follows x. */
+export interface Chessboard {
+  readonly corners: readonly Vec2[];
+  /** The column and row of each corner, from 0. */
+  readonly cells: readonly Vec2[];
+  /** How many columns and rows the corners span. Hidden corners leave gaps in them. */
+  readonly size: Vec2;
+  /** Whether the square between the cells (0, 0) and (1, 1) is dark. */
+  readonly firstSquareDark: boolean;
+}
+
+export interface ChessboardOptions {
+  /** Stop at the first whole board of this size, which is much faster, and turn boards to match. */
+  readonly innerCorners?: Vec2;
+  /** The fewest corners that count as a board. Default 9. */
+  readonly minCorners?: number;
+}
+
+/** The nearest saddle along `direction` that has an edge along it and the opposite shades. */
+function neighbour(saddles: readonly Saddle[], from: Saddle, edge: 0 | 1, sign: number): Vec2 | undefined {
+  const dx = sign * from.edges[edge][0], dy = sign * from.edges[edge][1];
+  let nearest: Vec2 | undefined, least = 60;
+  for (const other of saddles) {
+    const x = other.pixel[0] - from.pixel[0], y = other.pixel[1] - from.pixel[1];
+    const along = x * dx + y * dy;
+    if (along < 3 || along >= least || Math.abs(x * dy - y * dx) > 0.35 * along) continue;
+    if (Math.abs(cross2(other.edges[1 - edge], [x, y])) > 0.4 * along) continue;
+    if (other.contrast > 0.3 * from.contrast) [nearest, least] = [other.pixel, along];
+  }
+  return nearest;
+}
+
+/** One square with a corner at `saddle`, if the image confirms all four of its corners. */
+function seedSquare(
+  levels: readonly Image[],
+  saddle: Saddle,
+  { saddles, level }: { saddles: readonly Saddle[]; level: number },
+): CornerGrid | undefined {
+  const pixel = changeLevel(saddle.pixel, level);
+  const [a, b] = ([0, 1] as const).map((edge) => {
+    const next = neighbour(saddles, saddle, edge, 1) ?? neighbour(saddles, saddle, edge, -1);
+    return next && subtract2(changeLevel(next, level), pixel);
+  });
+  if (!a || !b) return undefined;
+  const [across, down] = cross2(a, b) > 0 ? [a, b] : [b, a];
+  const contrast = cornerContrast(levels, { pixel, across, down });
+  if (Math.abs(contrast) < 4) return undefined;
+  const grid = new CornerGrid();
+  let last: GridCorner = { pixel, across, down, column: 0, row: 0, contrast, asymmetry: 0 };
+  for (const [column, row] of [[1, 0], [1, 1], [0, 1], [0, 0]]) {
+    const guess = addScaled2(addScaled2(pixel, across, column), down, row);
+    const found = probeCorner(levels, { ...last, pixel: guess, column, row }, last);
+    if (!found) return undefined;
+    grid.set(last = found);
+  }
+  return grid;
+}
+
+/** Refines a corner on the finest level that a window of 10 pixels can still see it on. */
+function polish(levels: readonly Image[], corner: GridCorner): GridCorner {
+  const refined = refineCorner(levels, corner, { level: levelFor(levels, corner, 64), radius: 10 });
+  if (!refined || distance2(refined.pixel, corner.pixel) > 0.2 * squareWidth(corner)) return corner;
+  const asymmetry = refined.asymmetry / Math.abs(corner.contrast);
+  return { ...corner, pixel: refined.pixel, asymmetry };
+}
+
+/** The board after a quarter turn of its numbering. */
+function quarterTurn(board: Chessboard): Chessboard {
+  const [columns, rows] = board.size;
+  return {
+    corners: board.corners,
+    cells: board.cells.map(([column, row]) => [row, columns - 1 - column]),
+    size: [rows, columns],
+    firstSquareDark: board.firstSquareDark === (columns % 2 === 0),
+  };
+}
+
+/** Numbers a board so that its shape matches `wanted` and, of what is left, it starts top left. */
+function orient(board: Chessboard, wanted: Vec2): Chessboard {
+  const turns = [board];
+  for (let i = 0; i < 3; i++) turns.push(quarterTurn(turns[i]));
+  const lean = ({ cells, corners, size }: Chessboard): number =>
+    cells.reduce((total, [i, j], k) => {
+      const pixel = subtract2(corners[k], corners[0]);
+      return total + (i - (size[0] - 1) / 2) * pixel[0] + (j - (size[1] - 1) / 2) * pixel[1];
+    }, 0);
+  const best = turns.filter(({ size }) => (size[0] - size[1]) * (wanted[0] - wanted[1]) >= 0)
+    .reduce((a, b) => lean(b) > lean(a) ? b : a);
+  const order = best.cells.map((_, k) => k).sort((m, n) =>
+    best.cells[m][1] - best.cells[n][1] || best.cells[m][0] - best.cells[n][0]
+  );
+  return {
+    ...best,
+    corners: order.map((k) => best.corners[k]),
+    cells: order.map((k) => best.cells[k]),
+  };
+}
+
+function toChessboard(corners: readonly GridCorner[]): Chessboard {
+  const [left, right] = extent(corners.map((corner) => corner.column));
+  const [top, bottom] = extent(corners.map((corner) => corner.row));
+  const cells = corners.map(({ column, row }): Vec2 => [column - left, row - top]);
+  return {
+    corners: corners.map((corner) => corner.pixel),
+    cells,
+    size: [right - left + 1, bottom - top + 1],
+    firstSquareDark: corners[0].contrast < 0 === ((cells[0][0] + cells[0][1]) % 2 === 0),
+  };
+}
+
+/** Whether a pixel lies within half a square of one of the corners. */
+function isNear(corners: readonly GridCorner[], pixel: Vec2): boolean {
+  return corners.some(({ pixel: [x, y], across, down }) => {
+    const dx = pixel[0] - x, dy = pixel[1] - y, half = 0.5 * cross2(across, down);
+    return Math.abs(dx * down[1] - dy * down[0]) < half &&
+      Math.abs(dx * across[1] - dy * across[0]) < half;
+  });
+}
+
+/** {@link findChessboards} on a pyramid that the caller has other uses for. */
+export function chessboardsInPyramid(
+  levels: readonly Image[],
+  options: ChessboardOptions = {},
+): Chessboard[] {
+  const { innerCorners } = options;
+  const wholeCount = innerCorners ? innerCorners[0] * innerCorners[1] : Infinity;
+  const { minCorners = Math.min(9, wholeCount) } = options;
+  const boards: Chessboard[] = [], taken: GridCorner[] = [];
+  const isTaken = (pixel: Vec2): boolean => isNear(taken, pixel);
+  search: for (let level = levels.length - 1; level >= 0; level--) {
+    const saddles = findSaddles(levels[level]).slice(0, 6000);
+    for (const saddle of saddles) {
+      if (isTaken(changeLevel(saddle.pixel, level))) continue;
+      const grid = seedSquare(levels, saddle, { saddles, level });
+      if (!grid) continue;
+      growGrid(levels, grid, isTaken);
+      if (grid.corners.length < minCorners) continue;
+      for (const corner of grid.corners) grid.set(polish(levels, grid.withAxes(corner)));
+      const corners = trustedCorners(grid);
+      if (corners.length < minCorners) continue;
+      const board = orient(toChessboard(corners), innerCorners ?? [1, 0]);
+      boards.push(board);
+      taken.push(...corners);
+      if (corners.length === wholeCount && `${board.size}` === `${innerCorners}`) break search;
+    }
+  }
+  return boards.sort((a, b) => b.corners.length - a.corners.length);
+}
+
+/** The chessboards in an image, the one with most corners first. */
+export function findChessboards(image: Image, options: ChessboardOptions = {}): Chessboard[] {
+  return chessboardsInPyramid(pyramid(image), options);
+}

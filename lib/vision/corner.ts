@@ -1,0 +1,122 @@
+/**
+ * One chessboard corner: its position to a fraction of a pixel, and whether it is one at all.
+ * A corner looks the same after a half turn under any blur, exposure or viewing angle, so it lies
+ * where the image best matches its own reflection through that point.
+ */
+import { cross2, length2, type Vec2 } from "../geometry/vector.ts";
+import { blurRegion, changeLevel, type Image, sample } from "./image.ts";
+
+/** A corner, with the pixel steps to its next neighbours along the board's two axes. */
+export interface CornerGuess {
+  readonly pixel: Vec2;
+  readonly across: Vec2;
+  readonly down: Vec2;
+}
+
+/** How much of a square the window covers. Outer squares are often printed at half size. */
+const WINDOW = 0.33;
+
+/** The height of the squares across their narrow way, in pixels. */
+export function squareWidth({ across, down }: CornerGuess): number {
+  return Math.abs(cross2(across, down)) / Math.max(length2(across), length2(down));
+}
+
+/** The coarsest level on which the squares are still `pixels` wide. */
+export function levelFor(levels: readonly Image[], guess: CornerGuess, pixels: number): number {
+  const level = Math.floor(Math.log2(squareWidth(guess) / pixels));
+  return Math.max(0, Math.min(levels.length - 1, level));
+}
+
+/** Whole-pixel offsets, one of each opposite pair, that stay within the four squares. */
+function windowOffsets(guess: CornerGuess, shrink: number, radius: number): number[] {
+  const { across, down } = guess, area = Math.abs(cross2(across, down));
+  const limit = Math.max(WINDOW * area * shrink, 1.5 * Math.max(length2(across), length2(down)));
+  const offsets: number[] = [];
+  for (let y = 0; y <= radius; y++) {
+    for (let x = y === 0 ? 1 : -radius; x <= radius; x++) {
+      if (x * x + y * y > radius * radius + 1) continue;
+      const a = x * down[1] - y * down[0], b = x * across[1] - y * across[0];
+      if (Math.abs(a) <= limit && Math.abs(b) <= limit) offsets.push(x, y);
+    }
+  }
+  return offsets;
+}
+
+export interface RefinedCorner {
+  readonly pixel: Vec2;
+  /** The root mean square of `I(p + d) - I(p - d)` that remains, in gray levels. */
+  readonly asymmetry: number;
+}
+
+/** Gauss-Newton on `I(p + d) - I(p - d)` over a window of at most `radius` pixels of one level. */
+export function refineCorner(
+  levels: readonly Image[],
+  guess: CornerGuess,
+  { level, radius }: { level: number; radius: number },
+): RefinedCorner | undefined {
+  const gray = levels[level], start = changeLevel(guess.pixel, -level), slack = 4;
+  const room = Math.min(start[0], start[1], gray.width - 1 - start[0], gray.height - 1 - start[1]);
+  if (!(room >= 2.5)) return undefined;
+  const reach = Math.min(radius, Math.floor(room)), half = reach + slack + 2, size = 2 * half + 1;
+  const left = Math.round(start[0]) - half, top = Math.round(start[1]) - half;
+  const taps = squareWidth(guess) < 7 ? 3 : 5;
+  const { data } = blurRegion(gray, { left, top, width: size, height: size }, taps);
+  const offsets = windowOffsets(guess, 2 ** -level, reach);
+  let x = start[0] - left, y = start[1] - top, squares = 0;
+  for (let iteration = 0; iteration < 12; iteration++) {
+    const a = x - Math.floor(x), b = y - Math.floor(y);
+    const centre = Math.floor(y) * size + Math.floor(x);
+    const w00 = (1 - a) * (1 - b), w10 = a * (1 - b), w01 = (1 - a) * b, w11 = a * b;
+    const at = (i: number): number =>
+      w00 * data[i] + w10 * data[i + 1] + w01 * data[i + size] + w11 * data[i + size + 1];
+    let xx = 0, xy = 0, yy = 0, xr = 0, yr = 0;
+    squares = 0;
+    for (let k = 0; k < offsets.length; k += 2) {
+      const offset = offsets[k + 1] * size + offsets[k], p = centre + offset, q = centre - offset;
+      const residual = at(p) - at(q);
+      const gx = (at(p + 1) - at(p - 1) - at(q + 1) + at(q - 1)) / 2;
+      const gy = (at(p + size) - at(p - size) - at(q + size) + at(q - size)) / 2;
+      squares += residual * residual;
+      xx += gx * gx;
+      xy += gx * gy;
+      yy += gy * gy;
+      xr += gx * residual;
+      yr += gy * residual;
+    }
+    const det = xx * yy - xy * xy;
+    const dx = (xy * yr - yy * xr) / det, dy = (xy * xr - xx * yr) / det;
+    x += dx;
+    y += dy;
+    if (!(Math.abs(x - half) < slack && Math.abs(y - half) < slack)) return undefined;
+    if (dx * dx + dy * dy < 1e-5) break;
+  }
+  return {
+ pixel: changeLevel([x + left, y + top], level),
+ asymmetry: Math.sqrt(2 * squares / offsets.length) };
+}
+
+/** Where each of the four squares is read, in squares from the corner. */
+const PROBES: readonly Vec2[] = [[0.2, 0.2], [0.36, 0.17], [0.17, 0.36], [0.33, 0.33]];
+
+/**
+ * How much brighter the squares along `across + down` are than the other two; zero unless all four
+ * are plain and alternate as on a chessboard.
+ */
+export function cornerContrast(levels: readonly Image[], guess: CornerGuess): number {
+  const level = levelFor(levels, guess, 8), shrink = 2 ** -level;
+  const [x, y] = changeLevel(guess.pixel, -level), { across, down } = guess;
+  const read = (a: number, b: number): number =>
+    sample(
+      levels[level],
+      x + (a * across[0] + b * down[0]) * shrink,
+      y + (a * across[1] + b * down[1]) * shrink,
+    );
+  let total = 0, least = Infinity, most = -Infinity;
+  for (const [a, b] of PROBES) {
+    const p = read(a, b), q = read(-a, -b), r = read(a, -b), s = read(-a, b);
+    total += (p + q - r - s) / 2 / PROBES.length;
+    least = Math.min(least, Math.min(p, q) - Math.max(r, s));
+    most = Math.max(most, Math.max(p, q) - Math.min(r, s));
+  }
+  return (total > 0 ? least / total : most / total) > 0.3 ? total : 0;
+}
