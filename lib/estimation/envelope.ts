@@ -99,6 +99,8 @@ export class Cholesky {
       return x;
     });
     // Both halves are read from one triangle, so the result is symmetric to the last bit.
-    return columns.map((_, i) => columns.map((_, j) => solved[Math.min(i, j)][columns[Math.max(i, j)]]));
+    return columns.map((_, i) =>
+      columns.map((_, j) => solved[Math.min(i, j)][columns[Math.max(i, j)]])
+    );
   }
 }

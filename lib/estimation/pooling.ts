@@ -43,14 +43,26 @@ const PRIOR_FRAMES = 0.5;
 /** The squared Mahalanobis distance of an outlier, when there are many frames to judge by. */
 const OUTLIER_DISTANCE = 36;
 
-function weigh(one: Measurement, groups: readonly ExcessGroup[], excess: readonly number[]): Weighted {
+function weigh(
+  one: Measurement,
+  groups: readonly ExcessGroup[],
+  excess: readonly number[],
+): Weighted {
   const covariance = new Matrix(one.covariance), jacobian = new Matrix(one.jacobian);
   groups.forEach(({ rows }, g) => {
     for (const i of rows) covariance.set(i, i, covariance.get(i, i) + excess[g] ** 2);
   });
   const values = Matrix.columnVector([...one.values]), weight = inverse(covariance);
   const gain = weight.mmul(jacobian), turned = gain.transpose();
-  return { values, jacobian, covariance, weight, gain, information: turned.mmul(jacobian), pull: turned.mmul(values) };
+  return {
+    values,
+    jacobian,
+    covariance,
+    weight,
+    gain,
+    information: turned.mmul(jacobian),
+    pull: turned.mmul(values),
+  };
 }
 
 function total(parts: readonly Matrix[]): Matrix {
@@ -92,7 +104,8 @@ function fitExcess(
 
 /** Each measurement's squared Mahalanobis distance from what the others predict. */
 function heldOutDistances(all: readonly Weighted[]): number[] {
-  const information = total(all.map((one) => one.information)), pull = total(all.map((one) => one.pull));
+  const information = total(all.map((one) => one.information)),
+    pull = total(all.map((one) => one.pull));
   return all.map((one) => {
     const spread = inverse(Matrix.sub(information, one.information));
     const miss = Matrix.sub(one.values, one.jacobian.mmul(spread.mmul(Matrix.sub(pull, one.pull))));
@@ -101,7 +114,10 @@ function heldOutDistances(all: readonly Weighted[]): number[] {
   });
 }
 
-export function poolMeasurements(measurements: readonly Measurement[], groups: readonly ExcessGroup[]): Pool {
+export function poolMeasurements(
+  measurements: readonly Measurement[],
+  groups: readonly ExcessGroup[],
+): Pool {
   let kept = indices(measurements.length);
   const pick = (chosen: readonly number[]): Measurement[] => chosen.map((i) => measurements[i]);
   const distances = (chosen: readonly number[], excess: readonly number[]): number[] =>

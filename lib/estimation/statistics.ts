@@ -69,7 +69,8 @@ export function indices(count: number): number[] {
 export function thin<T>(items: readonly T[], limit: number): readonly T[] {
   if (items.length <= limit) return items;
   return indices(limit).map((i) => {
-    const first = Math.floor(i * items.length / limit), end = Math.floor((i + 1) * items.length / limit);
+    const first = Math.floor(i * items.length / limit),
+      end = Math.floor((i + 1) * items.length / limit);
     return items[first + Math.floor(i * 0.618034 % 1 * (end - first))];
   });
 }

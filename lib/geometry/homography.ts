@@ -27,7 +27,9 @@ export function fitHomography(from: readonly Vec2[], to: readonly Vec2[]): Mat3 
   from.forEach((point, k) => {
     const [x, y] = applyHomography(a, point), [u, v] = applyHomography(b, to[k]);
     const p = [x, y, 1, 0, 0, 0, -u * x, -u * y, -u], q = [0, 0, 0, x, y, 1, -v * x, -v * y, -v];
-    for (let i = 0; i < 9; i++) for (let j = 0; j < 9; j++) normal[i][j] += p[i] * p[j] + q[i] * q[j];
+    for (let i = 0; i < 9; i++) {
+      for (let j = 0; j < 9; j++) normal[i][j] += p[i] * p[j] + q[i] * q[j];
+    }
   });
   const h = new EigenvalueDecomposition(normal, { assumeSymmetric: true }).eigenvectorMatrix
     .getColumn(0);

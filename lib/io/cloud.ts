@@ -14,15 +14,24 @@ function decodeXyz(text: string, name: string): CloudFile {
     return cloudFromFields(names, column, name);
   }
   const usual = ["x", "y", "z", "intensity"];
-  return cloudFromFields(Array.from({ length: width }, (_, i) => usual[i] ?? `column ${i + 1}`), column, name);
+  return cloudFromFields(
+    Array.from({ length: width }, (_, i) => usual[i] ?? `column ${i + 1}`),
+    column,
+    name,
+  );
 }
 
 /** `name` is used in messages, and its extension where the content does not tell the format. */
 export function decodeCloud(bytes: Uint8Array, name: string): CloudFile {
   const start = decodeText(bytes.subarray(0, 4096));
-  if (extname(name).toLowerCase() === ".pcd" || /^\s*FIELDS\s/m.test(start)) return decodePcd(bytes, name);
+  if (extname(name).toLowerCase() === ".pcd" || /^\s*FIELDS\s/m.test(start)) {
+    return decodePcd(bytes, name);
+  }
   if (start.includes("\0") || /^ply\n/.test(start)) {
-    throw new InputError(name, "is not a cloud that can be read: expected PCD, or rows of x y z text");
+    throw new InputError(
+      name,
+      "is not a cloud that can be read: expected PCD, or rows of x y z text",
+    );
   }
   return decodeXyz(decodeText(bytes), name);
 }

@@ -1,7 +1,7 @@
 /** From a file's named columns to a cloud, whatever the format. */
 import { InputError } from "../errors.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
-import { nameAndUnit, } from "./table.ts";
+import { nameAndUnit } from "./table.ts";
 
 /** A cloud with the names of all the fields that its file has. */
 export interface CloudFile extends PointCloud {
@@ -23,9 +23,13 @@ export function cloudFromFields(
     names.map((name) => parsed.findIndex((field) => field.name === name)).find((at) => at >= 0);
   const axes = ["x", "y", "z"].map((axis) => {
     const at = find([axis]);
-    if (at === undefined) throw new InputError(file, `has no field ${axis}, only: ${fields.join(", ")}`);
+    if (at === undefined) {
+      throw new InputError(file, `has no field ${axis}, only: ${fields.join(", ")}`);
+    }
     const { unit = "m" } = parsed[at];
-    if (!Object.hasOwn(METRES, unit)) throw new InputError(file, `${fields[at]}: the unit is not m, cm or mm`);
+    if (!Object.hasOwn(METRES, unit)) {
+      throw new InputError(file, `${fields[at]}: the unit is not m, cm or mm`);
+    }
     return { values: column(at), metres: METRES[unit] };
   });
   const [x, y, z] = axes.map((axis) => axis.values), kept = new Int32Array(x.length);
@@ -35,7 +39,10 @@ export function cloudFromFields(
   axes.forEach(({ values, metres }, axis) => {
     for (let k = 0; k < count; k++) positions[3 * k + axis] = values[kept[k]] * metres;
   });
-  const optional = <T extends Float32Array | Uint16Array>(names: readonly string[], out: T): T | undefined => {
+  const optional = <T extends Float32Array | Uint16Array>(
+    names: readonly string[],
+    out: T,
+  ): T | undefined => {
     const at = find(names);
     if (at === undefined) return undefined;
     const values = column(at);

@@ -34,7 +34,12 @@ export async function exists(path: string): Promise<boolean> {
 }
 
 /** Writes through a temporary file beside the target, so that no reader ever sees half a file. */
-export async function writeAtomically(path: string, content: Uint8Array | string): Promise<void> {
+export async function writeAtomically(
+  path: string,
+  content: Uint8Array | string,
+  { overwrite = false }: { overwrite?: boolean } = {},
+): Promise<void> {
+  if (!overwrite && await exists(path)) throw new InputError(path, "already exists");
   const temporary = `${path}.${crypto.randomUUID()}.part`;
   try {
     await Deno.mkdir(dirname(path), { recursive: true });

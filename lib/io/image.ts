@@ -50,5 +50,7 @@ export async function encodeImage(image: Image, format: "png" | "jpeg"): Promise
   const { width, height, channels, data } = image;
   const input = sharp(data, { raw: { width, height, channels } })
     .toColourspace(channels === 1 ? "b-w" : "srgb");
-  return new Uint8Array(await (format === "png" ? input.png() : input.jpeg({ quality: 90 })).toBuffer());
+  return new Uint8Array(
+    await (format === "png" ? input.png() : input.jpeg({ quality: 90 })).toBuffer(),
+  );
 }

@@ -35,7 +35,9 @@ interface Header {
 function parseHeader(bytes: Uint8Array, name: string): Header {
   const start = new TextDecoder("latin1").decode(bytes.subarray(0, 65536));
   const last = /^[ \t]*DATA[ \t]+(\S+)[ \t]*(\r*\n|\r|$)/im.exec(start);
-  if (!last) throw new InputError(name, "the PCD header has no DATA line; the file may be truncated");
+  if (!last) {
+    throw new InputError(name, "the PCD header has no DATA line; the file may be truncated");
+  }
   const end = last.index + last[0].length, lines = decodeText(bytes.subarray(0, end)).split("\n");
   const entries = new Map(lines.map((line) => {
     const [key, ...values] = line.trim().split(/\s+/);
@@ -52,7 +54,8 @@ function parseHeader(bytes: Uint8Array, name: string): Header {
     if (word !== undefined && /^\d+$/.test(word)) return Number(word);
     throw new InputError(name, `${key} should be a whole number, not ${quote(word ?? "")}`);
   };
-  const single = (key: string, usual?: string): number => whole(key, entries.get(key)?.[0] ?? usual);
+  const single = (key: string, usual?: string): number =>
+    whole(key, entries.get(key)?.[0] ?? usual);
   return {
     fields,
     sizes: perField("SIZE", "4").map((word) => whole("SIZE", word)),
@@ -72,7 +75,11 @@ function startsOf(values: readonly number[]): number[] {
   return starts;
 }
 
-function asciiColumns(body: Uint8Array, header: Header, name: string): (field: number) => Float64Array {
+function asciiColumns(
+  body: Uint8Array,
+  header: Header,
+  name: string,
+): (field: number) => Float64Array {
   const starts = startsOf(header.counts), width = starts.at(-1)!, { points } = header;
   const short = (rows: string): InputError =>
     new InputError(name, `is truncated: the header promises ${points} points, and ${rows}`);
@@ -82,14 +89,18 @@ function asciiColumns(body: Uint8Array, header: Header, name: string): (field: n
   lines.forEach((line, k) => {
     const words = line.trim().split(/\s+/), where = header.lines + k + 1;
     if (words[0] === "" || words[0].startsWith("#")) return;
-    if (row === points) throw new InputError(name, `line ${where}: more than the ${points} points promised`);
+    if (row === points) {
+      throw new InputError(name, `line ${where}: more than the ${points} points promised`);
+    }
     if (words.length < width && k === lines.length - 1) return;
     if (words.length !== width) {
       throw new InputError(name, `line ${where} has ${words.length} values, expected ${width}`);
     }
     for (let i = 0; i < width; i++) {
       const value = parseNumber(words[i]);
-      if (value === undefined) throw new InputError(name, `line ${where}: ${quote(words[i])} is not a number`);
+      if (value === undefined) {
+        throw new InputError(name, `line ${where}: ${quote(words[i])} is not a number`);
+      }
       values[row * width + i] = value;
     }
     row++;
@@ -101,14 +112,22 @@ function asciiColumns(body: Uint8Array, header: Header, name: string): (field: n
 function decompress(body: Uint8Array, expected: number, name: string): Uint8Array {
   const view = new DataView(body.buffer, body.byteOffset, body.length);
   const packed = body.length < 8 ? Infinity : view.getUint32(0, true);
-  if (packed > body.length - 8) throw new InputError(name, "is truncated inside its compressed data");
+  if (packed > body.length - 8) {
+    throw new InputError(name, "is truncated inside its compressed data");
+  }
   const plausible = view.getUint32(4, true) === expected && expected <= packed * LZF_MAX_RATIO;
   const data = plausible && decompressLzf(body.subarray(8, 8 + packed), expected);
-  if (!data) throw new InputError(name, "the compressed data is damaged, or does not match the header");
+  if (!data) {
+    throw new InputError(name, "the compressed data is damaged, or does not match the header");
+  }
   return data;
 }
 
-function binaryColumns(body: Uint8Array, header: Header, name: string): (field: number) => Float64Array {
+function binaryColumns(
+  body: Uint8Array,
+  header: Header,
+  name: string,
+): (field: number) => Float64Array {
   const { points, fields } = header, isCompressed = header.storage === "binary_compressed";
   // Compressed files store one field after another, and leave padding out.
   const widths = header.sizes.map((size, i) =>
@@ -119,14 +138,19 @@ function binaryColumns(body: Uint8Array, header: Header, name: string): (field: 
   if (data.length < points * Math.max(1, rowBytes)) {
     throw new InputError(
       name,
-      `is truncated: ${points} points need ${points * rowBytes} bytes, and ${data.length} follow the header`,
+      `is truncated: ${points} points need ${
+        points * rowBytes
+      } bytes, and ${data.length} follow the header`,
     );
   }
   const view = new DataView(data.buffer, data.byteOffset, data.length);
   return (field) => {
     const type = header.types[field] + header.sizes[field], get = GETTERS[type];
     if (!get || widths[field] === 0) {
-      throw new InputError(name, `the field ${fields[field]} has the unknown type ${quote(type)} or no values`);
+      throw new InputError(
+        name,
+        `the field ${fields[field]} has the unknown type ${quote(type)} or no values`,
+      );
     }
     const first = starts[field] * (isCompressed ? points : 1);
     const stride = isCompressed ? widths[field] : rowBytes, values = new Float64Array(points);
@@ -139,7 +163,10 @@ export function decodePcd(file: Uint8Array, name: string): CloudFile {
   const bytes = encodingOf(file) === "utf-8" ? file : new TextEncoder().encode(decodeText(file));
   const header = parseHeader(bytes, name), body = bytes.subarray(header.end);
   if (!["ascii", "binary", "binary_compressed"].includes(header.storage)) {
-    throw new InputError(name, `DATA is ${quote(header.storage)}, expected ascii, binary or binary_compressed`);
+    throw new InputError(
+      name,
+      `DATA is ${quote(header.storage)}, expected ascii, binary or binary_compressed`,
+    );
   }
   const columns = header.storage === "ascii" ? asciiColumns : binaryColumns;
   return cloudFromFields(header.fields, columns(body, header, name), name);
@@ -159,7 +186,9 @@ export function encodePcd({ count, positions, intensity, ring }: PointCloud): Ui
   const bytes = new Uint8Array(header.length + count * rowBytes), view = new DataView(bytes.buffer);
   bytes.set(header);
   for (let i = 0, at = header.length; i < count; i++, at += rowBytes) {
-    for (let axis = 0; axis < 3; axis++) view.setFloat32(at + 4 * axis, positions[3 * i + axis], true);
+    for (let axis = 0; axis < 3; axis++) {
+      view.setFloat32(at + 4 * axis, positions[3 * i + axis], true);
+    }
     if (intensity) view.setFloat32(at + 12, intensity[i], true);
     if (ring) view.setUint16(at + rowBytes - 2, ring[i], true);
   }

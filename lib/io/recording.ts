@@ -10,7 +10,7 @@ import { exists, readBytes, writeAtomically } from "./files.ts";
 import { encodeImage, readImage } from "./image.ts";
 import { encodePcd } from "./pcd.ts";
 import { cameraSchema, pixelCount, poseSchema, positive, validate } from "./schema.ts";
-import { parseJson } from "./text.ts";
+import { formatJson, parseJson } from "./text.ts";
 
 const INDEX = "recording.json";
 
@@ -100,7 +100,6 @@ export async function saveRecording(
 ): Promise<void> {
   if (await exists(join(folder, INDEX))) throw new InputError(folder, "already holds a recording");
   const write = async (name: string, content: Uint8Array | string): Promise<string> => {
-    if (await exists(join(folder, name))) throw new InputError(join(folder, name), "already exists");
     await writeAtomically(join(folder, name), content);
     return name;
   };
@@ -108,12 +107,15 @@ export async function saveRecording(
   const extension = imageFormat === "png" ? "png" : "jpg";
   for (const [index, { image, cloud }] of recording.frames.entries()) {
     frames.push({
-      image: await write(`${index}.${extension}`, await encodeImage(await image.load(), imageFormat)),
+      image: await write(
+        `${index}.${extension}`,
+        await encodeImage(await image.load(), imageFormat),
+      ),
       cloud: cloud && await write(`${index}.pcd`, encodePcd(await cloud.load())),
     });
   }
   const guess = initial &&
     { ...initial, cameraFromLidar: initial.cameraFromLidar && toMatrix(initial.cameraFromLidar) };
   const stored = { version: 1, method, camera, target, initial: guess, frames };
-  await write(INDEX, `${JSON.stringify(stored, null, 2)}\n`);
+  await write(INDEX, `${formatJson(stored)}\n`);
 }

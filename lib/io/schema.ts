@@ -18,7 +18,9 @@ export const positive: z.ZodNumber = z.number().positive();
 export const pixelCount: z.ZodNumber = z.number().int().positive();
 
 export const cameraSchema: z.ZodType<Camera> = z.strictObject({
-  model: z.string().toLowerCase().pipe(z.enum(Object.keys(MODELS))).transform((name) => MODELS[name]),
+  model: z.string().toLowerCase().pipe(z.enum(Object.keys(MODELS))).transform((name) =>
+    MODELS[name]
+  ),
   width: pixelCount,
   height: pixelCount,
   fx: positive,
@@ -27,8 +29,12 @@ export const cameraSchema: z.ZodType<Camera> = z.strictObject({
   cy: z.number(),
   distortion: z.array(z.number()).default([]),
 }).refine(
-  ({ model, distortion }) => (model === "fisheye" ? [0, 4] : [0, 4, 5, 8]).includes(distortion.length),
-  { path: ["distortion"], error: "expected 4, 5 or 8 coefficients for a pinhole, and 4 for a fisheye" },
+  ({ model, distortion }) =>
+    (model === "fisheye" ? [0, 4] : [0, 4, 5, 8]).includes(distortion.length),
+  {
+    path: ["distortion"],
+    error: "expected 4, 5 or 8 coefficients for a pinhole, and 4 for a fisheye",
+  },
 );
 
 export const poseSchema: z.ZodType<CameraFromLidar> = z.array(z.array(z.number())).transform(
@@ -44,7 +50,12 @@ export const poseSchema: z.ZodType<CameraFromLidar> = z.array(z.array(z.number()
 );
 
 /** The value as the schema reads it. `within` is the key under which the value stands in its file. */
-export function validate<T>(schema: z.ZodType<T>, value: unknown, file: string, within?: string): T {
+export function validate<T>(
+  schema: z.ZodType<T>,
+  value: unknown,
+  file: string,
+  within?: string,
+): T {
   const parsed = schema.safeParse(value, {
     error: (issue) => issue.input === undefined ? "is missing" : undefined,
   });

@@ -22,7 +22,9 @@ function delimiterOf(lines: readonly string[]): string | undefined {
   if (inMost(/\|/)) return "|";
   if (inMost(/\S *\t+ *\S/)) return "\t";
   // Commas inside words that spaces separate are decimal commas.
-  return inMost(/,/) && !inMost(/^\s*[^\s,]+(,\d[^\s,]*)?(\s+[^\s,]+(,\d[^\s,]*)?)+\s*$/) ? "," : undefined;
+  return inMost(/,/) && !inMost(/^\s*[^\s,]+(,\d[^\s,]*)?(\s+[^\s,]+(,\d[^\s,]*)?)+\s*$/)
+    ? ","
+    : undefined;
 }
 
 /** Reads rows of at least `minWidth` numbers. Titles, comments and empty rows are passed over. */
@@ -66,7 +68,10 @@ export function parseTable(text: string, name: string, minWidth: number): Table 
       Float64Array.from(body, (line) => {
         const cell = rows[line][index], value = cell === "" ? NaN : number(cell);
         if (value !== undefined) return value;
-        throw new InputError(name, `line ${line + 1}, column ${index + 1}: ${quote(cell)} is not a number`);
+        throw new InputError(
+          name,
+          `line ${line + 1}, column ${index + 1}: ${quote(cell)} is not a number`,
+        );
       }),
   };
 }

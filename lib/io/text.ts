@@ -30,6 +30,15 @@ export function parseJson(bytes: Uint8Array, name: string): unknown {
   }
 }
 
+/** JSON with each list of numbers on one line, so that a matrix looks like one. */
+export function formatJson(value: unknown): string {
+  return JSON.stringify(value, null, 2)
+    .replace(
+      /\[\n[-+\d.e,\s]+\]/g,
+      (list) => `[${list.slice(1, -1).trim().split(/\s+/).join(" ")}]`,
+    );
+}
+
 /** A number as C, Python or a spreadsheet writes it, `nan` and `inf` included; else nothing. */
 export function parseNumber(word: string): number | undefined {
   const value = Number(word);

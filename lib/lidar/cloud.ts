@@ -56,7 +56,9 @@ export function filterPoints(
   keep: (x: number, y: number, z: number) => boolean,
 ): PointCloud {
   const p = cloud.positions, kept: number[] = [];
-  for (let i = 0; i < cloud.count; i++) if (keep(p[3 * i], p[3 * i + 1], p[3 * i + 2])) kept.push(i);
+  for (let i = 0; i < cloud.count; i++) {
+    if (keep(p[3 * i], p[3 * i + 1], p[3 * i + 2])) kept.push(i);
+  }
   return selectPoints(cloud, kept);
 }
 
@@ -73,7 +75,9 @@ export function transformCloud<A extends string, B extends string>(
   cloud: PointCloud,
 ): PointCloud {
   const positions = new Float64Array(cloud.positions.length);
-  for (let i = 0; i < cloud.count; i++) positions.set(transformPoint(aFromB, pointAt(cloud, i)), 3 * i);
+  for (let i = 0; i < cloud.count; i++) {
+    positions.set(transformPoint(aFromB, pointAt(cloud, i)), 3 * i);
+  }
   return { ...cloud, positions };
 }
 

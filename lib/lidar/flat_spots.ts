@@ -3,7 +3,15 @@ import { Random } from "../estimation/random.ts";
 import { thin } from "../estimation/statistics.ts";
 import { scatter, symmetricEigen } from "../geometry/matrix3.ts";
 import { type Plane, planeFacingOrigin, signedDistance } from "../geometry/plane.ts";
-import { centroid, distance, dot, length2, norm, type Vec2, type Vec3 } from "../geometry/vector.ts";
+import {
+  centroid,
+  distance,
+  dot,
+  length2,
+  norm,
+  type Vec2,
+  type Vec3,
+} from "../geometry/vector.ts";
 import { type PointCloud, pointsOf } from "./cloud.ts";
 import { findPlane } from "./planes.ts";
 import { NeighbourGrid, voxelMeans } from "./voxels.ts";
@@ -35,7 +43,9 @@ export function findFlatSpots(
   const grid = new NeighbourGrid(voxels, 0.75 * diagonal), visited = new Uint8Array(points.length);
   const spots: FlatSpot[] = [];
   const near = ({ plane, centre }: FlatSpot, radius: number): number[] =>
-    grid.within(centre, radius).filter((i) => Math.abs(signedDistance(plane, points[i])) < threshold);
+    grid.within(centre, radius).filter((i) =>
+      Math.abs(signedDistance(plane, points[i])) < threshold
+    );
 
   /** Slides to the middle of the flat region. On a wall there is always more beyond. */
   const centred = (start: FlatSpot): FlatSpot | undefined => {

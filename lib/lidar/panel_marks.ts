@@ -25,7 +25,9 @@ export interface Mark {
 
 /** The angle between one ray of a ring and the next. Double returns and dropouts do not count. */
 export function azimuthStep(rays: readonly Vec3[], lines: readonly number[][]): number {
-  const gaps = lines.flatMap((line) => line.slice(1).map((i, k) => distance(rays[i], rays[line[k]])));
+  const gaps = lines.flatMap((line) =>
+    line.slice(1).map((i, k) => distance(rays[i], rays[line[k]]))
+  );
   return median(gaps.filter((gap) => gap > 2e-5));
 }
 
@@ -39,6 +41,21 @@ export function ringEnds(rays: readonly Vec3[], lines: readonly number[][]): Mar
       const step = scale(normalize(subtract(end, rays[inner])), gap);
       return [{ ray: normalize(addScaled(end, step, 0.5)), step }];
     })
+  );
+}
+
+/** The returns within `angle` of their ring's ends, but never more than a fifth of it at each. */
+export function ringEndReturns(
+  rays: readonly Vec3[],
+  lines: readonly number[][],
+  angle: number,
+): Set<number> {
+  return new Set(
+    lines.flatMap((line) =>
+      [line, line.toReversed()].flatMap((run) =>
+        run.slice(0, run.length / 5).filter((i) => distance(rays[i], rays[run[0]]) < angle)
+      )
+    ),
   );
 }
 
@@ -92,7 +109,8 @@ export function shadeChanges(
   lines: readonly number[][] | undefined,
 ): Mark[] {
   const between = (a: number, b: number): Mark => {
-    const [dark, bright] = shades[a] < 0 ? [a, b] : [b, a], step = subtract(rays[bright], rays[dark]);
+    const [dark, bright] = shades[a] < 0 ? [a, b] : [b, a],
+      step = subtract(rays[bright], rays[dark]);
     const share = shades[dark] / (shades[dark] - shades[bright]);
     return { ray: normalize(addScaled(rays[dark], step, share)), step };
   };

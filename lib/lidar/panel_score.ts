@@ -15,7 +15,8 @@ export interface Crossing {
 
 /** How far outside a centred rectangle a crossing is, as a share of the short side. */
 export function outside({ x, y }: Crossing, size: Vec2): number {
-  return Math.max(Math.abs(x) - size[0] / 2, Math.abs(y) - size[1] / 2) / Math.min(size[0], size[1]);
+  return Math.max(Math.abs(x) - size[0] / 2, Math.abs(y) - size[1] / 2) /
+    Math.min(size[0], size[1]);
 }
 
 /** How far the returns reach in four directions. A round or a slanted thing falls short. */
@@ -30,7 +31,8 @@ function filling(members: readonly Crossing[], [width, height]: Vec2): number {
 
 /** The heights of nine cells differ by noise alone on a board, and by more on a car or a person. */
 function flatness(members: readonly Crossing[], size: Vec2, noise: number): number {
-  const cellOf = ({ x, y }: Crossing): number => Math.round(3 * x / size[0]) * 8 + Math.round(3 * y / size[1]);
+  const cellOf = ({ x, y }: Crossing): number =>
+    Math.round(3 * x / size[0]) * 8 + Math.round(3 * y / size[1]);
   const cells = [...Map.groupBy(members, cellOf).values()].filter((cell) => cell.length >= 3);
   if (cells.length < 3) return 0;
   const heights = cells.map((cell) => mean(cell.map((ray) => ray.height))), level = median(heights);
@@ -60,8 +62,12 @@ export function panelScore(
   size: Vec2,
   { threshold, noise }: { threshold: number; noise: number },
 ): number {
-  const members = rays.filter((ray) => Math.abs(ray.height) < threshold && outside(ray, size) < 0.06);
-  const strays = rays.filter((ray) => Math.abs(ray.height) >= threshold && outside(ray, size) < -0.05);
+  const members = rays.filter((ray) =>
+    Math.abs(ray.height) < threshold && outside(ray, size) < 0.06
+  );
+  const strays = rays.filter((ray) =>
+    Math.abs(ray.height) >= threshold && outside(ray, size) < -0.05
+  );
   const through = strays.filter((ray) => ray.height < 0).length;
   const solidity = members.length / (members.length + strays.length + 2 * through);
   return solidity * filling(members, size) * flatness(members, size, noise) *

@@ -91,7 +91,9 @@ function appraise(
   const rays = thin(crossings(cloud, spot, radius), 1200);
   const votes = thin(rays.filter((ray) => ray.height < threshold), 400)
     .map(({ x, y, height }): Vote => ({ x, y, vote: height > -threshold ? 1 : -1 }));
-  const { angle, middle } = placeRectangle(votes, size), cos = Math.cos(angle), sin = Math.sin(angle);
+  const { angle, middle } = placeRectangle(votes, size),
+    cos = Math.cos(angle),
+    sin = Math.sin(angle);
   const placed = ({ index, x, y, height }: Crossing): Crossing => ({
     index,
     x: cos * x + sin * y - middle[0],

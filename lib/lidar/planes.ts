@@ -1,7 +1,7 @@
 /** Planes in LiDAR data: finding one among outliers, and measuring it with range noise in mind. */
 import type { Random } from "../estimation/random.ts";
 import { ransac } from "../estimation/ransac.ts";
-import { indices, mean } from "../estimation/statistics.ts";
+import { indices, mean, rms } from "../estimation/statistics.ts";
 import { apply, inverse, type Mat3, scatter, symmetricEigen } from "../geometry/matrix3.ts";
 import { fitPlane, type Plane, planeThrough, signedDistance } from "../geometry/plane.ts";
 import { addScaled, dot, norm, scale, subtract, type Vec3 } from "../geometry/vector.ts";
@@ -43,12 +43,14 @@ export function findPlane(
 export interface RangePlane {
   readonly plane: Plane<"lidar">;
   readonly inverseRange: Vec3;
-  /** `whitener (m - inverseRange)` has unit covariance for the true plane `m`. */
+  /** `whitener (m - inverseRange)` has unit covariance for the true `m`, if errors are independent. */
   readonly whitener: Mat3;
   /** How `inverseRange` changes per metre added to every range. */
   readonly byRangeOffset: Vec3;
   /** The standard deviation of one range. */
   readonly rangeNoise: number;
+  /** By what factor the covariance grows because returns share errors; 1 if they clearly do not. */
+  readonly overdispersion: number;
 }
 
 /**
@@ -60,7 +62,28 @@ function overdispersion(errors: readonly number[], groups: ArrayLike<number>): n
   if (parts.length < 4) return 1;
   let between = 0;
   for (const part of parts) between += part.length * mean(part.map((i) => errors[i])) ** 2;
-  return Math.max(1, between / (parts.length - 2) / (mean(errors.map((e) => e * e)) + 1e-30));
+  const freedom = parts.length - 2,
+    ratio = between / freedom / (mean(errors.map((e) => e * e)) + 1e-12);
+  return ratio > 1 + 3 * Math.sqrt(2 / freedom) ? ratio : 1;
+}
+
+/**
+ * Many LiDARs time a faint echo late, so that dark squares seem to lie behind bright ones. Gives
+ * the `chosen` returns that are bright if this one does, and otherwise all of them.
+ */
+export function withoutRangeWalk(
+  points: readonly Vec3[],
+  chosen: readonly number[],
+  shades: readonly number[],
+): readonly number[] {
+  const plane = fitPlane(chosen.map((i) => points[i]));
+  const [dark, bright] = [
+    chosen.filter((i) => shades[i] < 0),
+    chosen.filter((i) => shades[i] >= 0),
+  ];
+  const [a, b] = [dark, bright].map((part) => part.map((i) => signedDistance(plane, points[i])));
+  const noise = Math.sqrt(rms(a) ** 2 / a.length + rms(b) ** 2 / b.length);
+  return bright.length >= 20 && Math.abs(mean(a) - mean(b)) > 3 * noise ? bright : chosen;
 }
 
 /** The maximum-likelihood plane when the error is along each ray. `groups` may share a bias. */
@@ -84,9 +107,9 @@ export function fitRangePlane(points: readonly Vec3[], groups: ArrayLike<number>
   }
   const squares = errors.reduce((total, error) => total + error * error, 0);
   const rangeNoise = Math.max(1e-4, Math.sqrt(squares / Math.max(1, points.length - 3)));
-  const sigma = rangeNoise * Math.sqrt(overdispersion(errors, groups));
   const { values, vectors } = symmetricEigen(information);
-  const row = (i: number): Vec3 => scale(vectors[i], Math.sqrt(Math.max(0, values[i])) / sigma);
+  const row = (i: number): Vec3 =>
+    scale(vectors[i], Math.sqrt(Math.max(0, values[i])) / rangeNoise);
   const offset = 1 / norm(inverseRange);
   return {
     plane: { normal: scale(inverseRange, -offset), offset },
@@ -94,5 +117,6 @@ export function fitRangePlane(points: readonly Vec3[], groups: ArrayLike<number>
     whitener: [row(0), row(1), row(2)],
     byRangeOffset,
     rangeNoise,
+    overdispersion: overdispersion(errors, groups),
   };
 }

@@ -37,7 +37,10 @@ function ringsAbout(rays: readonly Vec3[], axis: Vec3): Uint16Array | undefined 
 /** A ray's nearest neighbour is on its own ring, so the steps to them all avoid the spin axis. */
 function spinAxis(rays: readonly Vec3[]): Vec3 {
   let steps = thin(rays, 60).flatMap((ray) => {
-    const nearest = minBy(rays, (other) => dot(ray, other) < 1 - 1e-8 ? -dot(ray, other) : Infinity);
+    const nearest = minBy(
+      rays,
+      (other) => dot(ray, other) < 1 - 1e-8 ? -dot(ray, other) : Infinity,
+    );
     return nearest ? [normalize(subtract(nearest, ray))] : [];
   });
   const axisOf = (): Vec3 => symmetricEigen(scatter(steps, [0, 0, 0])).vectors[0];

@@ -17,8 +17,8 @@ export function voxelMeans({ positions, count }: PointCloud, size: number): Poin
     const key = cellKey(Math.floor(x / size), Math.floor(y / size), Math.floor(z / size));
     let slot = slots.get(key);
     const isNew = slot === undefined || Math.abs(sums[3 * slot] / counts[slot] - x) +
-          Math.abs(sums[3 * slot + 1] / counts[slot] - y) +
-          Math.abs(sums[3 * slot + 2] / counts[slot] - z) > 4 * size;
+            Math.abs(sums[3 * slot + 1] / counts[slot] - y) +
+            Math.abs(sums[3 * slot + 2] / counts[slot] - z) > 4 * size;
     if (slot === undefined || isNew) slots.set(key, slot = used++);
     sums[3 * slot] += x;
     sums[3 * slot + 1] += y;

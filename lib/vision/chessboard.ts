@@ -30,7 +30,12 @@ export interface ChessboardOptions {
 }
 
 /** The nearest saddle along `direction` that has an edge along it and the opposite shades. */
-function neighbour(saddles: readonly Saddle[], from: Saddle, edge: 0 | 1, sign: number): Vec2 | undefined {
+function neighbour(
+  saddles: readonly Saddle[],
+  from: Saddle,
+  edge: 0 | 1,
+  sign: number,
+): Vec2 | undefined {
   const dx = sign * from.edges[edge][0], dy = sign * from.edges[edge][1];
   let nearest: Vec2 | undefined, least = 60;
   for (const other of saddles) {

@@ -91,8 +91,9 @@ export function refineCorner(
     if (dx * dx + dy * dy < 1e-5) break;
   }
   return {
- pixel: changeLevel([x + left, y + top], level),
- asymmetry: Math.sqrt(2 * squares / offsets.length) };
+    pixel: changeLevel([x + left, y + top], level),
+    asymmetry: Math.sqrt(2 * squares / offsets.length),
+  };
 }
 
 /** Where each of the four squares is read, in squares from the corner. */

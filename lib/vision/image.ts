@@ -38,7 +38,8 @@ function halve(gray: Image): Image {
   const source = gray.data, data = new Uint8Array(width * height);
   for (let y = 0, i = 0; y < height; y++) {
     for (let x = 0, k = 2 * y * stride; x < width; x++, k += 2) {
-      data[i++] = (source[k] + source[k + 1] + source[k + stride] + source[k + stride + 1] + 2) >> 2;
+      data[i++] = (source[k] + source[k + 1] + source[k + stride] + source[k + stride + 1] + 2) >>
+        2;
     }
   }
   return { width, height, channels: 1, data };

@@ -12,8 +12,14 @@ export interface Saddle {
 
 const HALF_RING = 8;
 const RING_RADIUS = 3;
-const RING_X = Float64Array.from({ length: HALF_RING }, (_, k) => Math.cos(k * Math.PI / HALF_RING));
-const RING_Y = Float64Array.from({ length: HALF_RING }, (_, k) => Math.sin(k * Math.PI / HALF_RING));
+const RING_X = Float64Array.from(
+  { length: HALF_RING },
+  (_, k) => Math.cos(k * Math.PI / HALF_RING),
+);
+const RING_Y = Float64Array.from(
+  { length: HALF_RING },
+  (_, k) => Math.sin(k * Math.PI / HALF_RING),
+);
 const ring = new Float64Array(HALF_RING);
 
 /** A ring around a chessboard corner is the same after a half turn, and changes shade twice in it. */

@@ -1,12 +1,13 @@
 /** The `best` variant: maximum likelihood over corners, ranges, boundary and pattern. */
 import { Matrix } from "ml-matrix";
 import { StageError } from "../../errors.ts";
+import { widen } from "../../estimation/covariance.ts";
 import { type LeastSquaresSummary, levenbergMarquardt } from "../../estimation/least_squares.ts";
 import { type ExcessGroup, type Measurement, poolMeasurements } from "../../estimation/pooling.ts";
-import { indices, median, rms } from "../../estimation/statistics.ts";
+import { clamp, indices, median, rms } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import type { Camera } from "../../geometry/camera.ts";
-import type { CameraFromLidar } from "../../geometry/transform.ts";
+import { type CameraFromLidar, poseDelta } from "../../geometry/transform.ts";
 import { norm } from "../../geometry/vector.ts";
 import { outlineSize } from "./camera_board.ts";
 import { assignBoundary, assignPattern, extraNoise, withNoise } from "./crossings.ts";
@@ -28,6 +29,11 @@ export interface BestOptions {
   readonly edges?: boolean;
   /** Use the chessboard's pattern in the LiDAR's intensity, where it shows. Default true. */
   readonly pattern?: boolean;
+  /**
+   * Weigh the planes down for the errors that a ring, a shade or a frame shares, which leans on
+   * the boundary and the pattern. The covariance allows for them either way. Default false.
+   */
+  readonly sharedErrors?: boolean;
 }
 
 export interface BestSolution {
@@ -40,9 +46,12 @@ export interface BestSolution {
   readonly outliers: readonly BoardPair[];
   /** By how much frames disagree beyond their noise: two angles, then two distances. */
   readonly disagreement: { tilt: number; roll: number; sideways: number; depth: number };
+  /** The (ω, δt) between the fits with and without `sharedErrors`. */
+  readonly gap: readonly number[];
   /** The same fit with the range offset and the board's scale set free: a check on both. */
   readonly freed: {
-    readonly cameraFromLidar: CameraFromLidar;
+    /** How the pose moved, as (ω, δt). */
+    readonly shift: readonly number[];
     readonly biases: BoardBiases;
     /** How much the cost fell. It is χ² with two degrees of freedom if neither was needed. */
     readonly gain: number;
@@ -59,6 +68,9 @@ const GROUPS: readonly ExcessGroup[] = [
 const PRIORS: BoardBiases = { beam: 0.004, bloom: 0.002, rangeOffset: 1e-7, boardScale: 1e-7 };
 const FREED: BoardBiases = { ...PRIORS, rangeOffset: 0.05, boardScale: 0.1 };
 
+/** Where returns share errors, merged sweeps or a near board count as no more than this many. */
+const MAX_RETURNS = 1000;
+
 function giveOf([tilt, roll, sideways, depth]: readonly number[]): number[] {
   return [tilt, tilt, roll, sideways, sideways, depth];
 }
@@ -67,38 +79,64 @@ function giveOf([tilt, roll, sideways, depth]: readonly number[]): number[] {
  * Adds a faint pull towards wherever the solution stands. It does not move the optimum, but gives a
  * direction that nothing measures a large uncertainty in place of an infinite one.
  */
-function solve(model: JointModel, start: JointState, tolerance: number): LeastSquaresSummary<JointState> {
+function solve(
+  model: JointModel,
+  start: JointState,
+  tolerance: number,
+): LeastSquaresSummary<JointState> {
   const problem = jointProblem(model), { pose } = jointColumns(model.frames.length);
-  return levenbergMarquardt<JointState>({
-    ...problem,
-    evaluate(state, add): void {
-      problem.evaluate(state, add);
-      for (const column of pose) add(0, [column], [1 / 0.3]);
+  return levenbergMarquardt<JointState>(
+    {
+      ...problem,
+      evaluate(state, add): void {
+        problem.evaluate(state, add);
+        for (const column of pose) add(0, [column], [1 / 0.3]);
+      },
     },
-  }, start, { tolerance });
+    start,
+    { tolerance },
+  );
 }
 
 /** Assigns the marks afresh at the present poses, and measures their noise. */
 function termsAt(
   pairs: readonly BoardPair[],
   state: JointState,
-  settings: Required<BestOptions> & { gate: number; floor: number; give: number[] },
+  settings: { edges: boolean; pattern: boolean; gate: number; floor: number; give: number[] },
 ): FrameTerms[] {
   const { edges, pattern, gate, floor, give } = settings;
   const at = state.frames.map((frame) => ({ pose: frame.boardFromLidar, biases: state.biases }));
   const boundary = pairs.map((pair, k) => edges ? assignBoundary(pair, at[k], gate) : []);
   const squares = pairs.map((pair, k) => pattern ? assignPattern(pair, at[k]) : []);
-  const [boundaryNoise, squaresNoise] = [boundary, squares].map((marks) => Math.max(floor, extraNoise(marks.flat())));
+  const [boundaryNoise, squaresNoise] = [boundary, squares].map((marks) =>
+    Math.max(floor, extraNoise(marks.flat()))
+  );
   const usualRms = median(pairs.map(({ seen }) => seen.rmsPixels));
   return pairs.map((pair, k) => {
     const { rmsPixels, corners: { points: { length } } } = pair.seen;
     return {
       pair,
-      cornerSigma: Math.max(0.02, rms([rmsPixels, usualRms]) * Math.sqrt(length / (2 * length - 6))),
+      cornerSigma: Math.max(
+        0.02,
+        rms([rmsPixels, usualRms]) * Math.sqrt(length / (2 * length - 6)),
+      ),
+      surface: pair.scanned.soundSurface,
+      planeInflation: pair.scanned.soundSurface.overdispersion,
       crossings: [...withNoise(boundary[k], boundaryNoise), ...withNoise(squares[k], squaresNoise)],
       give,
     };
   });
+}
+
+/** A frame's terms with its plane taken at its word, and only the marks free to slide. */
+function trustRanges(terms: FrameTerms): FrameTerms {
+  const [, , roll, sideways] = terms.give, { surface, points } = terms.pair.scanned;
+  return {
+    ...terms,
+    surface,
+    planeInflation: clamp(points.count / MAX_RETURNS, 1, surface.overdispersion),
+    give: giveOf([1e-4, roll, sideways, 1e-4]),
+  };
 }
 
 /** Each frame as one measurement of the extrinsic, from a fit in which the springs are slack. */
@@ -106,7 +144,9 @@ function measurementsOf({ state, covariance }: LeastSquaresSummary<JointState>):
   return state.frames.map((poses, k) => {
     const { values, jacobian } = discrepancy(poses, state.cameraFromLidar);
     const own = covariance(indices(12).map((i) => 12 * k + i));
-    if (!own) throw new StageError("solving", "the measurements do not determine the boards' poses");
+    if (!own) {
+      throw new StageError("solving", "the measurements do not determine the boards' poses");
+    }
     const byPoses = new Matrix(jacobian.map((row) => row.slice(0, 12)));
     return {
       values,
@@ -118,10 +158,11 @@ function measurementsOf({ state, covariance }: LeastSquaresSummary<JointState>):
 
 export function solveBoardBest(
   { pairs, rough, camera }: Pick<BoardMatch, "pairs" | "rough"> & { camera: Camera },
-  { edges = true, pattern = true }: BestOptions = {},
+  { edges = true, pattern = true, sharedErrors = false }: BestOptions = {},
 ): BestSolution {
   const short = Math.min(...outlineSize(pairs[0].seen));
-  const angularSize = short / median(pairs.map(({ seen }) => norm(seen.cameraFromBoard.translation)));
+  const angularSize = short /
+    median(pairs.map(({ seen }) => norm(seen.cameraFromBoard.translation)));
   let state: JointState = {
     frames: pairs.map((pair) => ({
       cameraFromBoard: pair.seen.cameraFromBoard,
@@ -141,7 +182,11 @@ export function solveBoardBest(
   ];
   let summary!: LeastSquaresSummary<JointState>;
   for (const round of rounds) {
-    summary = solve({ camera, frames: termsAt(pairs, state, { ...round, edges }), priors: PRIORS }, state, 1e-4);
+    summary = solve(
+      { camera, frames: termsAt(pairs, state, { ...round, edges }), priors: PRIORS },
+      state,
+      1e-4,
+    );
     state = summary.state;
   }
 
@@ -150,16 +195,30 @@ export function solveBoardBest(
   const isKept = (_: unknown, k: number): boolean => !outliers.includes(k);
   const kept = pairs.filter(isKept);
   state = { ...state, frames: state.frames.filter(isKept) };
-  const frames = termsAt(kept, state, { gate: 0.08, floor: 0, give: giveOf(excess), edges, pattern });
-  const final = solve({ camera, frames, priors: PRIORS }, state, 1e-7);
-  const freed = solve({ camera, frames, priors: FREED }, final.state, 1e-4);
+  const frames = termsAt(kept, state, {
+    gate: 0.08,
+    floor: 0,
+    give: giveOf(excess),
+    edges,
+    pattern,
+  });
+  const cautious = solve({ camera, frames, priors: PRIORS }, state, 1e-6);
+  const freed = solve({ camera, frames, priors: FREED }, cautious.state, 1e-4);
+  const trusting = solve(
+    { camera, frames: frames.map(trustRanges), priors: PRIORS },
+    cautious.state,
+    1e-7,
+  );
 
-  const covariance = final.covariance(jointColumns(kept.length).pose);
+  // The two fits differ as far as the sensors are flawed, so their gap joins the uncertainty.
+  const covariance = cautious.covariance(jointColumns(kept.length).pose);
   if (!covariance) throw new StageError("solving", "the measurements do not determine the pose");
+  const gap = poseDelta(cautious.state.cameraFromLidar, trusting.state.cameraFromLidar);
+  const final = sharedErrors ? cautious : trusting;
   const [tilt, roll, sideways, depth] = excess;
   return {
     cameraFromLidar: final.state.cameraFromLidar,
-    covariance,
+    covariance: widen(covariance, gap),
     biases: final.state.biases,
     used: frames.map(({ pair, crossings }) => ({
       pair,
@@ -168,6 +227,11 @@ export function solveBoardBest(
     })),
     outliers: outliers.map((k) => pairs[k]),
     disagreement: { tilt, roll, sideways, depth },
-    freed: { cameraFromLidar: freed.state.cameraFromLidar, biases: freed.state.biases, gain: final.cost - freed.cost },
+    gap,
+    freed: {
+      shift: poseDelta(cautious.state.cameraFromLidar, freed.state.cameraFromLidar),
+      biases: freed.state.biases,
+      gain: cautious.cost - freed.cost,
+    },
   };
 }

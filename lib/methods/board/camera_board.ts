@@ -12,14 +12,8 @@ import {
 import { type Chessboard, chessboardsInPyramid } from "../../vision/chessboard.ts";
 import { type Image, pyramid } from "../../vision/image.ts";
 import type { Pattern } from "./layout.ts";
-import {
-  agreeOnOutline,
-  gatherEvidence,
-  type OutlineEvidence,
-  segmentsAround,
-  settleOutline,
-  type Side,
-} from "./outline.ts";
+import { agreeOnOutline, settleOutline, type Side } from "./outline.ts";
+import { gatherEvidence, type OutlineEvidence, segmentsAround } from "./outline_evidence.ts";
 
 export interface BoardTarget {
   readonly squareSize: number;
@@ -69,7 +63,10 @@ export function sightBoard(image: Image, camera: Camera, target: BoardTarget): B
 }
 
 /** Gives each sighting its four sides, from `boardSize` or from what the images agree on. */
-export function outlineBoards(sightings: readonly BoardSighting[], target: BoardTarget): CameraBoard[] {
+export function outlineBoards(
+  sightings: readonly BoardSighting[],
+  target: BoardTarget,
+): CameraBoard[] {
   // The largest pattern seen is taken as whole, so a count of squares for corners does no harm.
   const sizes = sightings.map(({ evidence }) => evidence.pattern.size);
   const whole = sizes.reduce((a, b) => b[0] * b[1] > a[0] * a[1] ? b : a, [0, 0]);

@@ -41,19 +41,28 @@ export function assignBoundary(
 ): Assignment[] {
   const offsets = sideOffsets(seen), limit = gate * Math.min(...outlineSize(seen));
   return scanned.boundary.flatMap((mark) => {
-    const { side, beyond } = nearestSide(offsets, hit(state.pose, mark.ray, state.biases.boardScale));
+    const { side, beyond } = nearestSide(
+      offsets,
+      hit(state.pose, mark.ray, state.biases.boardScale),
+    );
     if (Math.abs(beyond) > limit || seen.sides[side].source === "guess") return [];
     const towards = side < 2 ? 1 : -1;
-    return [assign(mark, { axis: side % 2, at: towards * offsets[side], towards, bias: "beam" }, state)];
+    return [
+      assign(mark, { axis: side % 2, at: towards * offsets[side], towards, bias: "beam" }, state),
+    ];
   });
 }
 
 /** Changes of shade on the lines between squares; none unless the pattern shows in the intensity. */
-export function assignPattern(pair: BoardPair, state: { pose: BoardFromLidar; biases: BoardBiases }): Assignment[] {
+export function assignPattern(
+  pair: BoardPair,
+  state: { pose: BoardFromLidar; biases: BoardBiases },
+): Assignment[] {
   if (patternAgreement(pair, state.pose) < 0.5) return [];
   const { pattern } = pair.seen;
   return pair.scanned.shadeChanges.flatMap((mark) => {
-    const point = hit(state.pose, mark.ray, state.biases.boardScale), squares = inSquares(pattern, point);
+    const point = hit(state.pose, mark.ray, state.biases.boardScale),
+      squares = inSquares(pattern, point);
     const misses = squares.map((at) => at - Math.round(at));
     const axis = Math.abs(misses[0]) < Math.abs(misses[1]) ? 0 : 1;
     const isInside = squares.every((at, i) => at > -0.5 && at < pattern.size[i] - 0.5);
@@ -61,7 +70,9 @@ export function assignPattern(pair: BoardPair, state: { pose: BoardFromLidar; bi
     if (!isInside || Math.abs(misses[axis]) > 0.25 || Math.abs(misses[1 - axis]) < 0.15) return [];
     const past = addScaled(point, axis === 0 ? [1, 0, 0] : [0, 1, 0], pattern.squareSize / 2);
     const at = point[axis] - misses[axis] * pattern.squareSize;
-    return [assign(mark, { axis, at, towards: isDarkAt(pattern, past) ? 1 : -1, bias: "bloom" }, state)];
+    return [
+      assign(mark, { axis, at, towards: isDarkAt(pattern, past) ? 1 : -1, bias: "bloom" }, state),
+    ];
   });
 }
 
@@ -71,7 +82,9 @@ export function extraNoise(assignments: readonly Assignment[]): number {
   if (assignments.length < 6) return 20 * low;
   while (high > 1.1 * low) {
     const trial = Math.sqrt(low * high);
-    const spread = robustSigma(assignments.map(({ error, sigma }) => error / Math.sqrt(sigma ** 2 + trial ** 2)));
+    const spread = robustSigma(
+      assignments.map(({ error, sigma }) => error / Math.sqrt(sigma ** 2 + trial ** 2)),
+    );
     if (spread > 1) low = trial;
     else high = trial;
   }

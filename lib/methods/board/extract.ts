@@ -36,7 +36,8 @@ export async function extractBoardFeatures(
   recording: Recording,
   options: BoardExtractOptions = {},
 ): Promise<BoardFeatures> {
-  const { name, camera, initial, frames, target: { squareSize, innerCorners, boardSize } } = recording;
+  const { name, camera, initial, frames, target: { squareSize, innerCorners, boardSize } } =
+    recording;
   if (!camera) throw new InputError(name, "the board method needs the intrinsics in camera");
   if (!squareSize) throw new InputError(name, "the board method needs target.squareSize");
   const target = { squareSize, innerCorners, boardSize }, chosen = chosenFrames(recording, options);
@@ -47,10 +48,14 @@ export async function extractBoardFeatures(
 
   const images = await forEachFrame(chosen, {
     task: "Finding the board in images",
-    source: (index) => ({ ...frames[index].image, load: () => loadImage(frames[index].image, camera) }),
+    source: (index) => ({
+      ...frames[index].image,
+      load: () => loadImage(frames[index].image, camera),
+    }),
     extract: (image) => sightBoard(image, camera, target),
   }, options);
-  const sighted = [...images.found.keys()], boards = outlineBoards([...images.found.values()], target);
+  const sighted = [...images.found.keys()],
+    boards = outlineBoards([...images.found.values()], target);
   const clouds = await forEachFrame(sighted, {
     task: "Finding the board in clouds",
     source: (index) => frames[index].cloud!,

@@ -64,6 +64,9 @@ export interface LineCrossing {
 export interface FrameTerms {
   readonly pair: BoardPair;
   readonly cornerSigma: number;
+  readonly surface: RangePlane;
+  /** The factor on the surface's covariance. */
+  readonly planeInflation: number;
   readonly crossings: readonly LineCrossing[];
   /** The spring's give: turns about, then shifts along, the board's x, y and z. */
   readonly give: readonly number[];
@@ -79,7 +82,9 @@ export interface JointModel {
 const OUTLIERS = cauchy(3);
 
 /** Parameters: twelve per frame (camera's pose, then LiDAR's), the four biases, the extrinsic. */
-export function jointColumns(frames: number): { bias: Record<keyof BoardBiases, number>; pose: number[] } {
+export function jointColumns(
+  frames: number,
+): { bias: Record<keyof BoardBiases, number>; pose: number[] } {
   const at = 12 * frames;
   return {
     bias: { beam: at, bloom: at + 1, rangeOffset: at + 2, boardScale: at + 3 },
@@ -98,7 +103,9 @@ export function crossingAngle(
 ): number {
   const direction = apply(rotation, ray), height = -translation[2], aside = at - translation[axis];
   const length = Math.sqrt(height * height + aside * aside);
-  const normal: Vec3 = axis === 0 ? [height / length, 0, -aside / length] : [0, height / length, -aside / length];
+  const normal: Vec3 = axis === 0
+    ? [height / length, 0, -aside / length]
+    : [0, height / length, -aside / length];
   const angle = dot(normal, direction), byTurn = cross(direction, normal);
   const byAside = (-direction[2] - angle * aside / length) / length;
   for (let i = 0; i < 3; i++) derivatives[i] = byTurn[i];
@@ -113,11 +120,15 @@ export function crossingAngle(
 function addPlane(
   addResidual: AddResidual,
   surface: RangePlane,
-  { pose, rangeOffset, columns }: { pose: BoardFromLidar; rangeOffset: number; columns: number[] },
+  at: { pose: BoardFromLidar; rangeOffset: number; inflation: number; columns: number[] },
 ): void {
+  const { pose, rangeOffset, inflation, columns } = at;
   const [x, y, z] = pose.rotation, gain = -1 / pose.translation[2];
-  const error = subtract(scale(z, gain), addScaled(surface.inverseRange, surface.byRangeOffset, rangeOffset));
-  for (const row of surface.whitener) {
+  const error = subtract(
+    scale(z, gain),
+    addScaled(surface.inverseRange, surface.byRangeOffset, rangeOffset),
+  );
+  for (const row of scaleMatrix(surface.whitener, 1 / Math.sqrt(inflation))) {
     addResidual(dot(row, error), columns, [
       gain * dot(row, y),
       -gain * dot(row, x),
@@ -139,7 +150,8 @@ export function discrepancy(
   cameraFromLidar: CameraFromLidar,
 ): { values: number[]; jacobian: number[][] } {
   const q = multiply(boardFromLidar.rotation, transpose(cameraFromLidar.rotation));
-  const arm = subtract(cameraFromBoard.translation, cameraFromLidar.translation), turnedArm = apply(q, arm);
+  const arm = subtract(cameraFromBoard.translation, cameraFromLidar.translation),
+    turnedArm = apply(q, arm);
   const turn = vectorFromRotation(multiply(q, cameraFromBoard.rotation));
   const log = logDerivative(turn), logQ = multiply(log, q), zero = scaleMatrix(IDENTITY3, 0);
   const rows = (...blocks: Mat3[]): number[][] =>
@@ -152,18 +164,27 @@ export function discrepancy(
     values: [...turn, ...add(turnedArm, boardFromLidar.translation)],
     jacobian: [
       ...rows(logQ, zero, log, zero, scaleMatrix(logQ, -1), zero),
-      ...rows(zero, q, skew(scale(turnedArm, -1)), IDENTITY3, multiply(q, skew(arm)), scaleMatrix(q, -1)),
+      ...rows(
+        zero,
+        q,
+        skew(scale(turnedArm, -1)),
+        IDENTITY3,
+        multiply(q, skew(arm)),
+        scaleMatrix(q, -1),
+      ),
     ],
   };
 }
 
-export function jointProblem({ camera, frames, priors }: JointModel): LeastSquaresProblem<JointState> {
+export function jointProblem(
+  { camera, frames, priors }: JointModel,
+): LeastSquaresProblem<JointState> {
   const { bias, pose } = jointColumns(frames.length), row = new Float64Array(8);
   return {
     size: pose[5] + 1,
     evaluate({ frames: poses, biases, cameraFromLidar }, addResidual): void {
       const { boardScale, rangeOffset } = biases;
-      frames.forEach(({ pair, cornerSigma, crossings, give }, k) => {
+      frames.forEach(({ pair, cornerSigma, surface, planeInflation, crossings, give }, k) => {
         const { cameraFromBoard, boardFromLidar } = poses[k];
         const seen = indices(6).map((i) => 12 * k + i), scanned = seen.map((i) => i + 6);
         addCornerResiduals(addResidual, { camera, ...pair.seen.corners }, {
@@ -172,9 +193,10 @@ export function jointProblem({ camera, frames, priors }: JointModel): LeastSquar
           sigma: cornerSigma,
           boardScale,
         });
-        addPlane(addResidual, pair.scanned.surface, {
+        addPlane(addResidual, surface, {
           pose: boardFromLidar,
           rangeOffset,
+          inflation: planeInflation,
           columns: [...scanned, bias.rangeOffset],
         });
         const columns = {
@@ -188,11 +210,16 @@ export function jointProblem({ camera, frames, priors }: JointModel): LeastSquar
           for (let i = 0; i < 8; i++) row[i] /= sigma;
           addResidual((angle - towards * biases[kind]) / sigma, columns[kind], row, OUTLIERS);
         }
-        const { values, jacobian } = discrepancy(poses[k], cameraFromLidar), all = [...seen, ...scanned, ...pose];
-        values.forEach((value, i) => addResidual(value / give[i], all, jacobian[i].map((d) => d / give[i])));
+        const { values, jacobian } = discrepancy(poses[k], cameraFromLidar),
+          all = [...seen, ...scanned, ...pose];
+        values.forEach((value, i) =>
+          addResidual(value / give[i], all, jacobian[i].map((d) => d / give[i]))
+        );
       });
       for (const name of BIASES) {
-        addResidual((biases[name] - NO_BIASES[name]) / priors[name], [bias[name]], [1 / priors[name]]);
+        addResidual((biases[name] - NO_BIASES[name]) / priors[name], [bias[name]], [
+          1 / priors[name],
+        ]);
       }
     },
     step: ({ frames: poses, biases, cameraFromLidar }, delta) => ({

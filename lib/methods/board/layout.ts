@@ -28,7 +28,12 @@ export function sidePoint(side: number, along: number, outwards: number): Vec3 {
 
 /** How far a point is beyond each of the four sides at `offsets`; negative inside. */
 export function beyondSides(offsets: readonly number[], point: Vec2 | Vec3): number[] {
-  return [point[0] - offsets[0], point[1] - offsets[1], -point[0] - offsets[2], -point[1] - offsets[3]];
+  return [
+    point[0] - offsets[0],
+    point[1] - offsets[1],
+    -point[0] - offsets[2],
+    -point[1] - offsets[3],
+  ];
 }
 
 /** The side whose line a point is nearest to from inside, or farthest beyond; and how far beyond. */

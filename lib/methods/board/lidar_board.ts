@@ -7,11 +7,26 @@ import { fitPlane, intersectRay, type Plane, xyPlane } from "../../geometry/plan
 import { apply } from "../../geometry/matrix3.ts";
 import { alignDirections, rotationFromVector } from "../../geometry/rotation.ts";
 import { compose, invert, type Transform, transformPoint } from "../../geometry/transform.ts";
-import { distance, distance2, norm, normalize, scale, type Vec2, type Vec3 } from "../../geometry/vector.ts";
+import {
+  distance,
+  distance2,
+  norm,
+  normalize,
+  scale,
+  type Vec2,
+  type Vec3,
+} from "../../geometry/vector.ts";
 import { type Box, cropCloud, type PointCloud, pointsOf } from "../../lidar/cloud.ts";
-import { type Mark, ringEnds, shadeChanges, stripEnds, twoShades } from "../../lidar/panel_marks.ts";
+import {
+  type Mark,
+  ringEndReturns,
+  ringEnds,
+  shadeChanges,
+  stripEnds,
+  twoShades,
+} from "../../lidar/panel_marks.ts";
 import { findPanels, type Panel } from "../../lidar/panels.ts";
-import { fitRangePlane, type RangePlane } from "../../lidar/planes.ts";
+import { fitRangePlane, type RangePlane, withoutRangeWalk } from "../../lidar/planes.ts";
 import { deriveRings, scanLines } from "../../lidar/rings.ts";
 import { type CameraBoard, outlineSize } from "./camera_board.ts";
 import { nearestSide, SIDES, toSide } from "./layout.ts";
@@ -29,6 +44,8 @@ export interface LidarBoard {
   readonly edges: readonly LidarEdge[];
   /** For `best`: the plane, the boundary and the pattern, all measured along the rays. */
   readonly surface: RangePlane;
+  /** The same without the dark squares' returns, if their ranges are biased. */
+  readonly soundSurface: RangePlane;
   readonly boundary: readonly Mark[];
   readonly shadeChanges: readonly Mark[];
   /** A sample of returns with their shades, if the intensity shows two. */
@@ -47,6 +64,8 @@ export interface LidarBoardOptions {
   readonly seed?: number;
 }
 
+/** The widest that a beam is taken to be, as an angle. */
+const BEAM_WIDTH = 0.005;
 const MAX_CANDIDATES = 4;
 
 /** The panel's frame, moved onto a better plane. */
@@ -67,7 +86,8 @@ function fitRectangle(
   boundary: readonly Vec3[],
   [width, height]: Vec2,
 ): Transform<"lidar", "panel"> {
-  const panelFromLidar = invert(rough), points = boundary.map((p) => transformPoint(panelFromLidar, p));
+  const panelFromLidar = invert(rough),
+    points = boundary.map((p) => transformPoint(panelFromLidar, p));
   const offsets = [width / 2, height / 2, width / 2, height / 2];
   const sigma = 0.04 * Math.min(width, height), loss = cauchy(1), columns = [0, 1, 2];
   const move = (turn: number, x: number, y: number): Transform<"panel", "panel"> => ({
@@ -75,25 +95,38 @@ function fitRectangle(
     translation: [x, y, 0],
   });
   const fits = [0, -0.12, 0.12].map((turn) =>
-    levenbergMarquardt<Transform<"panel", "panel">>({
-      size: 3,
-      evaluate(pose, add): void {
-        for (const point of points) {
-          const moved = transformPoint(pose, point), { side, beyond } = nearestSide(offsets, moved);
-          const slopes = [-toSide(side, moved)[0], toSide(side, [1, 0])[1], toSide(side, [0, 1])[1]];
-          add(beyond / sigma, columns, slopes.map((slope) => slope / sigma), loss);
-        }
-        // Where no ring crosses a pair of sides, the rough placement stands.
-        for (const axis of [0, 1]) add(0, [axis + 1], [0.3 / sigma]);
+    levenbergMarquardt<Transform<"panel", "panel">>(
+      {
+        size: 3,
+        evaluate(pose, add): void {
+          for (const point of points) {
+            const moved = transformPoint(pose, point),
+              { side, beyond } = nearestSide(offsets, moved);
+            const slopes = [
+              -toSide(side, moved)[0],
+              toSide(side, [1, 0])[1],
+              toSide(side, [0, 1])[1],
+            ];
+            add(beyond / sigma, columns, slopes.map((slope) => slope / sigma), loss);
+          }
+          // Where no ring crosses a pair of sides, the rough placement stands.
+          for (const axis of [0, 1]) add(0, [axis + 1], [0.3 / sigma]);
+        },
+        step: (pose, [turn, x, y]) => compose(move(turn, x, y), pose),
       },
-      step: (pose, [turn, x, y]) => compose(move(turn, x, y), pose),
-    }, move(turn, 0, 0), { tolerance: 1e-4, maxIterations: 15 })
+      move(turn, 0, 0),
+      { tolerance: 1e-4, maxIterations: 15 },
+    )
   );
   return compose(rough, invert(minBy(fits, (fit) => fit.cost)!.state));
 }
 
 /** Measures a panel of a given outer size: its plane, boundary, edges and pattern. */
-export function describePanel(panel: Panel, size: Vec2, options: LidarBoardOptions = {}): LidarBoard {
+export function describePanel(
+  panel: Panel,
+  size: Vec2,
+  options: LidarBoardOptions = {},
+): LidarBoard {
   const points = pointsOf(panel.points), rays = points.map(normalize);
   const ring = deriveRings(panel.points), lines = ring && scanLines(rays, ring);
   const panelFromLidar = invert(panel.lidarFromPanel), cell = Math.min(...size) / 3;
@@ -101,14 +134,23 @@ export function describePanel(panel: Panel, size: Vec2, options: LidarBoardOptio
     const [x, y] = transformPoint(panelFromLidar, point);
     return Math.floor(x / cell) * 64 + Math.floor(y / cell);
   });
-  const surface = fitRangePlane(points, groups), { plane } = surface;
+  const shades = twoShades(panel.points.intensity);
+  const straddling = lines ? ringEndReturns(rays, lines, BEAM_WIDTH) : new Set<number>();
+  // A beam that straddles the edge measures a blend of the board and what is behind it.
+  const inner = indices(rays.length).filter((i) => !straddling.has(i));
+  const surfaceOf = (chosen: readonly number[]): RangePlane =>
+    fitRangePlane(chosen.map((i) => points[i]), chosen.map((i) => groups[i]));
+  const surface = surfaceOf(inner),
+    sound = shades ? withoutRangeWalk(points, inner, shades) : inner;
+  const { plane } = surface;
   const rough = onPlane(panel.lidarFromPanel, plane);
 
   const isOpen = ({ ray, step }: Mark): boolean =>
     !panel.blocked.some((other) => distance(other, ray) < 2 * norm(step));
   const boundaryFor = (pose: Transform<"lidar", "panel">): Mark[] =>
     (lines ? ringEnds(rays, lines) : stripEnds(rays, plane, pose)).filter(isOpen);
-  const onBoard = (marks: readonly Mark[]): Vec3[] => marks.map(({ ray }) => intersectRay(plane, ray));
+  const onBoard = (marks: readonly Mark[]): Vec3[] =>
+    marks.map(({ ray }) => intersectRay(plane, ray));
   const lidarFromPanel = fitRectangle(rough, onBoard(boundaryFor(rough)), size);
   const boundary = boundaryFor(lidarFromPanel);
 
@@ -118,15 +160,18 @@ export function describePanel(panel: Panel, size: Vec2, options: LidarBoardOptio
   const parts = lines
     ? denoisedEnds(lines.map((line) => line.map((i) => points[i])), fitPlane(points))
       .flatMap((chain) => splitAtCorner(chain, threshold))
-    : [...Map.groupBy(onBoard(boundary), (p) => nearestSide(offsets, transformPoint(fitted, p)).side).values()];
+    : [
+      ...Map.groupBy(onBoard(boundary), (p) => nearestSide(offsets, transformPoint(fitted, p)).side)
+        .values(),
+    ];
 
-  const shades = twoShades(panel.points.intensity);
   return {
     points: { ...panel.points, ring },
     score: panel.score,
     lidarFromPanel,
     edges: parts.flatMap((part) => fitEdge(part, threshold) ?? []),
     surface,
+    soundSurface: sound === inner ? surface : surfaceOf(sound),
     boundary,
     shadeChanges: shades ? thin(shadeChanges(rays, shades, lines), 200) : [],
     shades: thin(indices(shades?.length ?? 0), 300).map((i) => ({

@@ -61,7 +61,9 @@ function polish(frames: readonly BoardFrame[], start: Reading): Reading {
 
 /** Picks one of several poses that fit the same boards, and says on what grounds. */
 function breakTie(tied: readonly Reading[], initial: InitialGuess = {}): [Reading, Finding] {
-  const apart = Math.max(...tied.map(({ pose }) => rotationDistance(pose.rotation, tied[0].pose.rotation)));
+  const apart = Math.max(
+    ...tied.map(({ pose }) => rotationDistance(pose.rotation, tied[0].pose.rotation)),
+  );
   const tie = `The board's symmetry allows poses ${degrees(apart).toFixed(0)}° apart.`;
   const assumed = (what: string): Finding => ({
     level: "weak",
@@ -85,14 +87,19 @@ function breakTie(tied: readonly Reading[], initial: InitialGuess = {}): [Readin
     const reason = `${tie} The chessboard's pattern in the LiDAR's intensity decided between them.`;
     return [patterned, { level: "good", reason }];
   }
-  const [closest, near, far] = ranked(({ pose }) => distance(pose.translation, initial.translation ?? [0, 0, 0]));
+  const [closest, near, far] = ranked(({ pose }) =>
+    distance(pose.translation, initial.translation ?? [0, 0, 0])
+  );
   if (far > 2 * near + 0.3) {
     const what = initial.translation
       ? "initial.translation is roughly right"
       : `the sensors are ${near.toFixed(2)} m apart rather than ${far.toFixed(2)} m`;
     return [closest, assumed(what)];
   }
-  return [ranked(({ pose }) => pose.rotation[1][2])[0], assumed("the LiDAR's z axis points up in the image")];
+  return [
+    ranked(({ pose }) => pose.rotation[1][2])[0],
+    assumed("the LiDAR's z axis points up in the image"),
+  ];
 }
 
 /** Pairs each image's board with one of its scan's candidates, with no initial guess. */
@@ -115,7 +122,9 @@ export function matchBoards(features: BoardFeatures): BoardMatch {
     reading.pairs.length > 0 && readings.slice(0, i).every((better) => differ(reading, better))
   );
   const unmatched = (pairs: readonly BoardPair[]): FrameFailure[] =>
-    frames.filter((frame) => !pairs.some((pair) => pair.index === frame.index)).map(({ index, candidates }) => ({
+    frames.filter((frame) => !pairs.some((pair) => pair.index === frame.index)).map((
+      { index, candidates },
+    ) => ({
       index,
       stage: "matching",
       reason: `none of the ${candidates.length} flat things in the cloud is where the image and ` +
@@ -124,13 +133,17 @@ export function matchBoards(features: BoardFeatures): BoardMatch {
   if (!first) throw new NoResultError([...features.failures, ...unmatched([])]);
 
   const sameBoards = ({ pairs }: Reading): boolean =>
-    pairs.length === first.pairs.length && pairs.every((pair, k) => pair.scanned === first.pairs[k].scanned);
+    pairs.length === first.pairs.length &&
+    pairs.every((pair, k) => pair.scanned === first.pairs[k].scanned);
   const tied = [first, ...others.filter((r) => sameBoards(r) && r.support > 0.85 * first.support)];
-  const [chosen, ...findings]: [Reading, ...Finding[]] = tied.length > 1 ? breakTie(tied, initial) : [first];
+  const [chosen, ...findings]: [Reading, ...Finding[]] = tied.length > 1
+    ? breakTie(tied, initial)
+    : [first];
   if (others.some((rival) => !sameBoards(rival) && merit(rival) > 0.8 * merit(first))) {
     findings.push({
       level: "weak",
-      reason: "Something else in the clouds fits the board nearly as well. Add poses, or give a crop box.",
+      reason:
+        "Something else in the clouds fits the board nearly as well. Add poses, or give a crop box.",
     });
   }
   return { pairs: chosen.pairs, rough: chosen.pose, failures: unmatched(chosen.pairs), findings };

@@ -3,10 +3,7 @@
  * Plane Correspondences", IROS 2018. Equation numbers are the paper's.
  */
 import { StageError } from "../../errors.ts";
-import {
-  type AddResidual,
-  levenbergMarquardt,
-} from "../../estimation/least_squares.ts";
+import { type AddResidual, levenbergMarquardt } from "../../estimation/least_squares.ts";
 import { minBy } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import { distanceToLine, fitLine, type Line, transformLine } from "../../geometry/line.ts";
@@ -14,7 +11,15 @@ import { apply } from "../../geometry/matrix3.ts";
 import { fitPlane, type Plane, xyPlane } from "../../geometry/plane.ts";
 import { alignDirections } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, perturb } from "../../geometry/transform.ts";
-import { add, centroid, cross, dot, perpendiculars, scale, type Vec3 } from "../../geometry/vector.ts";
+import {
+  add,
+  centroid,
+  cross,
+  dot,
+  perpendiculars,
+  scale,
+  type Vec3,
+} from "../../geometry/vector.ts";
 import { pointsOf } from "../../lidar/cloud.ts";
 import { edgeLine, outlineSize } from "./camera_board.ts";
 import { SIDES } from "./layout.ts";
@@ -56,12 +61,16 @@ export interface PaperSolution extends Similarity {
 
 function matchEdges({ seen, scanned }: BoardPair, rough: CameraFromLidar): EdgeCorrespondence[] {
   const limit = 0.2 * Math.min(...outlineSize(seen));
-  const known = SIDES.filter((side) => seen.sides[side].source !== "guess").map((side) => edgeLine(seen, side));
+  const known = SIDES.filter((side) => seen.sides[side].source !== "guess").map((side) =>
+    edgeLine(seen, side)
+  );
   const byLine = Map.groupBy(scanned.edges, (edge) => {
     const { point, direction } = transformLine(rough, edge.line);
     return minBy(known, (line) => {
       const gap = distanceToLine(line, point);
-      return gap < limit && Math.abs(dot(direction, line.direction)) > Math.cos(radians(15)) ? gap : Infinity;
+      return gap < limit && Math.abs(dot(direction, line.direction)) > Math.cos(radians(15))
+        ? gap
+        : Infinity;
     });
   });
   return known.flatMap((line) => {
@@ -74,7 +83,9 @@ function matchEdges({ seen, scanned }: BoardPair, rough: CameraFromLidar): EdgeC
 }
 
 /** The plane and line correspondences of matched boards. The rough pose only labels the edges. */
-export function boardCorrespondences({ pairs, rough }: Pick<BoardMatch, "pairs" | "rough">): BoardCorrespondence[] {
+export function boardCorrespondences(
+  { pairs, rough }: Pick<BoardMatch, "pairs" | "rough">,
+): BoardCorrespondence[] {
   return pairs.map((pair) => ({
     plane: xyPlane(pair.seen.cameraFromBoard),
     points: pointsOf(pair.scanned.points),
@@ -92,7 +103,11 @@ interface Constraint {
 /** (2b) and (1b). */
 function constraintsOf({ plane, points, edges }: BoardCorrespondence): Constraint[] {
   const ofEdges = edges.flatMap(({ line, points }) =>
-    perpendiculars(line.direction).map((normal) => ({ normal, offset: -dot(normal, line.point), points }))
+    perpendiculars(line.direction).map((normal) => ({
+      normal,
+      offset: -dot(normal, line.point),
+      points,
+    }))
   );
   return [{ normal: plane.normal, offset: plane.offset, points }, ...ofEdges];
 }
@@ -113,19 +128,30 @@ export function addConstraints(
         const i = free[k];
         row[k] = weight * (i < 3 ? byTurn[i] : i < 6 ? normal[i - 3] : dot(normal, turned));
       }
-      addResidual(weight * (dot(normal, add(arm, cameraFromLidar.translation)) + offset), columns, row);
+      addResidual(
+        weight * (dot(normal, add(arm, cameraFromLidar.translation)) + offset),
+        columns,
+        row,
+      );
     }
   }
 }
 
-function minimise(constraints: readonly Constraint[], start: Similarity, free: readonly number[]): Similarity & { costs: number[] } {
+function minimise(
+  constraints: readonly Constraint[],
+  start: Similarity,
+  free: readonly number[],
+): Similarity & { costs: number[] } {
   const { state, costs, covariance } = levenbergMarquardt<Similarity>({
     size: free.length,
     evaluate: (state, add) => addConstraints(add, constraints, { ...state, free }),
     step(state, delta): Similarity {
       const full = new Float64Array(7);
       free.forEach((i, k) => full[i] = delta[k]);
-      return { cameraFromLidar: perturb(state.cameraFromLidar, full), scale: state.scale + full[6] };
+      return {
+        cameraFromLidar: perturb(state.cameraFromLidar, full),
+        scale: state.scale + full[6],
+      };
     },
   }, start);
   if (covariance([0])) return { ...state, costs };

@@ -1,0 +1,68 @@
+/** `boresight calibrate`. */
+import { join } from "node:path";
+import { InputError } from "../errors.ts";
+import { exists } from "../io/files.ts";
+import { openRecording } from "../io/recording.ts";
+import { resultToJson, saveResult } from "../io/result.ts";
+import type { Box } from "../lidar/cloud.ts";
+import { describeFrame } from "../methods/estimate.ts";
+import { calibrate, type CalibrateOptions } from "../quality/calibrate.ts";
+import { formatResult } from "../quality/summary.ts";
+import { type Arguments, type Command, EXIT, numbersOf, showProgress } from "./command.ts";
+
+function cropOf(args: Arguments): Box | undefined {
+  const corners = numbersOf(args, "crop", { count: 6 });
+  if (!corners) return undefined;
+  const [x0, y0, z0, x1, y1, z1] = corners;
+  if (x0 < x1 && y0 < y1 && z0 < z1) return { min: [x0, y0, z0], max: [x1, y1, z1] };
+  throw new InputError(
+    "--crop",
+    "each of the first three numbers must be less than its counterpart",
+  );
+}
+
+function optionsOf(args: Arguments): CalibrateOptions {
+  const { variant = "best" } = args.values;
+  if (variant !== "best" && variant !== "paper") {
+    throw new InputError("--variant", `expected best or paper, got ${JSON.stringify(variant)}`);
+  }
+  return {
+    variant,
+    frames: numbersOf(args, "frames", { whole: true }),
+    seed: numbersOf(args, "seed", { count: 1, whole: true })?.[0],
+    crop: cropOf(args),
+    maxBaseline: numbersOf(args, "max-baseline", { count: 1 })?.[0],
+    onProgress: showProgress,
+  };
+}
+
+export const calibrateCommand: Command = {
+  summary: "Calibrate the rig of a recording: a folder with a recording.json.",
+  operand: "FOLDER",
+  flags: {
+    "variant best|paper": "the most accurate estimator (default), or the publication's",
+    "frames 0,3": "use only these frames, counted from 0",
+    "seed N": "for the random searches (default 1)",
+    "crop BOX": "search only here: --crop=x0,y0,z0,x1,y1,z1 in the LiDAR's frame",
+    "max-baseline M": "the farthest that the sensors can be apart, in metres (default 2)",
+    "out DIR": "also write DIR/result.json",
+    "overwrite": "replace what --out finds there",
+    "json": "print the result as JSON",
+  },
+  async run(args: Arguments): Promise<number> {
+    const options = optionsOf(args), overwrite = args.switches.has("overwrite");
+    const out = args.values.out === undefined ? undefined : join(args.values.out, "result.json");
+    if (out && !overwrite && await exists(out)) {
+      throw new InputError(out, "already exists; pass --overwrite to replace it");
+    }
+    const result = await calibrate(await openRecording(args.operand!), options);
+    if (args.switches.has("json")) {
+      for (const frame of result.frames) {
+        if (!frame.used) console.error(`warning: ${describeFrame(frame)}`);
+      }
+      console.log(resultToJson(result));
+    } else console.log(formatResult(result));
+    if (out) await saveResult(result, out, { overwrite });
+    return result.verdict.level === "bad" ? EXIT.failed : EXIT.ok;
+  },
+};

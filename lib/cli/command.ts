@@ -1,0 +1,83 @@
+/** What the commands share: argument parsing, exit statuses and the progress bar. */
+import { parseArgs } from "node:util";
+import { InputError, messageOf } from "../errors.ts";
+import type { Progress } from "../methods/recording.ts";
+
+export const EXIT = { ok: 0, failed: 1, usage: 2 } as const;
+
+export interface Arguments {
+  readonly operand?: string;
+  /** The flags that take a value. */
+  readonly values: Readonly<Record<string, string | undefined>>;
+  readonly switches: ReadonlySet<string>;
+}
+
+export interface Command {
+  readonly summary: string;
+  /** For example `FOLDER`, or `[NAME]` if it may be left out. */
+  readonly operand: string;
+  /** Each flag's help. A key such as `seed N` takes a value. */
+  readonly flags: Readonly<Record<string, string>>;
+  /** Returns the exit status. */
+  run(args: Arguments): Promise<number>;
+}
+
+export function helpFor(name: string, { summary, operand, flags }: Command): string {
+  const lines = Object.entries(flags).map(([flag, help]) => `  --${flag.padEnd(24)}${help}`);
+  return [`Usage: boresight ${name} ${operand} [options]`, "", summary, "", ...lines].join("\n");
+}
+
+export function parseArguments(name: string, command: Command, args: readonly string[]): Arguments {
+  const options = Object.fromEntries(
+    Object.keys(command.flags).map((
+      flag,
+    ) => [flag.split(" ")[0], { type: flag.includes(" ") ? "string" : "boolean" } as const]),
+  );
+  const refuse = (problem: string): InputError =>
+    new InputError(name, `${problem}\n\n${helpFor(name, command)}`);
+  let parsed: ReturnType<typeof parseArgs>;
+  try {
+    parsed = parseArgs({ args: [...args], options, allowPositionals: true });
+  } catch (error) {
+    throw refuse(messageOf(error).split(". To specify")[0]);
+  }
+  const { positionals } = parsed, given = Object.entries(parsed.values);
+  if (positionals.length > 1 || positionals.length === 0 && !command.operand.startsWith("[")) {
+    throw refuse(`expected one ${command.operand}, got ${positionals.length}`);
+  }
+  return {
+    operand: positionals[0],
+    values: Object.fromEntries(
+      given.flatMap(([key, value]) => typeof value === "string" ? [[key, value]] : []),
+    ),
+    switches: new Set(given.flatMap(([key, value]) => value === true ? [key] : [])),
+  };
+}
+
+/** A flag's comma-separated numbers, if it was given. */
+export function numbersOf(
+  { values }: Arguments,
+  flag: string,
+  { count, whole = false }: { count?: number; whole?: boolean },
+): number[] | undefined {
+  const text = values[flag];
+  if (text === undefined) return undefined;
+  const numbers = text.split(",").map((word) => word.trim() === "" ? NaN : Number(word));
+  const isValid = (value: number): boolean =>
+    whole ? Number.isSafeInteger(value) && value >= 0 : Number.isFinite(value);
+  if (numbers.every(isValid) && numbers.length === (count ?? numbers.length)) return numbers;
+  const kind = whole ? "whole number" : "number";
+  const wanted = count === 1 ? `a ${kind}` : `${count ?? "some"} ${kind}s separated by commas`;
+  throw new InputError(`--${flag}`, `expected ${wanted}, got ${JSON.stringify(text)}`);
+}
+
+/** A bar on a terminal; elsewhere, one line as each task starts. Always on standard error. */
+export function showProgress({ task, done, total }: Progress): void {
+  if (!Deno.stderr.isTerminal()) {
+    if (done === 0 && total > 0) console.error(`${task} (${total})`);
+    return;
+  }
+  const bar = "█".repeat(Math.round(24 * done / Math.max(1, total))).padEnd(24, "░");
+  const line = done < total ? `${task} ${bar} ${done}/${total}` : "";
+  Deno.stderr.writeSync(new TextEncoder().encode(`\r\x1b[K${line}`));
+}

@@ -1,0 +1,42 @@
+/** Results as JSON. */
+import { z } from "zod";
+import { invert, toMatrix } from "../geometry/transform.ts";
+import { METHODS } from "../methods/recording.ts";
+import type { Result } from "../quality/result.ts";
+import { readBytes, writeAtomically } from "./files.ts";
+import { cameraSchema, poseSchema, validate } from "./schema.ts";
+import { formatJson, parseJson } from "./text.ts";
+
+const resultSchema = z.object({
+  version: z.literal(1, "this release reads version 1"),
+  method: z.enum(METHODS),
+  variant: z.enum(["best", "paper"]),
+  cameraFromLidar: poseSchema,
+  camera: cameraSchema,
+  covariance: z.array(z.array(z.number()).length(6)).length(6),
+  verdict: z.object({ level: z.enum(["good", "weak", "bad"]), reasons: z.array(z.string()) }),
+  frames: z.array(z.object({ index: z.number(), used: z.boolean(), reason: z.string() })),
+});
+
+/** The documented form, with transforms as 4×4 matrices. */
+export function resultToJson(result: Result): string {
+  return formatJson({
+    ...result,
+    cameraFromLidar: toMatrix(result.cameraFromLidar),
+    lidarFromCamera: toMatrix(result.lidarFromCamera),
+  });
+}
+
+/** Writes a result as JSON. A file that is there already is kept unless `overwrite` is set. */
+export async function saveResult(
+  result: Result,
+  path: string,
+  options: { overwrite?: boolean } = {},
+): Promise<void> {
+  await writeAtomically(path, `${resultToJson(result)}\n`, options);
+}
+
+export async function readResult(path: string): Promise<Result> {
+  const stored = validate(resultSchema, parseJson(await readBytes(path), path), path);
+  return { ...stored, lidarFromCamera: invert(stored.cameraFromLidar) };
+}

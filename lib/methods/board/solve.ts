@@ -1,0 +1,60 @@
+/** The board method from features to an estimate. */
+import { widen } from "../../estimation/covariance.ts";
+import { poseDelta } from "../../geometry/transform.ts";
+import { type Estimate, NoResultError, reportFrames, type Variant } from "../estimate.ts";
+import { type BestOptions, solveBoardBest } from "./best.ts";
+import type { BoardFeatures } from "./extract.ts";
+import { boardFindings, SIGNIFICANT_GAIN } from "./findings.ts";
+import { matchBoards } from "./match.ts";
+import { boardCorrespondences, solveBoardPaper } from "./paper.ts";
+
+export interface BoardSolveOptions extends BestOptions {
+  /** Default `best`. */
+  readonly variant?: Variant;
+  /** The indices of the frames to use. Default: all that were extracted. */
+  readonly frames?: readonly number[];
+}
+
+/** Matches the boards across the sensors, solves for the pose, and checks the fit. */
+export function solveBoard(extracted: BoardFeatures, options: BoardSolveOptions = {}): Estimate {
+  const { variant = "best", frames } = options, { camera } = extracted;
+  const isChosen = ({ index }: { index: number }): boolean => frames?.includes(index) ?? true;
+  const features = {
+    ...extracted,
+    frames: extracted.frames.filter(isChosen),
+    failures: extracted.failures.filter(isChosen),
+  };
+  if (features.frames.length === 0) throw new NoResultError(features.failures);
+
+  const match = matchBoards(features);
+  const best = solveBoardBest({ ...match, camera }, options);
+  let { cameraFromLidar, covariance } = best;
+  if (best.freed.gain > SIGNIFICANT_GAIN) covariance = widen(covariance, best.freed.shift);
+
+  if (variant === "paper") {
+    const pairs = best.used.map(({ pair }) => pair);
+    ({ cameraFromLidar } = solveBoardPaper(boardCorrespondences({ ...match, pairs }), options));
+    // The paper gives no uncertainty. Its error is that of `best` plus its distance from `best`.
+    covariance = widen(covariance, poseDelta(best.cameraFromLidar, cameraFromLidar));
+  }
+
+  const used = best.used.map(({ pair: { index, seen, scanned }, boundaryMarks, patternMarks }) => ({
+    index,
+    reason: `${seen.corners.points.length} corners; ${scanned.points.count} returns, ` +
+      `${boundaryMarks} on the boundary, ${patternMarks} between squares`,
+  }));
+  const outliers = best.outliers.map(({ index }) => ({
+    index,
+    stage: "solving",
+    reason: "it disagrees with the other frames; the board may have moved between image and cloud",
+  }));
+  return {
+    method: "board",
+    variant,
+    cameraFromLidar,
+    camera,
+    covariance,
+    frames: reportFrames(used, [...features.failures, ...match.failures, ...outliers]),
+    findings: [...boardFindings(best, features), ...match.findings],
+  };
+}

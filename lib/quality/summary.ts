@@ -1,0 +1,45 @@
+/** A result in words and in people's units, for the terminal and for notebooks. */
+import { sigmas } from "../estimation/covariance.ts";
+import { degrees } from "../geometry/angle.ts";
+import { type PoseError, toMatrix, type Transform } from "../geometry/transform.ts";
+import { describeFrame } from "../methods/estimate.ts";
+import type { Result } from "./result.ts";
+
+/** For example `0.12°, 3.4 mm`. */
+export function formatPoseError({ rotation, translation }: PoseError): string {
+  return `${degrees(rotation).toFixed(2)}°, ${(1000 * translation).toFixed(1)} mm`;
+}
+
+/** The top three rows of the 4×4 matrix, aligned. */
+export function formatMatrix<A extends string, B extends string>(pose: Transform<A, B>): string {
+  return toMatrix(pose).slice(0, 3)
+    .map((row) => row.map((value) => value.toFixed(6).padStart(11)).join("")).join("\n");
+}
+
+/** The standard deviations about, then along, the camera's x, y and z. */
+export function formatSigmas({ covariance }: Pick<Result, "covariance">): string[] {
+  return sigmas(covariance).map((sigma, i) =>
+    i < 3 ? `${degrees(sigma).toFixed(3)}°` : `${(1000 * sigma).toFixed(1)} mm`
+  );
+}
+
+export function formatResult(result: Result): string {
+  const { method, variant, verdict, frames } = result, spread = formatSigmas(result);
+  const left = frames.filter((frame) => !frame.used);
+  return [
+    `${verdict.level.toUpperCase()}: ${method} method, ${variant} variant, ` +
+    `${frames.length - left.length} of ${frames.length} frames`,
+    ...verdict.reasons.map((reason) => `  ${reason}`),
+    "",
+    "cameraFromLidar [R | t], in metres: p_camera = R p_lidar + t",
+    formatMatrix(result.cameraFromLidar),
+    "lidarFromCamera [R | t], in metres: p_lidar = R p_camera + t",
+    formatMatrix(result.lidarFromCamera),
+    "",
+    `1σ about the camera's x, y, z: ${spread.slice(0, 3).join(", ")}`,
+    `1σ along the camera's x, y, z: ${spread.slice(3).join(", ")}`,
+    ...left.length > 0
+      ? ["", "Left out:", ...left.map((frame) => `  ${describeFrame(frame)}`)]
+      : [],
+  ].join("\n");
+}

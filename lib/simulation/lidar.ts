@@ -1,0 +1,135 @@
+/** LiDAR models: a beam pattern, a beam width, and the errors of a range. */
+import { Random } from "../estimation/random.ts";
+import { indices } from "../estimation/statistics.ts";
+import { radians } from "../geometry/angle.ts";
+import type { Transform } from "../geometry/transform.ts";
+import { addScaled, perpendiculars, scale, type Vec3 } from "../geometry/vector.ts";
+import { cloudFromPoints, type PointCloud } from "../lidar/cloud.ts";
+import { Hit, type Placed, placeScene, type Scene, within } from "./scene.ts";
+
+export type BeamPattern =
+  /** Rings about z. */
+  | {
+    readonly kind: "spinning";
+    readonly elevations: readonly number[];
+    readonly azimuthStep: number;
+  }
+  /** The flower of a two-prism solid-state LiDAR, about x. It has no rings. */
+  | { readonly kind: "rosette"; readonly fieldOfView: number; readonly points: number };
+
+export interface LidarModel {
+  readonly pattern: BeamPattern;
+  /** The beam's full angle. The nearest thing in it gives the return, so objects look larger. */
+  readonly beamWidth: number;
+  /** The standard deviation of a range. */
+  readonly rangeNoise: number;
+  /** What each ring adds to all its ranges. Default: nothing. */
+  readonly ringOffsets?: readonly number[];
+  /** The intensity of a white surface. 0 gives a cloud without intensity. */
+  readonly intensityScale: number;
+}
+
+/** By default the layout of a common 16-ring sensor: ±15° in steps of 2°, 0.2° along the rings. */
+export function spinningLidar(
+  { rings = 16, ringStep = radians(2), azimuthStep = radians(0.2), ...rest }: Partial<
+    Omit<LidarModel, "pattern"> & { rings: number; ringStep: number; azimuthStep: number }
+  > = {},
+): LidarModel {
+  const elevations = indices(rings).map((ring) => (ring - (rings - 1) / 2) * ringStep);
+  return {
+    pattern: { kind: "spinning", elevations, azimuthStep },
+    beamWidth: 0.003,
+    rangeNoise: 0.01,
+    intensityScale: 100,
+    ...rest,
+  };
+}
+
+export function solidStateLidar(changes: Partial<LidarModel> = {}): LidarModel {
+  return {
+    pattern: { kind: "rosette", fieldOfView: radians(70), points: 40_000 },
+    beamWidth: 0.002,
+    rangeNoise: 0.015,
+    intensityScale: 150,
+    ...changes,
+  };
+}
+
+/** Calls `fire` for each beam that could meet a shape, in the order of firing. */
+function sweep(
+  pattern: BeamPattern,
+  { placed, phase }: { placed: readonly Placed[]; phase: number },
+  fire: (ray: Vec3, shapes: readonly Placed[], ring: number) => void,
+): void {
+  if (pattern.kind === "rosette") {
+    for (let i = 0; i < pattern.points; i++) {
+      const a = 0.0917 * i + 2 * Math.PI * phase, b = -0.0917 * 0.618034 * i;
+      const y = Math.cos(a) + Math.cos(b), z = Math.sin(a) + Math.sin(b), radius = Math.hypot(y, z);
+      const angle = radius * pattern.fieldOfView / 4, gain = Math.sin(angle) / radius;
+      fire([Math.cos(angle), gain * y, gain * z], placed, 0);
+    }
+    return;
+  }
+  const { elevations, azimuthStep } = pattern,
+    columns = Math.round(2 * Math.PI / azimuthStep),
+    batch = 16;
+  const rayAt = (column: number, elevation: number): Vec3 => {
+    const azimuth = (column + phase) * azimuthStep, flat = Math.cos(elevation);
+    return [flat * Math.cos(azimuth), flat * Math.sin(azimuth), Math.sin(elevation)];
+  };
+  for (let first = 0; first < columns; first += batch) {
+    const near = elevations.map((e) =>
+      within(placed, rayAt(first + batch / 2, e), batch * azimuthStep)
+    );
+    for (let column = first; column < Math.min(columns, first + batch); column++) {
+      near.forEach((shapes, ring) =>
+        shapes.length > 0 && fire(rayAt(column, elevations[ring]), shapes, ring)
+      );
+    }
+  }
+}
+
+/** The range and the reflectance that one beam measures, from five rays across it. */
+function echo(hit: Hit, shapes: readonly Placed[], ray: Vec3, beamWidth: number): [number, number] {
+  const rays = beamWidth === 0 ? [ray] : [
+    ray,
+    ...perpendiculars(ray).flatMap((
+      side,
+    ) => [addScaled(ray, side, beamWidth / 2), addScaled(ray, side, -beamWidth / 2)]),
+  ];
+  const echoes = rays.map((one) => {
+    hit.cast(shapes, one[0], one[1], one[2]);
+    return [hit.range, (hit.color[0] + hit.color[1] + hit.color[2]) / 3];
+  });
+  const nearest = Math.min(...echoes.map(([range]) => range));
+  let count = 0, range = 0, reflectance = 0;
+  for (const [distance, share] of echoes) {
+    if (distance > nearest * 1.03 + 0.05) continue;
+    count++;
+    range += distance;
+    reflectance += share;
+  }
+  return [range / count, reflectance / rays.length];
+}
+
+export function scanScene(
+  scene: Scene,
+  { lidar, worldFromLidar }: { lidar: LidarModel; worldFromLidar: Transform<"world", "lidar"> },
+  random: Random = new Random(),
+): PointCloud {
+  const { pattern, beamWidth, rangeNoise, ringOffsets, intensityScale } = lidar, hit = new Hit();
+  const points: Vec3[] = [], intensity: number[] = [], rings: number[] = [];
+  const placed = placeScene(scene, worldFromLidar);
+  sweep(pattern, { placed, phase: random.uniform() }, (ray, shapes, ring) => {
+    const [range, reflectance] = echo(hit, shapes, ray, beamWidth);
+    if (!Number.isFinite(range)) return;
+    points.push(scale(ray, range + (ringOffsets?.[ring] ?? 0) + random.normal(rangeNoise)));
+    intensity.push(intensityScale * Math.max(0, reflectance + random.normal(0.02)));
+    rings.push(ring);
+  });
+  return {
+    ...cloudFromPoints(points),
+    intensity: intensityScale > 0 ? new Float32Array(intensity) : undefined,
+    ring: pattern.kind === "spinning" ? new Uint16Array(rings) : undefined,
+  };
+}
