@@ -62,10 +62,13 @@ class NormalEquations {
     const squared = residual * residual, weight = loss ? loss.weight(squared) : 1;
     this.cost += loss ? loss.cost(squared) : squared;
     this.count++;
+    const { information, descent } = this, first = columns[0];
     for (let a = 0; a < columns.length; a++) {
       const i = columns[a], weighted = weight * derivatives[a];
-      const row = this.information.reach(i, columns[0]);
-      this.descent[i] -= weighted * residual;
+      if (weighted === 0) continue;
+      let row = information.rows[i];
+      if (row.length <= i - first) row = information.reach(i, first);
+      descent[i] -= weighted * residual;
       for (let b = 0; b <= a; b++) row[i - columns[b]] += weighted * derivatives[b];
     }
   };

@@ -27,7 +27,7 @@ import { mounting } from "../simulation/rig.ts";
 import type { CameraFromBoard } from "../vision/board_pose.ts";
 import { measure, runStudy, type Sample, type StudyOptions } from "./study.ts";
 
-export type BoardSolver = "plane-only" | "paper" | "similarity" | "best";
+type BoardSolver = "plane-only" | "paper" | "similarity" | "best";
 
 export interface BoardStudyOptions extends StudyOptions {
   /** Default 0.03 m. */
@@ -47,6 +47,8 @@ const CAMERA: Camera = {
   cy: 360,
   distortion: [],
 };
+
+const UPRIGHT = mounting([0, 0, 0], [0.1, -0.2, -0.05]);
 
 function uniform3(random: Random, limit: number): Vec3 {
   return [
@@ -168,28 +170,34 @@ export function boardStereoStudy(
   }, options);
 }
 
-export interface TiltOptions extends Pick<BoardStudyOptions, "rangeNoise" | "pixelNoise"> {
+export interface BoardTiltOptions extends BoardStudyOptions {
   /** How far the boards lean from facing the camera, each another way. At 0 they are parallel. */
   readonly tilt: number;
   /** How far they are turned about their normals. At 0, two edges run along the rings. */
   readonly spin?: number;
 }
 
-/** One trial of four boards at `tilt`, on an upright rig. `x` is the tilt in degrees. */
-export function boardTiltTrial(random: Random, options: TiltOptions): Sample[] {
+/** Four boards before an upright rig, at one tilt. `x` is the tilt in degrees. */
+export function boardTiltStudy(options: BoardTiltOptions): Promise<Sample[]> {
   const { tilt, spin = radians(40) } = options, count = 4;
-  const truth = mounting([0, 0, 0], [0.1, -0.2, -0.05]),
-    rig = { ...randomRig(random, options), cameraFromLidar: truth };
-  const poses = indices(count).map((k) =>
-    boardPose([random.uniform(-0.5, 0.5), random.uniform(-0.4, 0), random.uniform(1.5, 2.5)], {
-      tilt: [tilt * Math.cos(k * Math.PI / 2), tilt * Math.sin(k * Math.PI / 2)],
-      spin,
-    })
-  );
-  const features = simulateBoardFeatures(poses, rig, random);
-  return (["plane-only", "paper", "best"] as const).map((series) =>
-    measure({ series, x: degrees(tilt), truth }, () => solveWith(series, features, count))
-  );
+  return runStudy("Error against tilt", (random) => {
+    const poses = indices(count).map((k) =>
+      boardPose([random.uniform(-0.5, 0.5), random.uniform(-0.4, 0), random.uniform(2, 3)], {
+        tilt: [tilt * Math.cos(k * Math.PI / 2), tilt * Math.sin(k * Math.PI / 2)],
+        spin,
+      })
+    );
+    const features = simulateBoardFeatures(poses, {
+      ...randomRig(random, options),
+      cameraFromLidar: UPRIGHT,
+    }, random);
+    return (["plane-only", "paper", "best"] as const).map((series) =>
+      measure(
+        { series, x: degrees(tilt), truth: UPRIGHT },
+        () => solveWith(series, features, count),
+      )
+    );
+  }, options);
 }
 
 /**
@@ -201,7 +209,7 @@ export function boardParallelStudy(
 ): Promise<Sample[]> {
   const { distances = [1.5, 2, 3, 4, 5] } = options;
   return runStudy("Parallel boards", (random) => {
-    const truth = mounting([0, 0, 0], [0.1, -0.2, -0.05]),
+    const truth = UPRIGHT,
       rig = { ...randomRig(random, options), cameraFromLidar: truth };
     const fine = spinningLidar({
       rings: 100,

@@ -1,10 +1,11 @@
 /** Recordings on disk: a folder with a `recording.json`. */
-import { basename, dirname, isAbsolute, join } from "node:path";
+import { dirname, isAbsolute, join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { z } from "zod";
 import { InputError } from "../errors.ts";
 import type { Camera } from "../geometry/camera.ts";
-import { toMatrix } from "../geometry/transform.ts";
-import { METHODS, type Recording, type Source } from "../methods/recording.ts";
+import { type CameraFromLidar, toMatrix } from "../geometry/transform.ts";
+import { type Method, METHODS, type Recording, type Source } from "../methods/recording.ts";
 import { readCloud } from "./cloud.ts";
 import { exists, readBytes, writeAtomically } from "./files.ts";
 import { encodeImage, readImage } from "./image.ts";
@@ -59,6 +60,10 @@ const recordingSchema = z.strictObject({
   ).min(1, "lists no frames"),
 });
 
+function indexOf(folder: string): string {
+  return folder.endsWith(".json") ? folder : join(folder, INDEX);
+}
+
 /** A path of the recording, which may have been written on Windows. */
 function locate(file: string, relative: string): string {
   return isAbsolute(relative) ? relative : join(dirname(file), relative.replaceAll("\\", "/"));
@@ -73,7 +78,7 @@ async function readCamera(entry: unknown, file: string, key: string): Promise<Ca
 
 /** Opens a recording by its folder or its `recording.json`. Frames are read when they are used. */
 export async function openRecording(folder: string): Promise<Recording> {
-  const file = basename(folder).endsWith(".json") ? folder : join(folder, INDEX);
+  const file = indexOf(folder);
   const stored = validate(recordingSchema, parseJson(await readBytes(file), file), file);
   const source = <Data>(relative: string, read: (path: string) => Promise<Data>): Source<Data> => {
     const name = locate(file, relative);
@@ -90,6 +95,19 @@ export async function openRecording(folder: string): Promise<Recording> {
       cloud: cloud ? source(cloud, readCloud) : undefined,
     })),
   };
+}
+
+/** The folder of the small simulated recording that ships for a method. */
+export function exampleFolder(method: Method): string {
+  return fileURLToPath(new URL(`../../data/${method}`, import.meta.url));
+}
+
+/** The pose in a recording's `reference.json`, if it has one. It is for evaluation only. */
+export async function readReference(folder: string): Promise<CameraFromLidar | undefined> {
+  const file = join(dirname(indexOf(folder)), "reference.json");
+  if (!await exists(file)) return undefined;
+  const schema = z.object({ cameraFromLidar: poseSchema });
+  return validate(schema, parseJson(await readBytes(file), file), file).cameraFromLidar;
 }
 
 /** Writes a recording, such as a simulated one, into a folder that holds none yet. */

@@ -76,6 +76,17 @@ export function inMemory<Data>(name: string, data: Data): Source<Data> {
   return { name, load: () => Promise.resolve(data) };
 }
 
+/** The image and the cloud of one frame. */
+export async function loadFrame(
+  recording: Recording,
+  index: number,
+): Promise<{ image: Image; cloud: PointCloud }> {
+  const frame = recording.frames[chosenFrames(recording, { frames: [index] })[0]];
+  if (!frame.cloud) throw new InputError(recording.name, `frame ${index} has no cloud`);
+  const [image, cloud] = await Promise.all([frame.image.load(), frame.cloud.load()]);
+  return { image, cloud };
+}
+
 /** The chosen frames' indices, checked against the recording. */
 export function chosenFrames(recording: Recording, { frames }: FrameOptions): number[] {
   const count = recording.frames.length;

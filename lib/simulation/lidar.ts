@@ -3,7 +3,15 @@ import { Random } from "../estimation/random.ts";
 import { indices } from "../estimation/statistics.ts";
 import { radians } from "../geometry/angle.ts";
 import type { Transform } from "../geometry/transform.ts";
-import { addScaled, perpendiculars, scale, type Vec3 } from "../geometry/vector.ts";
+import {
+  addScaled,
+  cross,
+  dot,
+  normalize,
+  perpendiculars,
+  scale,
+  type Vec3,
+} from "../geometry/vector.ts";
 import { cloudFromPoints, type PointCloud } from "../lidar/cloud.ts";
 import { Hit, type Placed, placeScene, type Scene, within } from "./scene.ts";
 
@@ -78,8 +86,13 @@ function sweep(
     return [flat * Math.cos(azimuth), flat * Math.sin(azimuth), Math.sin(elevation)];
   };
   for (let first = 0; first < columns; first += batch) {
+    const beside = cross([0, 0, 1], rayAt(first + batch / 2, 0));
+    const ahead = placed.filter(({ direction, spread }) =>
+      Math.abs(Math.asin(dot(normalize(direction), beside))) < spread + batch * azimuthStep
+    );
+    if (ahead.length === 0) continue;
     const near = elevations.map((e) =>
-      within(placed, rayAt(first + batch / 2, e), batch * azimuthStep)
+      within(ahead, rayAt(first + batch / 2, e), batch * azimuthStep)
     );
     for (let column = first; column < Math.min(columns, first + batch); column++) {
       near.forEach((shapes, ring) =>

@@ -5,7 +5,7 @@
 import { mean, minBy, sum, thin } from "../../estimation/statistics.ts";
 import { degrees, radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
-import type { CameraFromLidar } from "../../geometry/transform.ts";
+import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
 import { distance, norm } from "../../geometry/vector.ts";
 import { type Finding, NoResultError } from "../estimate.ts";
 import type { FrameFailure, InitialGuess } from "../recording.ts";
@@ -37,7 +37,6 @@ interface Reading {
 }
 
 const MIN_AGREEMENT = 0.1;
-const DISTINCT = radians(20);
 
 function vote(frames: readonly BoardFrame[], pose: CameraFromLidar, slack: number): Reading {
   const votes = frames.flatMap(({ index, seen, candidates }) => {
@@ -57,6 +56,19 @@ function polish(frames: readonly BoardFrame[], start: Reading): Reading {
     reading = vote(frames, poseFromPairs(reading.pairs, reading.pose), slack);
   }
   return reading;
+}
+
+/** The readings that pair anything, without those that repeat an earlier one. */
+function distinct(readings: readonly Reading[]): Reading[] {
+  const kept: Reading[] = [];
+  for (const reading of readings) {
+    const isNew = kept.every(({ pose }) => {
+      const { rotation, translation } = poseError(pose, reading.pose);
+      return rotation > radians(20) || translation > 0.5;
+    });
+    if (isNew && reading.pairs.length > 0) kept.push(reading);
+  }
+  return kept;
 }
 
 /** Picks one of several poses that fit the same boards, and says on what grounds. */
@@ -113,14 +125,8 @@ export function matchBoards(features: BoardFeatures): BoardMatch {
       SIDES.map((turns) => vote(voters, poseFromPair({ index, seen, scanned }, turns), 2))
     )
   ).sort((a, b) => b.support - a.support);
-  const readings: Reading[] = [];
-  for (const proposal of proposals.slice(0, 24)) readings.push(polish(frames, proposal));
-  readings.sort((a, b) => merit(b) - merit(a));
-  const differ = (a: Reading, b: Reading): boolean =>
-    rotationDistance(a.pose.rotation, b.pose.rotation) > DISTINCT;
-  const [first, ...others] = readings.filter((reading, i) =>
-    reading.pairs.length > 0 && readings.slice(0, i).every((better) => differ(reading, better))
-  );
+  const polished = distinct(proposals).slice(0, 12).map((proposal) => polish(frames, proposal));
+  const [first, ...others] = distinct(polished.sort((a, b) => merit(b) - merit(a)));
   const unmatched = (pairs: readonly BoardPair[]): FrameFailure[] =>
     frames.filter((frame) => !pairs.some((pair) => pair.index === frame.index)).map((
       { index, candidates },

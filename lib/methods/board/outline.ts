@@ -83,6 +83,21 @@ function sightings(views: readonly OutlineEvidence[], offsets: Offsets, minCover
   );
 }
 
+/** In how many images a neighbouring line runs out to a side from `inner`, as it does at a rim. */
+function cornersAt(
+  views: readonly OutlineEvidence[],
+  offsets: Offsets,
+  side: number,
+  inner: number,
+): number {
+  const outer = offsets[side]!;
+  return views.filter((view) => {
+    const own = side + 4 - bestTurn(view, offsets).turn;
+    return view.candidates[(own + 1) % 4].some((line) => covered(line, -outer, -inner) > 0.5) ||
+      view.candidates[(own + 3) % 4].some((line) => covered(line, inner, outer) > 0.5);
+  }).length;
+}
+
 /**
  * The outline that the images of the whole pattern agree on. A line in the background moves about,
  * so one that recurs is on the board; and the outermost of those is its rim, however faint.
@@ -104,7 +119,10 @@ export function agreeOnOutline(views: readonly OutlineEvidence[]): Offsets {
     ) => [...candidates[side], ...candidates[(side + 2) % 4]])
       .map((line) => line.offset).filter((offset) => offset > inner).sort((a, b) => b - a)
       .map((offset) => agreed.with(side, offset))
-      .find((trial) => sightings(sample, trial, 0.6)[side].length > Math.max(2, majority));
+      .find((trial) =>
+        sightings(sample, trial, 0.6)[side].length > Math.max(2, majority) &&
+        cornersAt(sample, trial, side, inner) > majority
+      );
     if (rim) agreed = settled(rim);
   }
   return agreed;

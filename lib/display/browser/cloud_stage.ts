@@ -1,0 +1,127 @@
+/// <reference lib="dom" />
+/**
+ * An orbitable three.js scene on a plain 2D canvas. Browsers allow only some sixteen WebGL contexts,
+ * so all stages share one renderer and copy its picture out.
+ */
+// @ts-types="@types/three"
+import * as THREE from "three";
+// @ts-types="@types/three/examples/jsm/controls/OrbitControls.d.ts"
+import { OrbitControls } from "three/examples/jsm/controls/OrbitControls.js";
+import type { Vec3 } from "../../geometry/vector.ts";
+import type { CloudView } from "../figure.ts";
+import { MOVING_POINTS } from "./cloud_layers.ts";
+import { fitCanvas, oncePerFrame } from "./dom.ts";
+
+let shared: THREE.WebGLRenderer | undefined;
+
+function sharedRenderer(): THREE.WebGLRenderer {
+  if (!shared || shared.getContext().isContextLost()) {
+    // Colours are given as they should appear, so none are converted.
+    THREE.ColorManagement.enabled = false;
+    shared = new THREE.WebGLRenderer({ alpha: true });
+    shared.outputColorSpace = THREE.LinearSRGBColorSpace;
+    shared.localClippingEnabled = true;
+  }
+  return shared;
+}
+
+export class CloudStage {
+  readonly scene: THREE.Scene = new THREE.Scene();
+  labels: readonly { text: string; at: Vec3; color?: string }[] = [];
+  readonly redraw: () => void = oncePerFrame(() => this.draw());
+  readonly #camera = new THREE.PerspectiveCamera(45);
+  readonly #controls: OrbitControls;
+  #isMoving = false;
+
+  constructor(private readonly canvas: HTMLCanvasElement, { eye, focus, up }: CloudView) {
+    sharedRenderer();
+    this.#camera.up.set(...up);
+    this.#camera.position.set(...eye);
+    const controls = this.#controls = new OrbitControls(this.#camera, canvas);
+    controls.target.set(...focus);
+    controls.update();
+    controls.saveState();
+    // The wheel zooms only once the canvas has focus, so that the page still scrolls over it.
+    controls.enableZoom = false;
+    canvas.tabIndex = 0;
+    canvas.addEventListener("pointerdown", () => canvas.focus({ preventScroll: true }));
+    canvas.onfocus = canvas.onblur = ({ type }) => void (controls.enableZoom = type === "focus");
+    canvas.ondblclick = () => controls.reset();
+    // JupyterLab would open its own menu on the right button, which pans.
+    canvas.oncontextmenu = (event) => event.stopPropagation();
+    controls.addEventListener("change", this.redraw);
+    for (const type of ["start", "end"] as const) {
+      controls.addEventListener(type, () => {
+        this.#isMoving = type === "start";
+        this.redraw();
+      });
+    }
+  }
+
+  /** A point's place on the canvas, from 0 to 1 each way; nothing if it is behind the viewer. */
+  #onCanvas(point: THREE.Vector3): THREE.Vector3 | undefined {
+    point.project(this.#camera);
+    return Math.abs(point.z) < 1
+      ? point.set((1 + point.x) / 2, (1 - point.y) / 2, point.z)
+      : undefined;
+  }
+
+  draw(): void {
+    const { canvas } = this, camera = this.#camera;
+    if (!fitCanvas(canvas)) return;
+    const { width, height } = canvas,
+      renderer = sharedRenderer(),
+      reach = this.#controls.getDistance();
+    Object.assign(camera, { aspect: width / height, near: reach / 100, far: reach * 300 })
+      .updateProjectionMatrix();
+    for (const child of this.scene.children) {
+      if (child instanceof THREE.Points) {
+        child.geometry.setDrawRange(0, this.#isMoving ? MOVING_POINTS : Infinity);
+      }
+    }
+    if (renderer.domElement.width !== width || renderer.domElement.height !== height) {
+      renderer.setSize(width, height, false);
+    }
+    renderer.render(this.scene, camera);
+    const context = canvas.getContext("2d")!;
+    context.clearRect(0, 0, width, height);
+    context.drawImage(renderer.domElement, 0, 0);
+    Object.assign(context, {
+      font: `${12 * devicePixelRatio}px system-ui`,
+      strokeStyle: "#14181d",
+      lineWidth: 3,
+    });
+    for (const { text, at, color = "#fff" } of this.labels) {
+      const place = this.#onCanvas(new THREE.Vector3(...at));
+      if (!place) continue;
+      context.fillStyle = color;
+      context.strokeText(text, place.x * width + 4, place.y * height - 3);
+      context.fillText(text, place.x * width + 4, place.y * height - 3);
+    }
+  }
+
+  /** The visible point nearest to a click, if one is within a few pixels. */
+  pick({ offsetX, offsetY }: MouseEvent): Vec3 | undefined {
+    const { clientWidth, clientHeight } = this.canvas, point = new THREE.Vector3();
+    let nearest: Vec3 | undefined, least = 10 ** 2;
+    for (const child of this.scene.children) {
+      if (!(child instanceof THREE.Points) || !child.visible) continue;
+      const { array } = child.geometry.getAttribute("position"),
+        planes: THREE.Plane[] = child.material.clippingPlanes ?? [];
+      for (let i = 0; i < array.length; i += 3) {
+        point.fromArray(array, i);
+        const place = planes.every((plane) => plane.distanceToPoint(point) >= 0) &&
+          this.#onCanvas(point);
+        const miss = place
+          ? (place.x * clientWidth - offsetX) ** 2 + (place.y * clientHeight - offsetY) ** 2
+          : Infinity;
+        if (miss < least) [nearest, least] = [[array[i], array[i + 1], array[i + 2]], miss];
+      }
+    }
+    return nearest;
+  }
+
+  dispose(): void {
+    this.#controls.dispose();
+  }
+}

@@ -1,0 +1,110 @@
+/// <reference lib="dom" />
+/** The point-cloud viewer: its stage, and the switches, legend and crop box around it. */
+import type { Vec3 } from "../../geometry/vector.ts";
+import type { CloudLayer, CloudView, Coloring } from "../figure.ts";
+import { buildLayer, colorLayers, type Drawn, takesColoring } from "./cloud_layers.ts";
+import { CloudStage } from "./cloud_stage.ts";
+import { CropBox } from "./crop_box.ts";
+import { box, checkbox, element, legend, select, type View, watchSize } from "./dom.ts";
+
+const COLORINGS: readonly Coloring[] = ["height", "intensity", "ring", "residual", "camera image"];
+
+export function cloudView(): View<CloudView> {
+  const title = box("bs-title"), canvas = element("canvas"), frame = box("bs-stage", canvas);
+  const coloringBar = box("bs-bar"), switches = box("bs-bar"), key = element("span");
+  const readout = element("output", { className: "bs-picked" }),
+    isShown = new Map<string, boolean>();
+  let stage: CloudStage | undefined, layers: { layer: CloudLayer; drawn: Drawn }[] = [];
+  let figure: CloudView, coloring: Coloring | undefined, picked: Vec3 | undefined;
+  frame.style.height = "420px";
+
+  const refresh = (): void => {
+    for (const { layer, drawn } of layers) {
+      drawn.visible = isShown.get(layer.name)!;
+      if (layer.style === "points") drawn.material.clippingPlanes = crop.planes;
+    }
+    const labels = layers.filter(({ drawn }) => drawn.visible)
+      .flatMap(({ layer: { labels = [], color } }) => labels.map((label) => ({ ...label, color })));
+    stage!.labels = picked ? [...labels, { text: "↙ picked", at: picked }] : labels;
+    stage!.redraw();
+  };
+  const recolor = (chosen: Coloring): void => {
+    coloring = chosen;
+    const scale = colorLayers(layers, { coloring, up: figure.up });
+    key.replaceChildren(...scale ? [legend(scale.ramp, scale.range, scale.unit)] : []);
+    refresh();
+  };
+  const release = (): void => {
+    for (const { drawn } of layers) {
+      drawn.removeFromParent().geometry.dispose();
+      drawn.material.dispose();
+    }
+  };
+  const crop = new CropBox(refresh), stopWatching = watchSize(frame, () => stage?.draw());
+  const cropSwitch = checkbox(
+    "crop box",
+    false,
+    (on) => crop.place(on ? picked ?? figure.focus : undefined),
+  );
+
+  let pressed: MouseEvent | undefined;
+  canvas.addEventListener("pointerdown", (event) => pressed = event);
+  canvas.onclick = (event) => {
+    if (
+      pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > 3
+    ) return;
+    picked = stage!.pick(event);
+    readout.textContent = picked
+      ? `x, y, z: ${picked.map((value) => value.toFixed(3)).join(", ")} m`
+      : "";
+    refresh();
+  };
+  const hint = box(
+    "bs-hint",
+    "Drag to orbit, right-drag to pan, click and scroll to zoom, double-click to reset. Click a point for its coordinates.",
+  );
+
+  return {
+    root: box("bs-panel", title, frame, coloringBar, switches, crop.root, hint),
+    update(next: CloudView): void {
+      figure = next;
+      title.textContent = canvas.ariaLabel = next.title;
+      stage ??= new CloudStage(canvas, next);
+      release();
+      layers = next.layers.map((layer) => ({ layer, drawn: buildLayer(layer) }));
+      stage.scene.add(crop.outline, ...layers.map(({ drawn }) => drawn));
+      switches.replaceChildren(
+        ...[...Map.groupBy(next.layers, (layer) => layer.name)].map(([name, parts]) => {
+          if (!isShown.has(name)) isShown.set(name, !parts[0].hidden);
+          const color = parts.every((part) => part.color === parts[0].color)
+            ? parts[0].color
+            : undefined;
+          return checkbox(
+            name,
+            isShown.get(name)!,
+            (on) => isShown.set(name, on) && refresh(),
+            color,
+          );
+        }),
+      );
+      const colored = next.layers.filter(takesColoring);
+      const options = COLORINGS.filter((one) =>
+        colored.some((layer) => one === "height" || layer.values?.[one])
+      );
+      const value = options.find((one) => one === (coloring ?? next.colorBy)) ?? "height";
+      coloringBar.replaceChildren(
+        ...options.length > 0 ? [select("colour by", { options, value }, recolor)] : [],
+        key,
+        cropSwitch,
+        readout,
+      );
+      recolor(value);
+      stage.draw();
+    },
+    dispose(): void {
+      stopWatching();
+      release();
+      stage?.dispose();
+    },
+  };
+}

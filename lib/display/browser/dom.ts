@@ -1,0 +1,139 @@
+/// <reference lib="dom" />
+/** The small pieces that the viewers are built from. Strings always go in as text. */
+import { css, type Ramp } from "../colors.ts";
+
+/** A drawn figure that can be given a new one of its kind. */
+export interface View<Shown> {
+  readonly root: HTMLElement;
+  update(figure: Shown): void | Promise<void>;
+  dispose?(): void;
+}
+
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]> = {},
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+export function box(className: string, ...children: (Node | string)[]): HTMLDivElement {
+  return element("div", { className }, ...children);
+}
+
+export function checkbox(
+  label: string,
+  checked: boolean,
+  onChange: (checked: boolean) => void,
+  color?: string,
+): HTMLElement {
+  const input = element("input", {
+    type: "checkbox",
+    checked,
+    onchange: () => onChange(input.checked),
+  });
+  if (color) input.style.accentColor = color;
+  return element("label", {}, input, label);
+}
+
+export function select<Option extends string | number>(
+  label: string,
+  { options, value }: { options: readonly Option[]; value: Option },
+  onChange: (value: Option) => void,
+): HTMLElement {
+  const choices = options.map((option) =>
+    element("option", { selected: option === value }, `${option}`)
+  );
+  const input = element("select", {
+    ariaLabel: label,
+    onchange: () => onChange(options[input.selectedIndex]),
+  }, ...choices);
+  return element("label", {}, label, input);
+}
+
+export function rangeInput(
+  label: string,
+  { min, max, step, value, unit = "" }: {
+    min: number;
+    max: number;
+    step: number;
+    value: number;
+    unit?: string;
+  },
+  onInput: (value: number) => void,
+): HTMLElement {
+  const text = (amount: number): string => `${amount}${unit === "°" ? "" : " "}${unit}`;
+  const input = element("input", {
+    type: "range",
+    ariaLabel: label,
+    min: `${min}`,
+    max: `${max}`,
+    step: `${step}`,
+  });
+  const output = element("output", {}, text(value));
+  input.value = `${value}`;
+  input.oninput = () => {
+    output.textContent = text(input.valueAsNumber);
+    onInput(input.valueAsNumber);
+  };
+  return element("label", { className: "bs-slider" }, element("span", {}, label), input, output);
+}
+
+/** Text that selects whole on a click, with a button that copies it. */
+export function copyable(): { root: HTMLElement; set(text: string): void } {
+  const code = element("code"), button = element("button", { type: "button" }, "Copy");
+  button.onclick = async () => {
+    getSelection()?.selectAllChildren(code);
+    // Without a secure context there is no clipboard, and the selection is left for the keyboard.
+    const copied = await navigator.clipboard?.writeText(code.textContent ?? "").then(
+      () => true,
+      () => false,
+    );
+    button.textContent = copied ? "Copied" : "Selected";
+  };
+  return {
+    root: box("bs-copy", code, button),
+    set(text: string): void {
+      code.textContent = text;
+      button.textContent = "Copy";
+    },
+  };
+}
+
+export function legend(ramp: Ramp, [low, high]: readonly number[], unit: string): HTMLElement {
+  const bar = element("i"), text = (value: number): string => `${+value.toPrecision(3)}`;
+  bar.style.background = `linear-gradient(to right, ${ramp.map(css).join(",")})`;
+  return box("bs-legend", text(low), bar, `${text(high)} ${unit}`);
+}
+
+/** Calls `draw` at most once per frame of the display. */
+export function oncePerFrame(draw: () => void): () => void {
+  let isDue = false;
+  return () => {
+    if (isDue) return;
+    isDue = true;
+    requestAnimationFrame(() => {
+      isDue = false;
+      draw();
+    });
+  };
+}
+
+/** Calls `resized` whenever a node's size changes, until the returned function is called. */
+export function watchSize(node: Element, resized: () => void): () => void {
+  const observer = new ResizeObserver(oncePerFrame(resized));
+  observer.observe(node);
+  return () => observer.disconnect();
+}
+
+/** Gives a canvas one pixel per pixel of the screen. False while it is not laid out. */
+export function fitCanvas(canvas: HTMLCanvasElement): boolean {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) =>
+    Math.round(size * devicePixelRatio)
+  );
+  if (width === 0 || height === 0) return false;
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  return true;
+}

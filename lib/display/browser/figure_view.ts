@@ -1,0 +1,76 @@
+/// <reference lib="dom" />
+/** Draws any figure, keeping a view, with its zoom and its switches, while the kind stays the same. */
+import { messageOf } from "../../errors.ts";
+import type { Card, Figure, Group } from "../figure.ts";
+import { cardHtml, staticCards } from "../static.ts";
+import { cloudView } from "./cloud_view.ts";
+import { box, type View } from "./dom.ts";
+import { explorerView } from "./explorer_view.ts";
+import { imageView } from "./image_view.ts";
+import { plotView } from "./plot_view.ts";
+
+function cardView(): View<Card> {
+  const root = box("");
+  return { root, update: (card) => void (root.innerHTML = cardHtml(card)) };
+}
+
+function groupView(): View<Group> {
+  const root = box("bs-group"), views: View<Figure>[] = [];
+  return {
+    root,
+    async update({ figures }: Group): Promise<void> {
+      for (const gone of views.splice(figures.length)) {
+        gone.dispose?.();
+        gone.root.remove();
+      }
+      while (views.length < figures.length) {
+        views.push(figureView());
+        root.append(views.at(-1)!.root);
+      }
+      views.forEach((view, i) =>
+        view.root.style.flexBasis = figures[i].figure === "group" ? "100%" : ""
+      );
+      await Promise.all(views.map((view, i) => view.update(figures[i])));
+    },
+    dispose: () => views.forEach((view) => view.dispose?.()),
+  };
+}
+
+export function figureView(): View<Figure> {
+  const makers = {
+    card: cardView,
+    plot: plotView,
+    cloud: cloudView,
+    image: imageView,
+    group: groupView,
+    explorer: () => explorerView(figureView()),
+  };
+  const root = box("bs-figure");
+  let kind: Figure["figure"] | undefined, view: View<Figure> | undefined;
+  return {
+    root,
+    async update(figure: Figure): Promise<void> {
+      try {
+        if (kind !== figure.figure) {
+          view?.dispose?.();
+          [kind, view] = [figure.figure, makers[figure.figure]()];
+          root.replaceChildren(view.root);
+        }
+        await view!.update(figure);
+      } catch (error) {
+        // Most likely the browser has no WebGL. The static form is better than a blank.
+        console.error(error);
+        kind = undefined;
+        const notice: Card = {
+          figure: "card",
+          title: "This figure could not be drawn",
+          notes: [messageOf(error)],
+        };
+        root.innerHTML = [notice, ...staticCards(figure).map(({ card }) => card)].map((card) =>
+          cardHtml(card)
+        ).join("");
+      }
+    },
+    dispose: () => view?.dispose?.(),
+  };
+}

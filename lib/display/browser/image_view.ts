@@ -1,0 +1,199 @@
+/// <reference lib="dom" />
+/** An image with marks; and with a projected cloud, a wipe and sliders that nudge the pose. */
+import { radians } from "../../geometry/angle.ts";
+import { perturb, toMatrix } from "../../geometry/transform.ts";
+import { SEQUENTIAL } from "../colors.ts";
+import type { ImageMarks, ImageView } from "../figure.ts";
+import { overlayPoints } from "../overlay_points.ts";
+import {
+  box,
+  checkbox,
+  copyable,
+  element,
+  fitCanvas,
+  legend,
+  oncePerFrame,
+  rangeInput,
+  type View,
+  watchSize,
+} from "./dom.ts";
+import { panZoom } from "./pan_zoom.ts";
+
+const MAX_HEIGHT = 560;
+
+function bitmapOf(image: ImageView["image"]): Promise<ImageBitmap> {
+  if ("jpeg" in image) {
+    return createImageBitmap(new Blob([image.jpeg.slice()], { type: "image/jpeg" }));
+  }
+  const { width, height, channels, data } = image,
+    rgba = new Uint8ClampedArray(4 * width * height).fill(255);
+  for (let i = 0; i < width * height; i++) {
+    for (let c = 0; c < 3; c++) rgba[4 * i + c] = data[channels * i + c % channels];
+  }
+  return createImageBitmap(new ImageData(rgba, width, height));
+}
+
+/** `size` is that of a dot in the image's pixels, so that marks keep their size on the screen. */
+function drawMarks(
+  context: CanvasRenderingContext2D,
+  { style, pixels, color }: ImageMarks,
+  size: number,
+): void {
+  context.fillStyle = context.strokeStyle = color;
+  if (style === "points") {
+    for (const [u, v] of pixels) context.fillRect(u - size / 2, v - size / 2, size, size);
+    return;
+  }
+  context.lineWidth = size / 2.5;
+  context.beginPath();
+  pixels.forEach(([u, v], i) => i % 2 === 0 ? context.moveTo(u, v) : context.lineTo(u, v));
+  context.stroke();
+}
+
+/** Three turns in radians and three shifts in metres, in the camera's axes. */
+function nudgeSliders(changed: (nudge: readonly number[]) => void): HTMLElement[] {
+  const nudge = [0, 0, 0, 0, 0, 0];
+  return nudge.map((_, i) => {
+    const range = i < 3
+      ? { min: -3, max: 3, step: 0.05, unit: "°" }
+      : { min: -150, max: 150, step: 1, unit: "mm" };
+    return rangeInput(
+      `${i < 3 ? "about" : "along"} ${"xyz"[i % 3]}`,
+      { ...range, value: 0 },
+      (value) => {
+        nudge[i] = i < 3 ? radians(value) : value / 1000;
+        changed(nudge);
+      },
+    );
+  });
+}
+
+export function imageView(): View<ImageView> {
+  const title = box("bs-title"), canvas = element("canvas"), stage = box("bs-stage", canvas);
+  const switches = box("bs-bar"), pose = copyable(), hidden = new Set<string>();
+  let figure: ImageView, bitmap: ImageBitmap | undefined, wipe = 0;
+  let nudge: readonly number[] = [0, 0, 0, 0, 0, 0],
+    before: ImageMarks[] = [],
+    after: ImageMarks[] = [];
+
+  const draw = (): void => {
+    if (!bitmap || !fitCanvas(canvas)) return;
+    const context = canvas.getContext("2d")!, { width, height } = bitmap;
+    const gain = view.zoom * canvas.width / width,
+      dot = devicePixelRatio / gain,
+      split = wipe * canvas.width;
+    const layer = (left: number, right: number, paint: () => void): void => {
+      context.save();
+      context.beginPath();
+      context.rect(left, 0, right - left, canvas.height);
+      context.clip();
+      context.setTransform(
+        gain,
+        0,
+        0,
+        gain,
+        gain * (0.5 - view.x * width),
+        gain * (0.5 - view.y * height),
+      );
+      paint();
+      context.restore();
+    };
+    const drawAll = (all: readonly ImageMarks[], size: number): void =>
+      all.forEach((marks) => hidden.has(marks.name) || drawMarks(context, marks, size * dot));
+    context.imageSmoothingEnabled = gain < 3;
+    layer(0, canvas.width, () => context.drawImage(bitmap!, -0.5, -0.5));
+    if (wipe > 0) layer(0, split, () => drawAll(before, 2 * view.zoom ** 0.4));
+    layer(split, canvas.width, () => drawAll(after, 2 * view.zoom ** 0.4));
+    layer(0, canvas.width, () => drawAll(figure.marks, 4.5));
+    if (wipe === 0) return;
+    context.fillStyle = "#fff";
+    context.fillRect(split - 1, 0, 2, canvas.height);
+    context.font = `bold ${13 * devicePixelRatio}px system-ui`;
+    context.strokeStyle = "#000";
+    for (const [text, align] of [["before  ", "right"], ["  after", "left"]] as const) {
+      context.textAlign = align;
+      context.strokeText(text, split, 18 * devicePixelRatio);
+      context.fillText(text, split, 18 * devicePixelRatio);
+    }
+  };
+  const redraw = oncePerFrame(draw),
+    view = panZoom(canvas, redraw),
+    stopWatching = watchSize(stage, draw);
+
+  /** Projects the cloud, and gives the legend of its colours. */
+  const project = (): HTMLElement[] => {
+    const { projected } = figure;
+    [before, after] = [[], []];
+    if (!projected) return [];
+    const start = overlayPoints(projected, projected.before ?? projected.cameraFromLidar);
+    const nudged = perturb(projected.cameraFromLidar, nudge);
+    [before, after] = [start.marks, overlayPoints(projected, nudged, start.range).marks];
+    pose.set(
+      JSON.stringify(
+        toMatrix(nudged),
+        (_, value) => typeof value === "number" ? +value.toFixed(6) : value,
+      ),
+    );
+    return [legend(SEQUENTIAL.toReversed(), start.range, "m from the camera")];
+  };
+  const wiper = box("bs-bar"), reproject = oncePerFrame(() => project() && draw());
+  const sliders = box(
+    "bs-bar",
+    ...nudgeSliders((values) => {
+      nudge = values;
+      reproject();
+    }),
+  );
+  const nudger = element(
+    "details",
+    {},
+    element("summary", {}, "Nudge the pose"),
+    sliders,
+    pose.root,
+  );
+  const hint = box("bs-hint", "Double-click, or click and scroll, to zoom. Drag to pan.");
+
+  return {
+    root: box("bs-panel", title, stage, switches, wiper, nudger, hint),
+    async update(next: ImageView): Promise<void> {
+      if (!bitmap && next.projected) {
+        wipe = next.projected.before ? 0.5 : 0;
+        wiper.append(
+          rangeInput("before / after wipe", {
+            min: 0,
+            max: 100,
+            step: 1,
+            value: 100 * wipe,
+            unit: "%",
+          }, (value) => {
+            wipe = value / 100;
+            redraw();
+          }),
+        );
+      }
+      const fresh = await bitmapOf(next.image), { width, height } = fresh;
+      bitmap?.close();
+      [figure, bitmap] = [next, fresh];
+      title.textContent = canvas.ariaLabel = next.title;
+      Object.assign(stage.style, {
+        aspectRatio: `${width} / ${height}`,
+        maxWidth: `${MAX_HEIGHT * width / height}px`,
+      });
+      nudger.hidden = !next.projected;
+      const names = new Map([
+        ...next.projected ? [["cloud", undefined] as const] : [],
+        ...next.marks.map(({ name, color }) => [name, color] as const),
+      ]);
+      const boxes = [...names].map(([name, color]) =>
+        checkbox(name, !hidden.has(name), (checked) => {
+          if (checked) hidden.delete(name);
+          else hidden.add(name);
+          redraw();
+        }, color)
+      );
+      switches.replaceChildren(...boxes, ...project());
+      draw();
+    },
+    dispose: stopWatching,
+  };
+}

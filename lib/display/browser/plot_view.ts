@@ -1,0 +1,121 @@
+/// <reference lib="dom" />
+/** Draws a plot with Plotly. */
+import untyped from "plotly.js-dist";
+import { css, PALETTE, SEQUENTIAL } from "../colors.ts";
+import type { Axis, Plot, Series } from "../figure.ts";
+import { box, type View, watchSize } from "./dom.ts";
+
+/** The package has no types; this is the part in use. */
+interface PlotlyApi {
+  react(node: HTMLElement, traces: object[], layout: object, config: object): Promise<unknown>;
+  purge(node: HTMLElement): void;
+}
+
+const Plotly = untyped as PlotlyApi;
+
+const CONFIG = {
+  displaylogo: false,
+  typesetMath: false,
+  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+};
+
+/** Plotly reads a few HTML tags in labels, links among them. */
+function plain(text: string): string {
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+}
+
+function trace(series: Series, position: number): object {
+  const color = series.color ?? PALETTE[position % PALETTE.length], name = plain(series.name);
+  const gaps = (values: readonly (number | string)[] = []): (number | string | null)[] =>
+    values.map((value) =>
+      typeof value === "string" ? plain(value) : Number.isFinite(value) ? value : null
+    );
+  const base = { name, x: gaps(series.x), y: gaps(series.y), marker: { color }, line: { color } };
+  switch (series.style) {
+    case "line":
+      return { ...base, mode: "lines+markers" };
+    case "curve":
+      return { ...base, mode: "lines" };
+    case "dashed":
+      return { ...base, mode: "lines", line: { color, dash: "dash", width: 1.5 } };
+    case "points":
+      return { ...base, mode: "markers", marker: { color, size: 3.5 } };
+    case "marks":
+      return {
+        ...base,
+        mode: "markers",
+        marker: { color, size: 8, symbol: ["diamond", "circle", "square", "x"][position % 4] },
+      };
+    case "bars":
+      return { ...base, type: "bar" };
+    case "histogram":
+      return {
+        ...base,
+        y: undefined,
+        type: "histogram",
+        opacity: 0.65,
+        nbinsx: 60,
+        bingroup: "all",
+      };
+    case "box":
+      return { ...base, type: "box", marker: { color, size: 3 } };
+    case "heatmap": {
+      const colorscale = SEQUENTIAL.map((stop, i) => [i / (SEQUENTIAL.length - 1), css(stop)]);
+      const colorbar = { title: { text: name, side: "right" }, thickness: 12, outlinewidth: 0 };
+      return { ...base, type: "heatmap", z: series.z, colorscale, colorbar };
+    }
+  }
+}
+
+function axis({ label, log, reversed, range }: Axis): object {
+  const limits = range?.map((value) => log ? Math.log10(value) : value);
+  return {
+    title: { text: plain(label), standoff: 6 },
+    type: log ? "log" : "-",
+    ...limits
+      ? { range: reversed ? limits.toReversed() : limits }
+      : { autorange: reversed ? "reversed" : true },
+    ...log ? { minorloglabels: "complete", exponentformat: "e" } : {},
+    gridcolor: "rgba(136,136,136,0.25)",
+    zerolinecolor: "rgba(136,136,136,0.5)",
+    automargin: true,
+  };
+}
+
+export function plotView(): View<Plot> {
+  const title = box("bs-title"), stage = box("bs-plot");
+  let shown: Plot | undefined;
+  const draw = async (): Promise<void> => {
+    if (!shown || stage.clientWidth === 0) return;
+    const { series, x, y, equalAxes } = shown, styles = new Set(series.map((one) => one.style));
+    await Plotly.react(stage, series.map(trace), {
+      width: stage.clientWidth,
+      height: stage.clientHeight,
+      margin: { l: 50, r: 10, t: 10, b: 40 },
+      paper_bgcolor: "rgba(0,0,0,0)",
+      plot_bgcolor: "rgba(0,0,0,0)",
+      font: { family: "system-ui, sans-serif", size: 12 },
+      hoverlabel: { bgcolor: "#333" },
+      modebar: { bgcolor: "rgba(0,0,0,0)", color: "#888", activecolor: PALETTE[0] },
+      showlegend: series.length > 1,
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant" },
+      barmode: styles.has("histogram") ? "overlay" : "group",
+      boxmode: "group",
+      xaxis: { ...axis(x), ...styles.has("box") || styles.has("bars") ? { type: "category" } : {} },
+      yaxis: { ...axis(y), ...equalAxes ? { scaleanchor: "x" } : {} },
+    }, CONFIG);
+  };
+  const stopWatching = watchSize(stage, draw);
+  return {
+    root: box("bs-panel", title, stage),
+    update(figure: Plot): Promise<void> {
+      title.textContent = figure.title;
+      shown = figure;
+      return draw();
+    },
+    dispose(): void {
+      stopWatching();
+      Plotly.purge(stage);
+    },
+  };
+}

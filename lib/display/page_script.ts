@@ -1,0 +1,60 @@
+/** The script that draws figures in a page: bundled from this source on first use, then cached. */
+import { createHash } from "node:crypto";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { InputError } from "../errors.ts";
+import { exists, writeAtomically } from "../io/files.ts";
+import { compress } from "./wire.ts";
+
+const ROOT = fileURLToPath(new URL("../../", import.meta.url));
+
+/** Changes with any source file, so that explorers follow a researcher's edits to the library. */
+function sourceHash(): string {
+  const hash = createHash("sha256").update(Deno.readFileSync(join(ROOT, "deno.lock")));
+  const files = readdirSync(join(ROOT, "lib"), { recursive: true, encoding: "utf8" }).filter((
+    name,
+  ) => name.endsWith(".ts"));
+  for (const name of files.sort()) hash.update(Deno.readFileSync(join(ROOT, "lib", name)));
+  return hash.digest("hex").slice(0, 16);
+}
+
+async function bundle(entry: string): Promise<string> {
+  const path = join(ROOT, "lib", "display", "browser", entry);
+  const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), {
+    args: ["bundle", "--quiet", "--platform=browser", "--format=iife", "--minify", path],
+    cwd: ROOT,
+  }).output();
+  if (!success) {
+    throw new InputError(path, `cannot be bundled: ${new TextDecoder().decode(stderr)}`);
+  }
+  return new TextDecoder().decode(stdout);
+}
+
+async function build(): Promise<string> {
+  const [page, worker] = await Promise.all([bundle("page.ts"), bundle("worker.ts")]);
+  // Hiding `define` keeps Plotly from registering with a front end's module loader.
+  const code = `(function (define, BORESIGHT_WORKER) {${page}\n})(undefined, ${
+    JSON.stringify(worker)
+  });`;
+  return `(async () => {
+  if (globalThis.boresightLoaded) return;
+  globalThis.boresightLoaded = true;
+  const text = atob("${await compress([code])}"), bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const script = document.createElement("script");
+  script.textContent = await new Response(stream).text();
+  document.head.append(script);
+})();`;
+}
+
+/** JavaScript that holds Plotly, three.js and the library, and fetches nothing. */
+export async function pageScript(): Promise<string> {
+  const path = join(ROOT, ".local", "page.js"), stamp = `// ${sourceHash()}\n`;
+  const cached = await exists(path) ? await Deno.readTextFile(path) : "";
+  if (cached.startsWith(stamp)) return cached;
+  const script = stamp + await build();
+  await writeAtomically(path, script, { overwrite: true });
+  return script;
+}

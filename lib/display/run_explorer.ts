@@ -1,0 +1,32 @@
+/** Runs an explorer's function from its source, in the same way in the kernel and in the page. */
+import * as core from "../core.ts";
+import { BoresightError, InputError } from "../errors.ts";
+import { type Figure, isFigure } from "./figure.ts";
+
+/** All of the library that runs in a page. */
+export type Library = typeof core;
+
+/** An expected failure becomes a card, since finding one is often the point of exploring. */
+export async function runExplorer(source: string, values: object, data: unknown): Promise<Figure> {
+  let figure: unknown;
+  try {
+    // A method such as `run(values) {}` is no expression until it is put back into an object.
+    const isMethod = /^(async\s+)?(?!function\b|async\b)[\w$]+\s*\(/.test(source);
+    const run = new Function(
+      isMethod ? `return Object.values({${source}})[0]` : `return (${source})`,
+    )();
+    figure = await run(values, data, core);
+  } catch (error) {
+    if (!(error instanceof BoresightError)) throw error;
+    return { figure: "card", title: "No solution", level: "bad", notes: error.message.split("\n") };
+  }
+  const shown = isFigure(figure)
+    ? figure
+    : figure instanceof Object
+    ? core.cardFor(figure)
+    : undefined;
+  if (!shown) {
+    throw new InputError("explorer", "run should return a figure, a result or a transform");
+  }
+  return shown;
+}

@@ -1,0 +1,24 @@
+/** A 3D LiDAR and a camera, from a chessboard's plane and edges. */
+export {
+  type BestOptions as BoardBestOptions,
+  type BestSolution as BoardBestSolution,
+  solveBoardBest,
+} from "./best.ts";
+export { type BoardTarget, type CameraBoard, findCameraBoard } from "./camera_board.ts";
+export {
+  type BoardExtractOptions,
+  type BoardFeatures,
+  type BoardFrame,
+  extractBoardFeatures,
+} from "./extract.ts";
+export { findLidarBoards, type LidarBoard, type LidarBoardOptions } from "./lidar_board.ts";
+export { type BoardMatch, matchBoards } from "./match.ts";
+export type { BoardPair } from "./pairing.ts";
+export {
+  type BoardCorrespondence,
+  boardCorrespondences,
+  type PaperOptions as BoardPaperOptions,
+  type PaperSolution as BoardPaperSolution,
+  solveBoardPaper,
+} from "./paper.ts";
+export { type BoardSolveOptions, solveBoard } from "./solve.ts";

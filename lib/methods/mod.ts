@@ -1,0 +1,24 @@
+/** The calibration methods, and what they take and give. */
+export * from "./board/mod.ts";
+export {
+  type Estimate,
+  type Finding,
+  type FrameReport,
+  type Level,
+  NoResultError,
+  type Variant,
+} from "./estimate.ts";
+export { type Calibration, colorCloud, projectCloud, type ProjectedPoint } from "./fusion.ts";
+export {
+  type Frame,
+  type FrameFailure,
+  type FrameOptions,
+  type InitialGuess,
+  inMemory,
+  loadFrame,
+  type Method,
+  type Progress,
+  type Recording,
+  type Source,
+  type Target,
+} from "./recording.ts";

@@ -1,0 +1,15 @@
+/**
+ * Boresight calibrates a LiDAR against a camera. This module is its whole public surface.
+ *
+ * ```ts
+ * import { calibrate, exampleFolder, formatResult, openRecording } from "boresight";
+ *
+ * const recording = await openRecording(exampleFolder("board"));
+ * console.log(formatResult(await calibrate(recording)));
+ * ```
+ *
+ * @module
+ */
+export * from "./core.ts";
+export * from "./display/mod.ts";
+export * from "./io/mod.ts";

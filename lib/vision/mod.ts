@@ -1,0 +1,11 @@
+/** Images, chessboards, line segments and board poses. */
+export {
+  type BoardPose,
+  type CameraFromBoard,
+  type CornerMatches,
+  cornerMatches,
+  estimateBoardPose,
+} from "./board_pose.ts";
+export { type Chessboard, type ChessboardOptions, findChessboards } from "./chessboard.ts";
+export { type Image, type Region, toGray } from "./image.ts";
+export { findSegments, type Segment, type SegmentOptions } from "./segments.ts";
