@@ -5,11 +5,13 @@ import { calibrateCommand } from "./calibrate.ts";
 import { type Command, EXIT, helpFor, parseArguments } from "./command.ts";
 import { downloadCommand } from "./download.ts";
 import { inspectCommand } from "./inspect.ts";
+import { labCommand } from "./lab.ts";
 
 const COMMANDS = new Map<string, Command>([
   ["calibrate", calibrateCommand],
   ["inspect", inspectCommand],
   ["download", downloadCommand],
+  ["lab", labCommand],
 ]);
 
 const USAGE = [

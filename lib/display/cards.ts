@@ -1,4 +1,5 @@
 /** Results, transforms, clouds and recordings as readable cards. */
+import { BoresightError } from "../errors.ts";
 import { extent, indices } from "../estimation/statistics.ts";
 import { degrees } from "../geometry/angle.ts";
 import { quaternionFromRotation, vectorFromRotation } from "../geometry/rotation.ts";
@@ -113,7 +114,9 @@ function cloudCard({ count, positions, intensity, ring }: PointCloud): Card {
 function recordingCard({ name, method, camera, target, frames }: Recording): Card {
   const lens = camera &&
     `${camera.model}, ${camera.width}×${camera.height} px, focal length ${camera.fx.toFixed(1)} px`;
-  return table(`Recording ${name}`, [
+  // Only the folder's own name: a page that is handed out should not show the author's disk.
+  const folder = name.replace(/[\\/]recording\.json$/, "").split(/[\\/]/).at(-1);
+  return table(`Recording ${folder}`, [
     { key: "method", value: method },
     { key: "frames", value: frames.length },
     { key: "camera", value: lens ?? "not given" },
@@ -139,4 +142,14 @@ export function cardFor(value: object): Card | undefined {
   if (has("count", "positions")) return cloudCard(value as PointCloud);
   if (has("name", "method", "target", "frames")) return recordingCard(value as Recording);
   return undefined;
+}
+
+/** What `work` gives, or a card with the message of an expected failure. */
+export async function attempt<T>(work: () => T | Promise<T>): Promise<T | Card> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof BoresightError)) throw error;
+    return { figure: "card", title: "No solution", level: "bad", notes: error.message.split("\n") };
+  }
 }

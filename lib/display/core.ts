@@ -1,5 +1,5 @@
 /** The figures. They are plain data, so an explorer can build them in the page. */
-export { cardFor, errorTable, resultCard, table } from "./cards.ts";
+export { attempt, cardFor, errorTable, resultCard, table } from "./cards.ts";
 export {
   axesLayers,
   cloudView,

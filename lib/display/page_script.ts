@@ -1,29 +1,26 @@
 /** The script that draws figures in a page: bundled from this source on first use, then cached. */
 import { createHash } from "node:crypto";
 import { readdirSync } from "node:fs";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { InputError } from "../errors.ts";
 import { exists, writeAtomically } from "../io/files.ts";
+import { projectPath } from "../io/project.ts";
 import { compress } from "./wire.ts";
-
-const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 
 /** Changes with any source file, so that explorers follow a researcher's edits to the library. */
 function sourceHash(): string {
-  const hash = createHash("sha256").update(Deno.readFileSync(join(ROOT, "deno.lock")));
-  const files = readdirSync(join(ROOT, "lib"), { recursive: true, encoding: "utf8" }).filter((
+  const hash = createHash("sha256").update(Deno.readFileSync(projectPath("deno.lock")));
+  const files = readdirSync(projectPath("lib"), { recursive: true, encoding: "utf8" }).filter((
     name,
   ) => name.endsWith(".ts"));
-  for (const name of files.sort()) hash.update(Deno.readFileSync(join(ROOT, "lib", name)));
+  for (const name of files.sort()) hash.update(Deno.readFileSync(projectPath("lib", name)));
   return hash.digest("hex").slice(0, 16);
 }
 
 async function bundle(entry: string): Promise<string> {
-  const path = join(ROOT, "lib", "display", "browser", entry);
+  const path = projectPath("lib", "display", "browser", entry);
   const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), {
     args: ["bundle", "--quiet", "--platform=browser", "--format=iife", "--minify", path],
-    cwd: ROOT,
+    cwd: projectPath(),
   }).output();
   if (!success) {
     throw new InputError(path, `cannot be bundled: ${new TextDecoder().decode(stderr)}`);
@@ -32,7 +29,8 @@ async function bundle(entry: string): Promise<string> {
 }
 
 async function build(): Promise<string> {
-  const [page, worker] = await Promise.all([bundle("page.ts"), bundle("worker.ts")]);
+  // One after the other: the first use installs the bundler, and two installs would collide.
+  const page = await bundle("page.ts"), worker = await bundle("worker.ts");
   // Hiding `define` keeps Plotly from registering with a front end's module loader.
   const code = `(function (define, BORESIGHT_WORKER) {${page}\n})(undefined, ${
     JSON.stringify(worker)
@@ -51,7 +49,7 @@ async function build(): Promise<string> {
 
 /** JavaScript that holds Plotly, three.js and the library, and fetches nothing. */
 export async function pageScript(): Promise<string> {
-  const path = join(ROOT, ".local", "page.js"), stamp = `// ${sourceHash()}\n`;
+  const path = projectPath(".local", "page.js"), stamp = `// ${sourceHash()}\n`;
   const cached = await exists(path) ? await Deno.readTextFile(path) : "";
   if (cached.startsWith(stamp)) return cached;
   const script = stamp + await build();

@@ -1,6 +1,6 @@
 /** Runs an explorer's function from its source, in the same way in the kernel and in the page. */
 import * as core from "../core.ts";
-import { BoresightError, InputError } from "../errors.ts";
+import { InputError } from "../errors.ts";
 import { type Figure, isFigure } from "./figure.ts";
 
 /** All of the library that runs in a page. */
@@ -8,18 +8,12 @@ export type Library = typeof core;
 
 /** An expected failure becomes a card, since finding one is often the point of exploring. */
 export async function runExplorer(source: string, values: object, data: unknown): Promise<Figure> {
-  let figure: unknown;
-  try {
-    // A method such as `run(values) {}` is no expression until it is put back into an object.
-    const isMethod = /^(async\s+)?(?!function\b|async\b)[\w$]+\s*\(/.test(source);
-    const run = new Function(
-      isMethod ? `return Object.values({${source}})[0]` : `return (${source})`,
-    )();
-    figure = await run(values, data, core);
-  } catch (error) {
-    if (!(error instanceof BoresightError)) throw error;
-    return { figure: "card", title: "No solution", level: "bad", notes: error.message.split("\n") };
-  }
+  // A method such as `run(values) {}` is no expression until it is put back into an object.
+  const isMethod = /^(async\s+)?(?!function\b|async\b)[\w$]+\s*\(/.test(source);
+  const run = new Function(
+    isMethod ? `return Object.values({${source}})[0]` : `return (${source})`,
+  )();
+  const figure: unknown = await core.attempt(() => run(values, data, core));
   const shown = isFigure(figure)
     ? figure
     : figure instanceof Object

@@ -1,6 +1,5 @@
 /** Recordings on disk: a folder with a `recording.json`. */
 import { dirname, isAbsolute, join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { z } from "zod";
 import { InputError } from "../errors.ts";
 import type { Camera } from "../geometry/camera.ts";
@@ -10,6 +9,7 @@ import { readCloud } from "./cloud.ts";
 import { exists, readBytes, writeAtomically } from "./files.ts";
 import { encodeImage, readImage } from "./image.ts";
 import { encodePcd } from "./pcd.ts";
+import { projectPath } from "./project.ts";
 import { cameraSchema, pixelCount, poseSchema, positive, validate } from "./schema.ts";
 import { formatJson, parseJson } from "./text.ts";
 
@@ -99,7 +99,7 @@ export async function openRecording(folder: string): Promise<Recording> {
 
 /** The folder of the small simulated recording that ships for a method. */
 export function exampleFolder(method: Method): string {
-  return fileURLToPath(new URL(`../../data/${method}`, import.meta.url));
+  return projectPath("data", method);
 }
 
 /** The pose in a recording's `reference.json`, if it has one. It is for evaluation only. */

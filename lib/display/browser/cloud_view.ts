@@ -30,6 +30,8 @@ export function cloudView(): View<CloudView> {
   };
   const recolor = (chosen: Coloring): void => {
     coloring = chosen;
+    // A photo's colours can be dark, and need a lighter ground than the ramps do.
+    frame.style.background = chosen === "camera image" ? "#33475f" : "";
     const scale = colorLayers(layers, { coloring, up: figure.up });
     key.replaceChildren(...scale ? [legend(scale.ramp, scale.range, scale.unit)] : []);
     refresh();

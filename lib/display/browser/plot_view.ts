@@ -1,6 +1,7 @@
 /// <reference lib="dom" />
 /** Draws a plot with Plotly. */
 import untyped from "plotly.js-dist";
+import { extent } from "../../estimation/statistics.ts";
 import { css, PALETTE, SEQUENTIAL } from "../colors.ts";
 import type { Axis, Plot, Series } from "../figure.ts";
 import { box, type View, watchSize } from "./dom.ts";
@@ -67,7 +68,14 @@ function trace(series: Series, position: number): object {
   }
 }
 
-function axis({ label, log, reversed, range }: Axis): object {
+/** Ticks at 1, 2 and 5 times each power of ten, where that is neither too few nor too many. */
+function logTicks(values: readonly (number | string)[]): object {
+  const [low, high] = extent(values.map(Number).filter((value) => value > 0 && value < Infinity));
+  const decades = Math.log10(high / low);
+  return { exponentformat: "e", ...decades > 0.8 && decades < 3.5 ? { dtick: "D2" } : {} };
+}
+
+function axis({ label, log, reversed, range }: Axis, values: readonly (number | string)[]): object {
   const limits = range?.map((value) => log ? Math.log10(value) : value);
   return {
     title: { text: plain(label), standoff: 6 },
@@ -75,11 +83,17 @@ function axis({ label, log, reversed, range }: Axis): object {
     ...limits
       ? { range: reversed ? limits.toReversed() : limits }
       : { autorange: reversed ? "reversed" : true },
-    ...log ? { minorloglabels: "complete", exponentformat: "e" } : {},
+    ...log ? { minorloglabels: "complete", ...logTicks(values) } : {},
     gridcolor: "rgba(136,136,136,0.25)",
     zerolinecolor: "rgba(136,136,136,0.5)",
     automargin: true,
   };
+}
+
+/** Numbers ascend, even if the first series lacks some. Names keep their order. */
+function categories(values: readonly (number | string)[]): object {
+  const names = [...new Set(values)].map((value) => plain(`${value}`));
+  return { type: "category", categoryarray: names.sort((a, b) => Number(a) - Number(b) || 0) };
 }
 
 export function plotView(): View<Plot> {
@@ -88,6 +102,7 @@ export function plotView(): View<Plot> {
   const draw = async (): Promise<void> => {
     if (!shown || stage.clientWidth === 0) return;
     const { series, x, y, equalAxes } = shown, styles = new Set(series.map((one) => one.style));
+    const xs = series.flatMap((one) => one.x);
     await Plotly.react(stage, series.map(trace), {
       width: stage.clientWidth,
       height: stage.clientHeight,
@@ -101,8 +116,11 @@ export function plotView(): View<Plot> {
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant" },
       barmode: styles.has("histogram") ? "overlay" : "group",
       boxmode: "group",
-      xaxis: { ...axis(x), ...styles.has("box") || styles.has("bars") ? { type: "category" } : {} },
-      yaxis: { ...axis(y), ...equalAxes ? { scaleanchor: "x" } : {} },
+      xaxis: { ...axis(x, xs), ...styles.has("box") || styles.has("bars") ? categories(xs) : {} },
+      yaxis: {
+        ...axis(y, series.flatMap((one) => one.y ?? [])),
+        ...equalAxes ? { scaleanchor: "x" } : {},
+      },
     }, CONFIG);
   };
   const stopWatching = watchSize(stage, draw);
@@ -111,6 +129,8 @@ export function plotView(): View<Plot> {
     update(figure: Plot): Promise<void> {
       title.textContent = figure.title;
       shown = figure;
+      stage.style.height = figure.equalAxes ? "400px" : "";
+      stage.style.maxWidth = figure.equalAxes ? "720px" : "";
       return draw();
     },
     dispose(): void {

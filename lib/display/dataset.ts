@@ -1,0 +1,27 @@
+/** A public recording in a notebook that has to run offline too. */
+import { InputError } from "../errors.ts";
+import { CATALOGUE, downloadDataset } from "../io/catalogue.ts";
+import { openRecording } from "../io/recording.ts";
+import type { Recording } from "../methods/recording.ts";
+import { type Card, type Figure, group } from "./figure.ts";
+import { progressBar } from "./notebook.ts";
+
+/** Draws a recording of the catalogue with its credit, or says why it could not be fetched. */
+export async function withDataset(
+  name: string,
+  draw: (recording: Recording) => Figure | Promise<Figure>,
+): Promise<Figure> {
+  const dataset = CATALOGUE.find((one) => one.name === name), onProgress = progressBar();
+  let folder: string;
+  try {
+    folder = await downloadDataset(name, { onProgress });
+  } catch (error) {
+    if (!dataset || !(error instanceof InputError)) throw error;
+    await onProgress({ task: "", done: 0, total: 0 });
+    return { figure: "card", title: `${name} could not be fetched`, notes: [error.message] };
+  }
+  const { description, credit, licence } = dataset!;
+  const notes = [description, `Credit: ${credit}`, `Licence: ${licence}`];
+  const card: Card = { figure: "card", title: name, notes };
+  return group(group(card), await draw(await openRecording(folder)));
+}

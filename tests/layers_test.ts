@@ -1,0 +1,59 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { posix } from "node:path";
+import { projectPath } from "../lib/io/project.ts";
+
+const LAYERS = [
+  ["errors.ts"],
+  ["geometry"],
+  ["estimation"],
+  ["vision", "lidar"],
+  ["methods"],
+  ["quality", "simulation"],
+  ["experiments"],
+  ["io", "display", "core.ts", "mod.ts"],
+  ["cli"],
+];
+
+const layerOf = (file: string) => LAYERS.findIndex((names) => names.includes(file.split("/")[0]));
+
+const SOURCES = readdirSync(projectPath("lib"), { recursive: true, encoding: "utf8" })
+  .filter((file) => file.endsWith(".ts")).map((name) => {
+    const file = name.replaceAll("\\", "/");
+    const code = Deno.readTextFileSync(projectPath("lib", file)).replace(/\/\*\*.*?\*\//gs, "");
+    const specifiers = [...code.matchAll(/(?:from |import\()"([^"]+)"/g)].map((match) => match[1]);
+    const own = specifiers.filter((one) => one.startsWith(".") && one.endsWith(".ts"));
+    return {
+      file,
+      code,
+      imports: own.map((one) => posix.join(posix.dirname(file), one)),
+      packages: specifiers.filter((one) => !one.startsWith(".")),
+    };
+  });
+
+Deno.test("imports point down the layers", () => {
+  for (const { file, imports } of SOURCES) {
+    assert.ok(layerOf(file) >= 0, `${file} is in no layer`);
+    for (const other of imports) {
+      assert.ok(layerOf(other) <= layerOf(file), `${file} imports ${other}`);
+    }
+  }
+});
+
+Deno.test("no method imports another", () => {
+  const methodOf = (file: string) => /^methods\/(\w+)\//.exec(file)?.[1];
+  for (const { file, imports } of SOURCES.filter(({ file }) => methodOf(file))) {
+    for (const other of imports) {
+      assert.ok([undefined, methodOf(file)].includes(methodOf(other)), `${file} imports ${other}`);
+    }
+  }
+});
+
+Deno.test("everything up to the experiments can run in a browser, and is seeded", () => {
+  const pure = SOURCES.filter(({ file }) => layerOf(file) <= layerOf("experiments"));
+  assert.ok(pure.length > 50);
+  for (const { file, code, packages } of pure) {
+    assert.doesNotMatch(code, /\bDeno\.|Math\.random/, file);
+    assert.deepEqual(packages.filter((name) => !name.startsWith("ml-")), [], file);
+  }
+});

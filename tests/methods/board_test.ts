@@ -1,0 +1,142 @@
+import assert from "node:assert/strict";
+import * as bs from "boresight";
+import { edgeLine } from "../../lib/methods/board/camera_board.ts";
+import { assignBoundary, assignPattern, withNoise } from "../../lib/methods/board/crossings.ts";
+import { jointProblem, NO_BIASES } from "../../lib/methods/board/joint_problem.ts";
+import { boardFromLidar } from "../../lib/methods/board/pairing.ts";
+import { addConstraints, type Similarity } from "../../lib/methods/board/paper.ts";
+import { xyPlane } from "../../lib/geometry/plane.ts";
+import { apply } from "../../lib/geometry/matrix3.ts";
+import { addScaled, normalize, scale } from "../../lib/geometry/vector.ts";
+import { fitRangePlane } from "../../lib/lidar/planes.ts";
+import { sidePoint } from "../../lib/methods/board/layout.ts";
+import { assertJacobian, assertNear, assertPose } from "../support/assert.ts";
+
+const example = await bs.openRecording(bs.exampleFolder("board"));
+const reference = (await bs.readReference(bs.exampleFolder("board")))!;
+const features = await bs.extractBoardFeatures(example), match = bs.matchBoards(features);
+
+/** The camera's planes and edges, with LiDAR points exactly on them. */
+function exactCorrespondences(truth: bs.CameraFromLidar, stretch = 1): bs.BoardCorrespondence[] {
+  const back = bs.invert(truth);
+  const toLidar = (point: bs.Vec3) => scale(bs.transformPoint(back, point), stretch);
+  return match.pairs.map(({ seen }) => ({
+    plane: xyPlane(seen.cameraFromBoard),
+    points: seen.corners.points.map(([x, y]) =>
+      toLidar(bs.transformPoint(seen.cameraFromBoard, [x, y, 0]))
+    ),
+    edges: [0, 1, 2, 3].map((side) => edgeLine(seen, side)).map((line) => ({
+      line,
+      points: [-0.2, 0.3].map((s) => toLidar(addScaled(line.point, line.direction, s))),
+      direction: apply(back.rotation, line.direction),
+    })),
+  }));
+}
+
+Deno.test("board: noise-free features give the pose to 1e-9", () => {
+  const truth = bs.mounting([2.5, -0.4, 1.7], [0.3, 0.2, -0.1]), all = exactCorrespondences(truth);
+  const similarity = bs.solveBoardPaper(exactCorrespondences(truth, 1.25), { similarity: true });
+  const one = bs.solveBoardPaper(all.slice(0, 1));
+  const planes = bs.solveBoardPaper(all.slice(0, 3), { edges: false });
+  for (const { cameraFromLidar } of [one, one.closedForm, planes, similarity]) {
+    assertNear(bs.toMatrix(cameraFromLidar), bs.toMatrix(truth), 1e-9);
+  }
+  assertNear(similarity.scale, 0.8, 1e-9);
+  assert.throws(() => bs.solveBoardPaper(all.slice(0, 2), { edges: false }), /undetermined/);
+});
+
+Deno.test("board: best gives the pose to 1e-9 from noise-free features", () => {
+  const truth = reference, back = bs.invert(truth), { camera } = features;
+  const pairs = match.pairs.map(({ index, seen, scanned }) => {
+    const toLidar = (point: bs.Vec3) =>
+      bs.transformPoint(back, bs.transformPoint(seen.cameraFromBoard, point));
+    const points = seen.corners.points.map(([x, y]): bs.Vec3 => [x, y, 0]);
+    const pixels = points.map((p) =>
+      bs.project(camera, bs.transformPoint(seen.cameraFromBoard, p))
+    );
+    const surface = fitRangePlane(points.map(toLidar), points.map(() => 0));
+    const boundary = seen.sides.flatMap(({ offset }, side) =>
+      [-0.2, 0.2].map((along) => ({
+        ray: normalize(toLidar(sidePoint(side, along, offset))),
+        step: [1e-3, 1e-3, 1e-3] as const,
+      }))
+    );
+    return {
+      index,
+      seen: { ...seen, corners: { ...seen.corners, pixels } },
+      scanned: { ...scanned, surface, soundSurface: surface, boundary, shadeChanges: [] },
+    };
+  });
+  const { cameraFromLidar } = bs.solveBoardBest({ pairs, rough: match.rough, camera });
+  assertNear(bs.toMatrix(cameraFromLidar), bs.toMatrix(truth), 1e-9);
+});
+
+Deno.test("board: both variants' Jacobians match differences", () => {
+  const biases = { beam: 0.001, bloom: 0.0005, rangeOffset: 0.01, boardScale: 1.01 };
+  const pairs = match.pairs.slice(0, 2);
+  const frames = pairs.map((pair) => {
+    const at = { pose: boardFromLidar(pair, reference), biases: NO_BIASES };
+    const marks = [...assignBoundary(pair, at, 0.1), ...assignPattern(pair, at)];
+    assert.deepEqual(new Set(marks.map(({ bias }) => bias)), new Set(["beam", "bloom"]));
+    const give = [0.01, 0.01, 0.02, 0.01, 0.01, 0.03], crossings = withNoise(marks, 1e-3);
+    return {
+      pair,
+      cornerSigma: 1,
+      surface: pair.scanned.surface,
+      planeInflation: 2,
+      crossings,
+      give,
+    };
+  });
+  assertJacobian(jointProblem({ camera: features.camera, frames, priors: biases }), {
+    frames: pairs.map((pair) => ({
+      cameraFromBoard: pair.seen.cameraFromBoard,
+      boardFromLidar: boardFromLidar(pair, reference),
+    })),
+    biases,
+    cameraFromLidar: bs.perturb(reference, [0.1, -0.2, 0.1, 0.1, 0, 0.2]),
+  });
+  const constraints = [{
+    normal: [0.6, 0, 0.8],
+    offset: 2,
+    points: [[1, 2, 3], [0, -1, 2]],
+  }] as const;
+  assertJacobian<Similarity>({
+    size: 7,
+    evaluate: (at, add) => addConstraints(add, constraints, { ...at, free: [0, 1, 2, 3, 4, 5, 6] }),
+    step: (at, delta) => ({
+      cameraFromLidar: bs.perturb(at.cameraFromLidar, delta),
+      scale: at.scale + delta[6],
+    }),
+  }, { cameraFromLidar: reference, scale: 1.1 });
+});
+
+Deno.test("board: the example is solved by both variants, and from one pose", () => {
+  const best = bs.assess(bs.solveBoard(features));
+  assert.equal(best.verdict.level, "good");
+  assertPose(best.cameraFromLidar, reference, [0.1, 4]);
+  assertPose(bs.solveBoard(features, { variant: "paper" }).cameraFromLidar, reference, [0.3, 10]);
+  const single = bs.assess(bs.solveBoard(features, { frames: [0] }));
+  assertPose(single.cameraFromLidar, reference, [0.6, 30]);
+  assert.equal(single.verdict.level, "weak");
+  assert.match(single.verdict.reasons.join(), /symmetry allows poses 180° apart/);
+});
+
+const RIGS: Record<string, bs.BoardSceneOptions> = {
+  "upside down and backwards": { cameraFromLidar: bs.mounting([Math.PI, 0, 3], [0.2, -0.1, 0]) },
+  "solid-state": { lidar: bs.solidStateLidar() },
+  "without intensity": { lidar: bs.spinningLidar({ intensityScale: 0 }) },
+};
+for (const [name, rig] of Object.entries(RIGS)) {
+  Deno.test(`board: a LiDAR that is ${name}`, async () => {
+    const { recording, truth } = bs.simulateBoardRecording({ poses: 4, seed: 3, ...rig });
+    assertPose((await bs.calibrate(recording)).cameraFromLidar, truth, [0.2, 8]);
+  });
+}
+
+Deno.test("board: an image paired with another moment's cloud is left out", async () => {
+  const frames = example.frames.with(1, { ...example.frames[1], cloud: example.frames[2].cloud });
+  const result = await bs.calibrate({ ...example, frames });
+  assert.deepEqual(result.frames.filter(({ used }) => !used).map(({ index }) => index), [1]);
+  assertPose(result.cameraFromLidar, reference, [0.15, 6]);
+});

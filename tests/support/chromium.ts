@@ -1,0 +1,34 @@
+// A real Chromium for the browser tests and benchmarks.
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+
+const NAMES = ["chromium", "chromium-browser", "google-chrome", "chrome.exe"];
+
+export const CHROMIUM = Deno.env.get("BORESIGHT_CHROMIUM") ??
+  (Deno.env.get("PATH") ?? "").split(delimiter)
+    .flatMap((folder) => NAMES.map((name) => join(folder, name))).find(existsSync);
+
+/** A page that notes its console errors, and refuses and notes any request beyond loopback. */
+export async function openPage({ dark = false } = {}) {
+  const browser = await chromium.launch({
+    executablePath: CHROMIUM,
+    args: ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"],
+  });
+  const context = await browser.newContext({
+    viewport: { width: 1280, height: 900 },
+    colorScheme: dark ? "dark" : "light",
+  });
+  const page = await context.newPage(), errors: string[] = [], outside: string[] = [];
+  page.setDefaultTimeout(180_000);
+  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+  page.on("pageerror", (error) => errors.push(error.message));
+  await context.route(
+    (url) => /^(http|ws)/.test(url.protocol) && url.hostname !== "127.0.0.1",
+    (route) => {
+      outside.push(route.request().url());
+      return route.abort();
+    },
+  );
+  return { page, errors, outside, [Symbol.asyncDispose]: () => browser.close() };
+}

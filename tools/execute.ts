@@ -1,0 +1,79 @@
+/** Runs notebooks headless through the real kernel. */
+import type { Jupyter } from "../lib/cli/jupyter.ts";
+import { writeAtomically } from "../lib/io/files.ts";
+import { projectPath } from "../lib/io/project.ts";
+import {
+  answerCells,
+  type Cell,
+  hasTag,
+  type Notebook,
+  readNotebook,
+  textOf,
+} from "./notebook_file.ts";
+
+export interface Execution {
+  readonly notebook: Notebook;
+  readonly seconds: number;
+  readonly bytes: number;
+  /** One line per cell that threw or that lost its result. */
+  readonly problems: string[];
+}
+
+/** Every code cell but the parameters ends in a value, so one without a result has lost it. */
+export function problemsIn(cell: Cell): string[] {
+  if (cell.cell_type !== "code") return [];
+  const place = `${cell.id} (${textOf(cell.source).split("\n")[0]})`;
+  const error = cell.outputs?.find((output) => output.output_type === "error");
+  if (error) return [`${place}: ${error.ename}: ${error.evalue}`];
+  const hasResult = cell.outputs?.some((output) => output.output_type === "execute_result");
+  return hasResult || hasTag(cell, "parameters") ? [] : [`${place}: its result was lost`];
+}
+
+/** Executes a copy in `.local/executed`, where it stays for inspection. */
+export async function execute(
+  jupyter: Jupyter,
+  { name, notebook, env }: { name: string; notebook: Notebook; env?: Record<string, string> },
+): Promise<Execution> {
+  const path = projectPath(".local", "executed", `${name}.ipynb`), start = performance.now();
+  await writeAtomically(path, JSON.stringify(notebook), { overwrite: true });
+  const args = ["--inplace", "--allow-errors", "--timeout=600", path];
+  const { success, stderr } = await jupyter("jupyter-execute", args, { env }).output();
+  if (!success) throw new Error(`${name} did not run:\n${new TextDecoder().decode(stderr)}`);
+  const seconds = (performance.now() - start) / 1000, bytes = await Deno.readFile(path);
+  const executed: Notebook = JSON.parse(new TextDecoder().decode(bytes));
+  const problems = executed.cells.flatMap(problemsIn);
+  return { notebook: executed, seconds, bytes: bytes.length, problems };
+}
+
+/** Which notebooks to run, and what to add to their kernels' environment. */
+export interface Job {
+  readonly names: readonly string[];
+  readonly env?: Record<string, string>;
+}
+
+const MAX_BYTES = 25e6;
+
+/** Executes notebooks with their exercises' answers, and reports on each. Throws if any fails. */
+export async function executeAll(
+  jupyter: Jupyter,
+  { names, env }: Job,
+): Promise<Map<string, Notebook>> {
+  const executed = new Map<string, Notebook>(), failed: string[] = [];
+  for (const name of names) {
+    const source = readNotebook(name), cells = [...source.cells, ...answerCells(source)];
+    const { notebook, seconds, bytes, problems } = await execute(jupyter, {
+      name,
+      notebook: { ...source, cells },
+      env,
+    });
+    if (bytes > MAX_BYTES) problems.push(`it is larger than ${MAX_BYTES / 1e6} MB`);
+    const size = `${seconds.toFixed(1)} s, ${(bytes / 1e6).toFixed(1)} MB`;
+    console.log(
+      [`${problems.length ? "FAILED" : "ok"} ${name} (${size})`, ...problems].join("\n  "),
+    );
+    if (problems.length > 0) failed.push(name);
+    executed.set(name, { ...notebook, cells: notebook.cells.slice(0, source.cells.length) });
+  }
+  if (failed.length > 0) throw new Error(`failed: ${failed.join(", ")}`);
+  return executed;
+}

@@ -1,0 +1,35 @@
+/**
+ * `deno task kernel-check [DENO]`: whether a Deno's kernel delivers every result. Without an
+ * argument it tries the Deno that runs this. Once one passes, `KERNEL_VERSION` can move up to it.
+ */
+import { join } from "node:path";
+import { kernelSpec, setUpJupyter } from "../lib/cli/jupyter.ts";
+import { writeAtomically } from "../lib/io/files.ts";
+import { projectPath } from "../lib/io/project.ts";
+import { execute } from "./execute.ts";
+import { codeCell, readNotebook } from "./notebook_file.ts";
+
+export const EXECUTIONS = 300;
+
+/** How many results a kernel loses: that of a Deno binary, or else the pinned one. */
+export async function lostResults(deno?: string): Promise<number> {
+  const folder = projectPath(".local", "candidate"), name = deno ? "candidate" : "deno";
+  if (deno) {
+    const spec = join(folder, "kernels", name, "kernel.json");
+    await writeAtomically(spec, kernelSpec(deno), { overwrite: true });
+  }
+  const model = readNotebook("00_tour");
+  const notebook = {
+    ...model,
+    metadata: { kernelspec: { ...model.metadata.kernelspec, name } },
+    cells: Array.from({ length: EXECUTIONS }, (_, i) => codeCell(`cell-${i}`, `${i} + 1`)),
+  };
+  const job = { name: `kernel_${name}`, notebook, env: { JUPYTER_PATH: folder } };
+  return (await execute(await setUpJupyter(), job)).problems.length;
+}
+
+if (import.meta.main) {
+  const lost = await lostResults(Deno.args[0] ?? Deno.execPath());
+  console.log(`${lost} of ${EXECUTIONS} results were lost: ${lost ? "not safe" : "safe"}.`);
+  Deno.exitCode = lost > 0 ? 1 : 0;
+}
