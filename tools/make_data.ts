@@ -6,6 +6,7 @@ import * as lib from "../lib/mod.ts";
 
 const SCENES: Partial<Record<lib.Method, () => lib.Simulation>> = {
   board: () => lib.simulateBoardRecording({ poses: 5 }),
+  road: () => lib.simulateRoadRecording({ speed: 8, seed: 2 }),
 };
 
 for (const [method, simulate] of Object.entries(SCENES)) {

@@ -9,6 +9,7 @@ import { describeFrame } from "../methods/estimate.ts";
 import { calibrate, type CalibrateOptions } from "../quality/calibrate.ts";
 import { formatResult } from "../quality/summary.ts";
 import { type Arguments, type Command, EXIT, numbersOf, showProgress } from "./command.ts";
+import { MOTION_FLAGS, motionOf } from "./monitor.ts";
 
 function cropOf(args: Arguments): Box | undefined {
   const corners = numbersOf(args, "crop", { count: 6 });
@@ -32,6 +33,7 @@ function optionsOf(args: Arguments): CalibrateOptions {
     seed: numbersOf(args, "seed", { count: 1, whole: true })?.[0],
     crop: cropOf(args),
     maxBaseline: numbersOf(args, "max-baseline", { count: 1 })?.[0],
+    ...motionOf(args),
     onProgress: showProgress,
   };
 }
@@ -45,6 +47,7 @@ export const calibrateCommand: Command = {
     "seed N": "for the random searches (default 1)",
     "crop BOX": "search only here: --crop=x0,y0,z0,x1,y1,z1 in the LiDAR's frame",
     "max-baseline M": "the farthest that the sensors can be apart, in metres (default 2)",
+    ...MOTION_FLAGS,
     "out DIR": "also write DIR/result.json",
     "overwrite": "replace what --out finds there",
     "json": "print the result as JSON",

@@ -31,8 +31,8 @@ async function inspectImage(bytes: Uint8Array, path: string): Promise<Inspection
   };
 }
 
-function inspectCloud(bytes: Uint8Array, path: string): Inspection {
-  const cloud = decodeCloud(bytes, path), { count, fields } = cloud;
+async function inspectCloud(bytes: Uint8Array, path: string): Promise<Inspection> {
+  const cloud = await decodeCloud(bytes, path), { count, fields } = cloud;
   const centroid = count > 0 ? cloudCentroid(cloud) : null;
   return {
     json: { finite: count, centroid, fields },
@@ -51,7 +51,9 @@ export const inspectCommand: Command = {
   async run({ operand, switches }: Arguments): Promise<number> {
     const path = operand!, bytes = await readBytes(path);
     const isPicture = isImage(bytes) || /\.(png|jpe?g)$/i.test(path);
-    const { json, lines } = isPicture ? await inspectImage(bytes, path) : inspectCloud(bytes, path);
+    const { json, lines } = isPicture
+      ? await inspectImage(bytes, path)
+      : await inspectCloud(bytes, path);
     console.log(switches.has("json") ? formatJson(json) : lines.join("\n"));
     return EXIT.ok;
   },

@@ -6,9 +6,11 @@ import { type Command, EXIT, helpFor, parseArguments } from "./command.ts";
 import { downloadCommand } from "./download.ts";
 import { inspectCommand } from "./inspect.ts";
 import { labCommand } from "./lab.ts";
+import { monitorCommand } from "./monitor.ts";
 
 const COMMANDS = new Map<string, Command>([
   ["calibrate", calibrateCommand],
+  ["monitor", monitorCommand],
   ["inspect", inspectCommand],
   ["download", downloadCommand],
   ["lab", labCommand],

@@ -17,6 +17,7 @@ export {
   type CloudLayer,
   type CloudView,
   type Coloring,
+  column,
   type Figure,
   type Group,
   group,
@@ -43,3 +44,12 @@ export {
   plot,
   type PlotOptions,
 } from "./plots.ts";
+export {
+  monitorPlots,
+  roadContrastPlot,
+  roadEdgesView,
+  roadLandscapes,
+  roadLinesTable,
+  roadLinesView,
+  roadSweepView,
+} from "./figures/road.ts";

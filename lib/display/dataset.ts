@@ -3,13 +3,13 @@ import { InputError } from "../errors.ts";
 import { CATALOGUE, downloadDataset } from "../io/catalogue.ts";
 import { openRecording } from "../io/recording.ts";
 import type { Recording } from "../methods/recording.ts";
-import { type Card, type Figure, group } from "./figure.ts";
+import { type Card, column, type Figure } from "./figure.ts";
 import { progressBar } from "./notebook.ts";
 
 /** Draws a recording of the catalogue with its credit, or says why it could not be fetched. */
 export async function withDataset(
   name: string,
-  draw: (recording: Recording) => Figure | Promise<Figure>,
+  draw: (recording: Recording, folder: string) => Figure | Promise<Figure>,
 ): Promise<Figure> {
   const dataset = CATALOGUE.find((one) => one.name === name), onProgress = progressBar();
   let folder: string;
@@ -23,5 +23,5 @@ export async function withDataset(
   const { description, credit, licence } = dataset!;
   const notes = [description, `Credit: ${credit}`, `Licence: ${licence}`];
   const card: Card = { figure: "card", title: name, notes };
-  return group(group(card), await draw(await openRecording(folder)));
+  return column(card, await draw(await openRecording(folder), folder));
 }

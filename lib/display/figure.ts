@@ -95,6 +95,8 @@ export interface ImageMarks {
   readonly name: string;
   readonly style: "points" | "lines";
   readonly pixels: readonly Vec2[];
+  /** Of points, in pixels of the screen. Default 4.5. */
+  readonly size?: number;
   readonly color: string;
 }
 
@@ -179,4 +181,9 @@ export function isFigure(value: unknown): value is Figure {
 
 export function group(...figures: readonly Figure[]): Group {
   return { figure: "group", figures };
+}
+
+/** Figures one above the other. */
+export function column(...figures: readonly Figure[]): Group {
+  return group(...figures.map((figure) => figure.figure === "group" ? figure : group(figure)));
 }

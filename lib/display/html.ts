@@ -42,12 +42,12 @@ async function staticPicture(view: ImageView): Promise<string> {
   const { image, projected } = view, width = Math.min(STATIC_WIDTH, image.width);
   const zoom = width / image.width, height = Math.max(1, Math.round(image.height * zoom));
   const dots = projected ? overlayPoints(projected, projected.cameraFromLidar).marks : [];
-  const paths = [...dots, ...view.marks].map(({ style, pixels, color }, k) => {
+  const paths = [...dots, ...view.marks].map(({ style, pixels, color, size = 4 }, k) => {
     const steps = pixels.map((pixel, i) => {
       const at = pixel.map((value) => ((value + 0.5) * zoom).toFixed(1)).join(" ");
       return style === "points" ? `M${at}h.1` : `${i % 2 === 0 ? "M" : "L"}${at}`;
     });
-    const thickness = style === "points" && k >= dots.length ? 4 : 1.6;
+    const thickness = style === "points" && k >= dots.length ? size : 1.6;
     return `<path d="${steps.join("")}" stroke="${
       escapeHtml(color)
     }" stroke-width="${thickness}"/>`;

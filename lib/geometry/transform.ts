@@ -121,3 +121,14 @@ export function fromMatrix<A extends string = "camera", B extends string = "lida
   }
   return { rotation, translation: [rows[0][3], rows[1][3], rows[2][3]] };
 }
+
+/** The mean of poses that lie near each other. */
+export function meanPose<A extends string, B extends string>(
+  poses: readonly Transform<A, B>[],
+): Transform<A, B> {
+  const total = [0, 0, 0, 0, 0, 0];
+  for (const pose of poses) {
+    poseDelta(poses[0], pose).forEach((value, i) => total[i] += value / poses.length);
+  }
+  return perturb(poses[0], total);
+}

@@ -2,15 +2,59 @@
 import { InputError } from "../errors.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
 import { nameAndUnit } from "./table.ts";
+import { quote } from "./text.ts";
 
 /** A cloud with the names of all the fields that its file has. */
 export interface CloudFile extends PointCloud {
   readonly fields: readonly string[];
 }
 
-const METRES: Readonly<Record<string, number>> = { m: 1, cm: 0.01, mm: 0.001 };
-const INTENSITY = ["intensity", "reflectivity", "reflectance", "intensities", "remission", "i"];
+/** The most points in one cloud. */
+export const MAX_POINTS = 50_000_000;
+
+export const METRES: Readonly<Record<string, number>> = {
+  m: 1,
+  metre: 1,
+  metres: 1,
+  meter: 1,
+  meters: 1,
+  cm: 0.01,
+  mm: 0.001,
+  millimetres: 0.001,
+  millimeters: 0.001,
+};
+export const INTENSITY = [
+  "intensity",
+  "reflectivity",
+  "reflectance",
+  "intensities",
+  "remission",
+  "scalar_intensity",
+  "rssi",
+  "i",
+];
 const RING = ["ring", "laser_id", "channel", "laser_number"];
+
+export function checkPointCount(count: number, file: string): void {
+  if (count > MAX_POINTS) {
+    throw new InputError(file, `has ${count} points; the limit is ${MAX_POINTS}`);
+  }
+}
+
+/** The factor for the unit that a header's cell names; 1 if it names none. */
+export function inUnit(
+  cell: string,
+  units: Readonly<Record<string, number>>,
+  file: string,
+): number {
+  const { unit } = nameAndUnit(cell);
+  if (unit === undefined) return 1;
+  if (Object.hasOwn(units, unit)) return units[unit];
+  throw new InputError(
+    file,
+    `${quote(cell)}: the unit is none of ${Object.keys(units).join(", ")}`,
+  );
+}
 
 /** Finds fields by their usual names, in any case and order. Rows without finite x, y, z drop out. */
 export function cloudFromFields(
@@ -26,11 +70,10 @@ export function cloudFromFields(
     if (at === undefined) {
       throw new InputError(file, `has no field ${axis}, only: ${fields.join(", ")}`);
     }
-    const { unit = "m" } = parsed[at];
-    if (!Object.hasOwn(METRES, unit)) {
-      throw new InputError(file, `${fields[at]}: the unit is not m, cm or mm`);
+    if (parsed.findLastIndex(({ name }) => name === axis) !== at) {
+      throw new InputError(file, `has two fields named ${axis}`);
     }
-    return { values: column(at), metres: METRES[unit] };
+    return { values: column(at), metres: inUnit(fields[at], METRES, file) };
   });
   const [x, y, z] = axes.map((axis) => axis.values), kept = new Int32Array(x.length);
   let count = 0;

@@ -1,5 +1,6 @@
 /** PNG and JPEG files, through `sharp`, which is loaded on first use. */
 import { InputError, messageOf } from "../errors.ts";
+import type { RangeImage } from "../lidar/range_image.ts";
 import type { Image } from "../vision/image.ts";
 import { readBytes } from "./files.ts";
 
@@ -12,7 +13,7 @@ export function isImage(bytes: Uint8Array): boolean {
 }
 
 /** Cameras put 10 or 12 bits in a 16-bit file, so the brightest value sets the scale. */
-function toEightBits(deep: Uint16Array): Uint8Array {
+export function toEightBits(deep: Uint16Array): Uint8Array {
   const gain = 255 / deep.reduce((most, value) => Math.max(most, value), 1);
   const data = new Uint8Array(deep.length);
   for (let i = 0; i < data.length; i++) data[i] = deep[i] * gain + 0.5;
@@ -20,7 +21,10 @@ function toEightBits(deep: Uint16Array): Uint8Array {
 }
 
 /** Pixels are taken as stored: an EXIF orientation would turn the image under its intrinsics. */
-export async function decodeImage(bytes: Uint8Array, name: string): Promise<Image> {
+async function decodePixels(
+  bytes: Uint8Array,
+  name: string,
+): Promise<Omit<Image, "data"> & { data: Uint8Array | Uint16Array }> {
   if (!isImage(bytes)) throw new InputError(name, "is not a PNG or JPEG image");
   const { default: sharp } = await import("sharp");
   try {
@@ -31,13 +35,33 @@ export async function decodeImage(bytes: Uint8Array, name: string): Promise<Imag
     const { data, info: { width, height } } = await input.removeAlpha().toColourspace(space)
       .raw({ depth: isDeep ? "ushort" : "uchar" }).toBuffer({ resolveWithObject: true });
     const pixels = isDeep
-      ? toEightBits(new Uint16Array(new Uint8Array(data).buffer))
+      ? new Uint16Array(new Uint8Array(data).buffer)
       : new Uint8Array(data.buffer, data.byteOffset, data.length);
     return { width, height, channels, data: pixels };
   } catch (error) {
     const cause = messageOf(error).split("\n")[0];
     throw new InputError(name, `the image is truncated, damaged or too large (${cause})`);
   }
+}
+
+export async function decodeImage(bytes: Uint8Array, name: string): Promise<Image> {
+  const { data, ...shape } = await decodePixels(bytes, name);
+  return { ...shape, data: data instanceof Uint16Array ? toEightBits(data) : data };
+}
+
+/** Reads a 16-bit gray PNG with its counts unchanged. */
+export async function readRangeImage(path: string): Promise<RangeImage> {
+  const { width, height, channels, data } = await decodePixels(await readBytes(path), path);
+  if (channels === 1 && data instanceof Uint16Array) return { width, height, data };
+  throw new InputError(path, "is no range image: expected a PNG with one channel of 16 bits");
+}
+
+export async function encodeRangeImage({ width, height, data }: RangeImage): Promise<Uint8Array> {
+  const { default: sharp } = await import("sharp");
+  return new Uint8Array(
+    await sharp(data, { raw: { width, height, channels: 1 } }).toColourspace("grey16").png()
+      .toBuffer(),
+  );
 }
 
 /** Reads a PNG or JPEG as 8-bit gray or RGB. */

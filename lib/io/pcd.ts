@@ -1,24 +1,10 @@
 /** The Point Cloud Library's PCD format: ascii, binary and binary_compressed. */
 import { InputError } from "../errors.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
-import { type CloudFile, cloudFromFields } from "./cloud_fields.ts";
+import { checkPointCount, type CloudFile, cloudFromFields } from "./cloud_fields.ts";
+import { isNumberType, readColumn, viewOf } from "./columns.ts";
 import { decompressLzf, LZF_MAX_RATIO } from "./lzf.ts";
 import { decodeText, encodingOf, parseNumber, quote } from "./text.ts";
-
-type Getter = (view: DataView, at: number) => number;
-
-const GETTERS: Readonly<Record<string, Getter>> = {
-  F4: (view, at) => view.getFloat32(at, true),
-  F8: (view, at) => view.getFloat64(at, true),
-  U1: (view, at) => view.getUint8(at),
-  U2: (view, at) => view.getUint16(at, true),
-  U4: (view, at) => view.getUint32(at, true),
-  U8: (view, at) => Number(view.getBigUint64(at, true)),
-  I1: (view, at) => view.getInt8(at),
-  I2: (view, at) => view.getInt16(at, true),
-  I4: (view, at) => view.getInt32(at, true),
-  I8: (view, at) => Number(view.getBigInt64(at, true)),
-};
 
 interface Header {
   readonly fields: readonly string[];
@@ -110,7 +96,7 @@ function asciiColumns(
 }
 
 function decompress(body: Uint8Array, expected: number, name: string): Uint8Array {
-  const view = new DataView(body.buffer, body.byteOffset, body.length);
+  const view = viewOf(body);
   const packed = body.length < 8 ? Infinity : view.getUint32(0, true);
   if (packed > body.length - 8) {
     throw new InputError(name, "is truncated inside its compressed data");
@@ -143,19 +129,21 @@ function binaryColumns(
       } bytes, and ${data.length} follow the header`,
     );
   }
-  const view = new DataView(data.buffer, data.byteOffset, data.length);
+
   return (field) => {
-    const type = header.types[field] + header.sizes[field], get = GETTERS[type];
-    if (!get || widths[field] === 0) {
+    const type = header.types[field] + header.sizes[field];
+    if (!isNumberType(type) || widths[field] === 0) {
       throw new InputError(
         name,
         `the field ${fields[field]} has the unknown type ${quote(type)} or no values`,
       );
     }
-    const first = starts[field] * (isCompressed ? points : 1);
-    const stride = isCompressed ? widths[field] : rowBytes, values = new Float64Array(points);
-    for (let i = 0; i < points; i++) values[i] = get(view, first + i * stride);
-    return values;
+    const start = starts[field] * (isCompressed ? points : 1);
+    return readColumn(data, type, {
+      start,
+      stride: isCompressed ? widths[field] : rowBytes,
+      count: points,
+    });
   };
 }
 
@@ -168,6 +156,7 @@ export function decodePcd(file: Uint8Array, name: string): CloudFile {
       `DATA is ${quote(header.storage)}, expected ascii, binary or binary_compressed`,
     );
   }
+  checkPointCount(header.points, name);
   const columns = header.storage === "ascii" ? asciiColumns : binaryColumns;
   return cloudFromFields(header.fields, columns(body, header, name), name);
 }

@@ -1,64 +1,24 @@
 /** Recordings on disk: a folder with a `recording.json`. */
 import { dirname, isAbsolute, join } from "node:path";
-import { z } from "zod";
 import { InputError } from "../errors.ts";
 import type { Camera } from "../geometry/camera.ts";
 import { type CameraFromLidar, toMatrix } from "../geometry/transform.ts";
-import { type Method, METHODS, type Recording, type Source } from "../methods/recording.ts";
+import type { Method, Recording, Source } from "../methods/recording.ts";
+import type { Image } from "../vision/image.ts";
 import { readCloud } from "./cloud.ts";
+import { readExtrinsic } from "./extrinsic.ts";
 import { exists, readBytes, writeAtomically } from "./files.ts";
-import { encodeImage, readImage } from "./image.ts";
+import { encodeImage, encodeRangeImage, readImage, readRangeImage } from "./image.ts";
+import { readCamera } from "./intrinsics.ts";
+import { encodePairs, readPairs } from "./pairs.ts";
 import { encodePcd } from "./pcd.ts";
 import { projectPath } from "./project.ts";
-import { cameraSchema, pixelCount, poseSchema, positive, validate } from "./schema.ts";
+import { recordingSchema, type StoredFrame } from "./recording_schema.ts";
+import { encodeScan, readScan } from "./scan.ts";
+import { cameraSchema, validate } from "./schema.ts";
 import { formatJson, parseJson } from "./text.ts";
 
 const INDEX = "recording.json";
-
-const path = z.string().min(1), size = z.tuple([positive, positive]);
-const cornerCount = z.number().int().min(2);
-
-const recordingSchema = z.strictObject({
-  version: z.literal(1, "this release reads version 1"),
-  method: z.enum(METHODS),
-  description: z.string().optional(),
-  camera: z.unknown().optional(),
-  dummyCamera: z.unknown().optional(),
-  lidar: z.strictObject({
-    model: z.literal("flash"),
-    width: pixelCount,
-    height: pixelCount,
-    fx: positive,
-    fy: positive,
-    cx: z.number(),
-    cy: z.number(),
-    rangeScale: positive,
-    rangeKind: z.enum(["radial", "depth"]),
-  }).optional(),
-  target: z.strictObject({
-    innerCorners: z.tuple([cornerCount, cornerCount]).optional(),
-    squareSize: positive.optional(),
-    boardSize: size.optional(),
-    stripeSize: size.optional(),
-    floorOffset: z.number().optional(),
-  }).default({}),
-  initial: z.strictObject({
-    cameraFromLidar: poseSchema.optional(),
-    translation: z.tuple([z.number(), z.number(), z.number()]).optional(),
-  }).optional(),
-  frames: z.array(
-    z.strictObject({
-      image: path,
-      dummyImage: path.optional(),
-      cloud: path.optional(),
-      scan: path.optional(),
-      range: path.optional(),
-    }).refine(
-      ({ cloud, scan, range }) => [cloud, scan, range].filter(Boolean).length === 1,
-      "needs exactly one of cloud, scan and range",
-    ),
-  ).min(1, "lists no frames"),
-});
 
 function indexOf(folder: string): string {
   return folder.endsWith(".json") ? folder : join(folder, INDEX);
@@ -69,31 +29,59 @@ function locate(file: string, relative: string): string {
   return isAbsolute(relative) ? relative : join(dirname(file), relative.replaceAll("\\", "/"));
 }
 
-async function readCamera(entry: unknown, file: string, key: string): Promise<Camera | undefined> {
-  if (entry === undefined) return undefined;
-  if (typeof entry !== "string") return validate(cameraSchema, entry, file, key);
-  const own = locate(file, entry);
-  return validate(cameraSchema, parseJson(await readBytes(own), own), own);
-}
-
 /** Opens a recording by its folder or its `recording.json`. Frames are read when they are used. */
 export async function openRecording(folder: string): Promise<Recording> {
   const file = indexOf(folder);
   const stored = validate(recordingSchema, parseJson(await readBytes(file), file), file);
-  const source = <Data>(relative: string, read: (path: string) => Promise<Data>): Source<Data> => {
+  const source = <Data>(
+    relative: string | undefined,
+    read: (path: string) => Promise<Data>,
+  ): Source<Data> | undefined => {
+    if (relative === undefined) return undefined;
     const name = locate(file, relative);
     return { name, load: () => read(name) };
   };
+  const frames = stored.frames.map(({ image, dummyImage, cloud, scan, range, ...given }) => ({
+    ...given,
+    image: source(image, readImage)!,
+    dummyImage: source(dummyImage, readImage),
+    cloud: source(cloud, readCloud),
+    scan: source(scan, readScan),
+    range: source(range, readRangeImage),
+  }));
+  const kittiCamera = /image_0?(\d)/.exec(stored.frames[0]?.image)?.[1];
+  const cameraAt = async (
+    key: "camera" | "dummyCamera",
+    image?: Source<Image>,
+  ): Promise<Camera | undefined> => {
+    const entry = stored[key];
+    if (typeof entry !== "string") {
+      return entry === undefined ? entry : validate(cameraSchema, entry, file, key);
+    }
+    // A first image that cannot be read is reported with its frame.
+    const first = await image?.load().catch(() => undefined);
+    return await readCamera(locate(file, entry), {
+      size: first && [first.width, first.height],
+      kittiCamera,
+    });
+  };
+  const { method, lidar, target, initial, pairs } = stored, guess = initial?.cameraFromLidar;
   return {
     name: file,
-    method: stored.method,
-    camera: await readCamera(stored.camera, file, "camera"),
-    target: stored.target,
-    initial: stored.initial,
-    frames: stored.frames.map(({ image, cloud }) => ({
-      image: source(image, readImage),
-      cloud: cloud ? source(cloud, readCloud) : undefined,
-    })),
+    method,
+    camera: await cameraAt("camera", frames[0]?.image),
+    dummyCamera: await cameraAt("dummyCamera", frames[0]?.dummyImage),
+    lidar,
+    target,
+    initial: initial &&
+      {
+        ...initial,
+        cameraFromLidar: typeof guess === "string"
+          ? await readExtrinsic(locate(file, guess), { kittiCamera })
+          : guess,
+      },
+    pairs: pairs === undefined ? pairs : await readPairs(locate(file, pairs)),
+    frames,
   };
 }
 
@@ -105,9 +93,7 @@ export function exampleFolder(method: Method): string {
 /** The pose in a recording's `reference.json`, if it has one. It is for evaluation only. */
 export async function readReference(folder: string): Promise<CameraFromLidar | undefined> {
   const file = join(dirname(indexOf(folder)), "reference.json");
-  if (!await exists(file)) return undefined;
-  const schema = z.object({ cameraFromLidar: poseSchema });
-  return validate(schema, parseJson(await readBytes(file), file), file).cameraFromLidar;
+  return await exists(file) ? await readExtrinsic(file) : undefined;
 }
 
 /** Writes a recording, such as a simulated one, into a folder that holds none yet. */
@@ -121,19 +107,38 @@ export async function saveRecording(
     await writeAtomically(join(folder, name), content);
     return name;
   };
-  const { method, camera, target, initial } = recording, frames: object[] = [];
-  const extension = imageFormat === "png" ? "png" : "jpg";
-  for (const [index, { image, cloud }] of recording.frames.entries()) {
+  const { method, camera, dummyCamera, lidar, target, initial } = recording,
+    frames: StoredFrame[] = [];
+  const picture = async (name: string, image: Source<Image>): Promise<string> =>
+    await write(
+      `${name}.${imageFormat === "png" ? "png" : "jpg"}`,
+      await encodeImage(await image.load(), imageFormat),
+    );
+  for (
+    const [index, { image, dummyImage, cloud, scan, range, ...given }] of recording.frames.entries()
+  ) {
     frames.push({
-      image: await write(
-        `${index}.${extension}`,
-        await encodeImage(await image.load(), imageFormat),
-      ),
+      image: await picture(`${index}`, image),
+      dummyImage: dummyImage && await picture(`${index}_infrared`, dummyImage),
       cloud: cloud && await write(`${index}.pcd`, encodePcd(await cloud.load())),
+      scan: scan && await write(`${index}.csv`, encodeScan(await scan.load())),
+      range: range && await write(`${index}_range.png`, await encodeRangeImage(await range.load())),
+      ...given,
     });
   }
+  const pairs = recording.pairs && await write("pairs.csv", encodePairs(recording.pairs));
   const guess = initial &&
     { ...initial, cameraFromLidar: initial.cameraFromLidar && toMatrix(initial.cameraFromLidar) };
-  const stored = { version: 1, method, camera, target, initial: guess, frames };
+  const stored = {
+    version: 1,
+    method,
+    camera,
+    dummyCamera,
+    lidar,
+    target,
+    initial: guess,
+    pairs,
+    frames,
+  };
   await write(INDEX, `${formatJson(stored)}\n`);
 }

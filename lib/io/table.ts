@@ -79,7 +79,10 @@ export function parseTable(text: string, name: string, minWidth: number): Table 
 /** A header cell as a bare lower-case name and its unit: `X (mm)`, `x[mm]` and `x_mm` are alike. */
 export function nameAndUnit(cell: string): { name: string; unit?: string } {
   const text = cell.normalize("NFKC").trim().toLowerCase();
+  // VeloView and ParaView number the axes.
+  const numbered = /^points(?:_m_xyz)?:([012])$/.exec(text);
+  if (numbered) return { name: "xyz"[Number(numbered[1])] };
   const match = /^(.*?)\s*[[(]\s*(.*?)\s*[\])]$/.exec(text) ??
-    /^(.+?)[\s_/](m|cm|mm|deg|rad)$/.exec(text);
+    /^(.+?)[\s_/](m|cm|mm|deg|degrees|rad|radians|°)$/.exec(text);
   return match ? { name: match[1], unit: match[2] } : { name: text };
 }

@@ -51,3 +51,12 @@ export function parseNumber(word: string): number | undefined {
 export function quote(text: string): string {
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
 }
+
+/** The finite numbers in a text, between spaces or commas. `key` names them in a message. */
+export function numbersIn(text: string, file: string, key: string): number[] {
+  return text.split(/[\s,]+/).filter(Boolean).map((word) => {
+    const value = parseNumber(word);
+    if (value !== undefined && Number.isFinite(value)) return value;
+    throw new InputError(file, `${key}: ${quote(word)} is not a finite number`);
+  });
+}

@@ -10,3 +10,6 @@ export {
 } from "./cloud.ts";
 export { findPlane, type PlaneSearchOptions } from "./planes.ts";
 export { deriveRings } from "./rings.ts";
+export { findGround, type GroundOptions } from "./ground.ts";
+export { cloudFromRangeImage, type FlashLidar, type RangeImage } from "./range_image.ts";
+export { cloudFromScan, type Scan } from "./scan.ts";

@@ -13,6 +13,7 @@ export interface PlaneSearchOptions {
   readonly through?: Vec3;
   /** Consider only planes that pass this test. */
   readonly accept?: (plane: Plane<"lidar">) => boolean;
+  readonly confidence?: number;
   readonly maxIterations?: number;
   readonly random?: Random;
 }

@@ -8,12 +8,13 @@ import { type PointCloud, pointsOf } from "./cloud.ts";
 
 const BIN = radians(0.04);
 
-/** Labels rays by their elevation about `axis`, if the elevations form narrow, separate bands. */
-function ringsAbout(rays: readonly Vec3[], axis: Vec3): Uint16Array | undefined {
-  const bins = rays.map((ray) => Math.floor((Math.asin(dot(ray, axis)) + Math.PI / 2) / BIN) || 0);
+/** Labels elevations, if they form narrow, separate bands. */
+export function elevationBands(elevations: ArrayLike<number>): Uint16Array | undefined {
+  const bins = Int32Array.from(elevations, (value) => (value + Math.PI / 2) / BIN),
+    count = bins.length;
   const [low, high] = extent(bins), counts = new Int32Array(high + 1);
   for (const bin of bins) counts[bin]++;
-  const floor = 0.3 * rays.length / (high - low + 1), bands: [number, number][] = [];
+  const floor = 0.3 * count / (high - low + 1), bands: [number, number][] = [];
   let banded = 0;
   for (let bin = low; bin <= high; bin++) {
     if (counts[bin] <= floor) continue;
@@ -23,8 +24,8 @@ function ringsAbout(rays: readonly Vec3[], axis: Vec3): Uint16Array | undefined 
     else bands.push([bin, bin]);
   }
   const covered = bands.reduce((total, [first, last]) => total + last - first + 1, 0);
-  const areRings = bands.length >= 2 && banded > 0.9 * rays.length &&
-    covered < 0.45 * (high - low + 1) && rays.length >= 8 * bands.length;
+  const areRings = bands.length >= 2 && banded > 0.9 * count &&
+    covered < 0.45 * (high - low + 1) && count >= 8 * bands.length;
   if (!areRings) return undefined;
   const ringOfBin = new Uint16Array(high + 1);
   for (let bin = low, ring = 0; bin <= high; bin++) {
@@ -34,8 +35,12 @@ function ringsAbout(rays: readonly Vec3[], axis: Vec3): Uint16Array | undefined 
   return Uint16Array.from(bins, (bin) => ringOfBin[bin]);
 }
 
+function ringsAbout(rays: readonly Vec3[], axis: Vec3): Uint16Array | undefined {
+  return elevationBands(rays.map((ray) => Math.asin(dot(ray, axis))));
+}
+
 /** A ray's nearest neighbour is on its own ring, so the steps to them all avoid the spin axis. */
-function spinAxis(rays: readonly Vec3[]): Vec3 {
+export function spinAxis(rays: readonly Vec3[]): Vec3 {
   let steps = thin(rays, 60).flatMap((ray) => {
     const nearest = minBy(
       rays,

@@ -2,7 +2,7 @@
 import { BoresightError } from "../errors.ts";
 import type { Camera } from "../geometry/camera.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
-import type { FrameFailure, Method } from "./recording.ts";
+import type { FrameFailure, InitialGuess, Method } from "./recording.ts";
 
 /** `paper` follows the publication; `best` is the most accurate estimator on the same inputs. */
 export type Variant = "best" | "paper";
@@ -61,4 +61,31 @@ export function reportFrames(
       reason: `${stage}: ${reason}`,
     })),
   ].sort((a, b) => a.index - b.index);
+}
+
+/** The options that all methods' solvers share. */
+export interface SolveOptions {
+  /** Default `best`. */
+  readonly variant?: Variant;
+  /** The indices of the frames to use. Default: all that were extracted. */
+  readonly frames?: readonly number[];
+}
+
+/** What every method extracts. It is plain data, so it can be kept and solved again. */
+export interface Features<Found extends { readonly index: number }> {
+  readonly camera: Camera;
+  readonly initial?: InitialGuess;
+  readonly frames: readonly Found[];
+  readonly failures: readonly FrameFailure[];
+}
+
+/** The features of the chosen frames alone. Fails if none of them was usable. */
+export function chooseFrames<All extends Features<{ readonly index: number }>>(
+  features: All,
+  { frames: chosen }: SolveOptions,
+): All {
+  const isChosen = ({ index }: { index: number }): boolean => chosen?.includes(index) ?? true;
+  const frames = features.frames.filter(isChosen), failures = features.failures.filter(isChosen);
+  if (frames.length === 0) throw new NoResultError(failures);
+  return { ...features, frames, failures };
 }

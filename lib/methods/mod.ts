@@ -19,6 +19,8 @@ export {
   type Method,
   type Progress,
   type Recording,
+  type ScanPixelPair,
   type Source,
   type Target,
 } from "./recording.ts";
+export * from "./road/mod.ts";

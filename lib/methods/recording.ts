@@ -4,6 +4,8 @@ import type { Camera } from "../geometry/camera.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../geometry/vector.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
+import { cloudFromRangeImage, type FlashLidar, type RangeImage } from "../lidar/range_image.ts";
+import { cloudFromScan, type Scan, scanFromCloud } from "../lidar/scan.ts";
 import type { Image } from "../vision/image.ts";
 
 export const METHODS = ["board", "stripe", "trihedron", "road", "pyramid"] as const;
@@ -33,9 +35,24 @@ export interface Source<Data> {
   load(): Promise<Data>;
 }
 
+/** One moment. It has one of `cloud`, `scan` and `range`. */
 export interface Frame {
   readonly image: Source<Image>;
   readonly cloud?: Source<PointCloud>;
+  readonly scan?: Source<Scan>;
+  readonly range?: Source<RangeImage>;
+  /** For `trihedron`: the infrared camera's image. */
+  readonly dummyImage?: Source<Image>;
+  /** For `trihedron`: pixels of the beam's trace in `dummyImage`, in place of finding them. */
+  readonly trace?: readonly Vec2[];
+  /** For `road`: two pixels on each lane line, in place of finding them. */
+  readonly lanes?: readonly (readonly [Vec2, Vec2])[];
+}
+
+/** A point of a 2D LiDAR's x-y plane, and the pixel at which it is seen. */
+export interface ScanPixelPair {
+  readonly point: Vec2;
+  readonly pixel: Vec2;
 }
 
 export interface Recording {
@@ -43,8 +60,14 @@ export interface Recording {
   readonly name: string;
   readonly method: Method;
   readonly camera?: Camera;
+  /** The infrared camera of `trihedron`. */
+  readonly dummyCamera?: Camera;
+  /** How range images become points. */
+  readonly lidar?: FlashLidar;
   readonly target: Target;
   readonly initial?: InitialGuess;
+  /** For `stripe`: clicked pairs, beside frames or in place of them. */
+  readonly pairs?: readonly ScanPixelPair[];
   readonly frames: readonly Frame[];
 }
 
@@ -76,14 +99,39 @@ export function inMemory<Data>(name: string, data: Data): Source<Data> {
   return { name, load: () => Promise.resolve(data) };
 }
 
-/** The image and the cloud of one frame. */
+export function mapSource<From, To>(source: Source<From>, change: (data: From) => To): Source<To> {
+  return { name: source.name, load: async () => change(await source.load()) };
+}
+
+/** Two sources that load together. */
+export function bothSources<A, B>(a: Source<A>, b: Source<B>): Source<[A, B]> {
+  return { name: `${a.name} with ${b.name}`, load: () => Promise.all([a.load(), b.load()]) };
+}
+
+/** A frame's points, whichever way they are stored. */
+export function cloudSource({ name, frames, lidar }: Recording, index: number): Source<PointCloud> {
+  const { cloud, scan, range } = frames[index];
+  if (cloud) return cloud;
+  if (scan) return mapSource(scan, cloudFromScan);
+  if (!range) throw new InputError(name, `frame ${index} has no cloud, scan or range`);
+  if (!lidar) throw new InputError(name, "range images need the key lidar, which describes them");
+  return mapSource(range, (image) => cloudFromRangeImage(image, lidar, { name: range.name }));
+}
+
+/** A frame's 2D scan, which may be stored as a cloud in the x-y plane. */
+export function scanSource(recording: Recording, index: number): Source<Scan> {
+  const cloud = cloudSource(recording, index);
+  return recording.frames[index].scan ??
+    mapSource(cloud, (points) => scanFromCloud(points, cloud.name));
+}
+
+/** The image and the points of one frame. */
 export async function loadFrame(
   recording: Recording,
   index: number,
 ): Promise<{ image: Image; cloud: PointCloud }> {
-  const frame = recording.frames[chosenFrames(recording, { frames: [index] })[0]];
-  if (!frame.cloud) throw new InputError(recording.name, `frame ${index} has no cloud`);
-  const [image, cloud] = await Promise.all([frame.image.load(), frame.cloud.load()]);
+  const { image: photo } = recording.frames[chosenFrames(recording, { frames: [index] })[0]];
+  const [image, cloud] = await bothSources(photo, cloudSource(recording, index)).load();
   return { image, cloud };
 }
 
@@ -97,14 +145,15 @@ export function chosenFrames(recording: Recording, { frames }: FrameOptions): nu
   return frames ? [...new Set(frames)] : recording.frames.map((_, index) => index);
 }
 
-/** Loads a frame's image, which must be of the size that the intrinsics were made for. */
-export async function loadImage(source: Source<Image>, camera: Camera): Promise<Image> {
-  const image = await source.load();
-  if (image.width === camera.width && image.height === camera.height) return image;
-  throw new InputError(
-    source.name,
-    `is ${image.width}×${image.height} pixels, but the camera is ${camera.width}×${camera.height}`,
-  );
+/** An image that must be of the size that the intrinsics were made for. */
+export function imageSource(source: Source<Image>, camera: Camera): Source<Image> {
+  return mapSource(source, (image) => {
+    if (image.width === camera.width && image.height === camera.height) return image;
+    throw new InputError(
+      source.name,
+      `is ${image.width}×${image.height} pixels, but the camera is ${camera.width}×${camera.height}`,
+    );
+  });
 }
 
 /**

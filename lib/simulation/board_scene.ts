@@ -17,8 +17,15 @@ import type { BoardTarget } from "../methods/board/camera_board.ts";
 import type { CameraFromBoard } from "../vision/board_pose.ts";
 import { type LidarModel, scanScene, spinningLidar } from "./lidar.ts";
 import { chessboardPaint, clutter, pole, room } from "./props.ts";
-import { renderImage, type RenderOptions } from "./render.ts";
-import { levelCamera, mounting, SIMULATED_CAMERA, type Simulation } from "./rig.ts";
+import type { RenderOptions } from "./render.ts";
+import {
+  levelCamera,
+  mounting,
+  photograph,
+  simulated,
+  SIMULATED_CAMERA,
+  type Simulation,
+} from "./rig.ts";
 import { gray, type Scene, type Shape } from "./scene.ts";
 
 export interface BoardSceneOptions {
@@ -105,23 +112,11 @@ export function simulateBoardRecording(options: BoardSceneOptions = {}): Simulat
       ...surroundings,
     ];
     return {
-      image: {
-        name: `simulated image ${index}`,
-        load: () =>
-          Promise.resolve(
-            renderImage(scene, { camera, worldFromCamera }, {
-              ...options.image,
-              random: new Random(seed, 2 * index + 1),
-            }),
-          ),
-      },
-      cloud: {
-        name: `simulated cloud ${index}`,
-        load: () =>
-          Promise.resolve(
-            scanScene(scene, { lidar, worldFromLidar }, new Random(seed, 2 * index + 2)),
-          ),
-      },
+      image: photograph(scene, { camera, worldFromCamera }, { ...options.image, index, seed }),
+      cloud: simulated(
+        `cloud ${index}`,
+        () => scanScene(scene, { lidar, worldFromLidar }, new Random(seed, 2 * index + 2)),
+      ),
     };
   });
   const { innerCorners, squareSize } = target;

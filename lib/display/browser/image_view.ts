@@ -99,7 +99,9 @@ export function imageView(): View<ImageView> {
       context.restore();
     };
     const drawAll = (all: readonly ImageMarks[], size: number): void =>
-      all.forEach((marks) => hidden.has(marks.name) || drawMarks(context, marks, size * dot));
+      all.forEach((marks) =>
+        hidden.has(marks.name) || drawMarks(context, marks, (marks.size ?? size) * dot)
+      );
     context.imageSmoothingEnabled = gain < 3;
     layer(0, canvas.width, () => context.drawImage(bitmap!, -0.5, -0.5));
     if (wipe > 0) layer(0, split, () => drawAll(before, 2 * view.zoom ** 0.4));

@@ -3,11 +3,12 @@ import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import {
   chosenFrames,
+  cloudSource,
   forEachFrame,
   type FrameFailure,
   type FrameOptions,
+  imageSource,
   type InitialGuess,
-  loadImage,
   type Recording,
 } from "../recording.ts";
 import { type BoardTarget, type CameraBoard, outlineBoards, sightBoard } from "./camera_board.ts";
@@ -41,24 +42,17 @@ export async function extractBoardFeatures(
   if (!camera) throw new InputError(name, "the board method needs the intrinsics in camera");
   if (!squareSize) throw new InputError(name, "the board method needs target.squareSize");
   const target = { squareSize, innerCorners, boardSize }, chosen = chosenFrames(recording, options);
-  const cloudless = chosen.find((index) => !frames[index].cloud);
-  if (cloudless !== undefined) {
-    throw new InputError(name, `frame ${cloudless} has no cloud, which the board method needs`);
-  }
 
   const images = await forEachFrame(chosen, {
     task: "Finding the board in images",
-    source: (index) => ({
-      ...frames[index].image,
-      load: () => loadImage(frames[index].image, camera),
-    }),
+    source: (index) => imageSource(frames[index].image, camera),
     extract: (image) => sightBoard(image, camera, target),
   }, options);
   const sighted = [...images.found.keys()],
     boards = outlineBoards([...images.found.values()], target);
   const clouds = await forEachFrame(sighted, {
     task: "Finding the board in clouds",
-    source: (index) => frames[index].cloud!,
+    source: (index) => cloudSource(recording, index),
     extract(cloud, index): BoardFrame {
       const seen = boards[sighted.indexOf(index)];
       return { index, seen, candidates: findLidarBoards(cloud, seen, options) };

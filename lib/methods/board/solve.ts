@@ -1,31 +1,20 @@
 /** The board method from features to an estimate. */
 import { widen } from "../../estimation/covariance.ts";
 import { poseDelta } from "../../geometry/transform.ts";
-import { type Estimate, NoResultError, reportFrames, type Variant } from "../estimate.ts";
+import { chooseFrames, type Estimate, reportFrames, type SolveOptions } from "../estimate.ts";
 import { type BestOptions, solveBoardBest } from "./best.ts";
 import type { BoardFeatures } from "./extract.ts";
 import { boardFindings, SIGNIFICANT_GAIN } from "./findings.ts";
 import { matchBoards } from "./match.ts";
 import { boardCorrespondences, solveBoardPaper } from "./paper.ts";
 
-export interface BoardSolveOptions extends BestOptions {
-  /** Default `best`. */
-  readonly variant?: Variant;
-  /** The indices of the frames to use. Default: all that were extracted. */
-  readonly frames?: readonly number[];
-}
+export interface BoardSolveOptions extends SolveOptions, BestOptions {}
 
 /** Matches the boards across the sensors, solves for the pose, and checks the fit. */
 export function solveBoard(extracted: BoardFeatures, options: BoardSolveOptions = {}): Estimate {
-  const { variant = "best", frames } = options, { camera } = extracted;
-  const isChosen = ({ index }: { index: number }): boolean => frames?.includes(index) ?? true;
-  const features = {
-    ...extracted,
-    frames: extracted.frames.filter(isChosen),
-    failures: extracted.failures.filter(isChosen),
-  };
-  if (features.frames.length === 0) throw new NoResultError(features.failures);
-
+  const { variant = "best" } = options,
+    features = chooseFrames(extracted, options),
+    { camera } = features;
   const match = matchBoards(features);
   const best = solveBoardBest({ ...match, camera }, options);
   let { cameraFromLidar, covariance } = best;

@@ -1,0 +1,57 @@
+/** The ground under a vehicle's LiDAR, by MSAC. No axis is assumed to point up. */
+import { Random } from "../estimation/random.ts";
+import { indices, thin } from "../estimation/statistics.ts";
+import { fitPlane, type Plane, signedDistance } from "../geometry/plane.ts";
+import { dot, norm, type Vec3 } from "../geometry/vector.ts";
+import { pointAt, type PointCloud } from "./cloud.ts";
+import { findPlane } from "./planes.ts";
+
+export interface GroundOptions {
+  /** The largest distance of a ground point from the plane. Default 0.1 m. */
+  readonly groundThreshold?: number;
+  /** Consider only planes within 35° of perpendicular to this, such as the LiDAR's spin axis. */
+  readonly axis?: Vec3;
+  /** Fit only to points within this distance, where a road is still flat. Default: all. */
+  readonly reach?: number;
+  readonly seed?: number;
+}
+
+/** A plane is decided by far fewer points than a sweep has. */
+const SAMPLE = 3000;
+
+/** The dominant plane, with its normal pointing up at the sensor; nothing if there is none. */
+export function findGround(
+  cloud: PointCloud,
+  options: GroundOptions = {},
+): Plane<"lidar"> | undefined {
+  const { groundThreshold: threshold = 0.1, axis, reach = Infinity, seed = 1 } = options;
+  const random = new Random(seed);
+  const points = indices(Math.min(SAMPLE, cloud.count))
+    .map((i) => pointAt(cloud, cloud.count > SAMPLE ? random.integer(cloud.count) : i))
+    .filter((point) => norm(point) < reach);
+  let plane = findPlane(thin(points, SAMPLE / 3), {
+    threshold,
+    random,
+    confidence: 1 - 1e-9,
+    maxIterations: 400,
+    accept: ({ normal, offset }) => offset > 0.2 && (!axis || Math.abs(dot(normal, axis)) > 0.82),
+  })?.plane;
+  for (let round = 0; plane && round < 4; round++) {
+    const last: Plane<"lidar"> = plane;
+    const inliers = points.filter((point) => Math.abs(signedDistance(last, point)) < threshold);
+    plane = inliers.length >= 30 ? fitPlane(inliers) : undefined;
+  }
+  return plane;
+}
+
+/** Each point's height above a plane. */
+export function heightsAbove(
+  { positions: p, count }: PointCloud,
+  plane: Plane<"lidar">,
+): Float32Array {
+  const [x, y, z] = plane.normal, heights = new Float32Array(count);
+  for (let i = 0; i < count; i++) {
+    heights[i] = x * p[3 * i] + y * p[3 * i + 1] + z * p[3 * i + 2] + plane.offset;
+  }
+  return heights;
+}

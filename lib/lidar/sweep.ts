@@ -1,0 +1,166 @@
+/** A whole sweep as rows of neighbouring returns, from a ring field, the point order or geometry. */
+import { StageError } from "../errors.ts";
+import { Random } from "../estimation/random.ts";
+import { extent, indices, median, quantile } from "../estimation/statistics.ts";
+import { radians } from "../geometry/angle.ts";
+import { addMatrices, scatter, symmetricEigen } from "../geometry/matrix3.ts";
+import {
+  addScaled,
+  centroid,
+  cross,
+  dot,
+  norm,
+  normalize,
+  perpendiculars,
+  scale,
+  subtract,
+  type Vec3,
+} from "../geometry/vector.ts";
+import { pointAt, type PointCloud } from "./cloud.ts";
+import { elevationBands, spinAxis } from "./rings.ts";
+
+export interface Sweep {
+  readonly cloud: PointCloud;
+  /** The spin axis, up to its sign. */
+  readonly axis: Vec3;
+  readonly range: Float32Array;
+  /** About `axis`, from the middle of the field of view. */
+  readonly azimuth: Float32Array;
+  /** Point indices by ascending azimuth. Rows that follow each other are neighbours in elevation. */
+  readonly rows: readonly (readonly number[])[];
+  /** The usual angle from one return of a row to the next. */
+  readonly step: number;
+  /** `strips` are slices of elevation, for a LiDAR whose rings cannot be told apart. */
+  readonly source: "ring field" | "point order" | "elevations" | "strips";
+}
+
+const MIN_POINTS = 500;
+
+function rayAt(cloud: PointCloud, index: number): Vec3 {
+  const point = pointAt(cloud, index);
+  return scale(point, 1 / (norm(point) || 1));
+}
+
+/** The axis about which consecutive points advance, if they do. */
+function axisFromOrder(
+  cloud: PointCloud,
+  sample: readonly number[],
+  rough: Vec3,
+): Vec3 | undefined {
+  const steps = sample.filter((i) => i > 0).map((i) => {
+    const ray = rayAt(cloud, i);
+    return { ray, step: subtract(ray, rayAt(cloud, i - 1)) };
+  }).filter(({ step }) => norm(step) > 1e-5);
+  const along = steps.filter(({ step }) =>
+    norm(step) < radians(1) && Math.abs(dot(step, rough)) < 0.5 * norm(step)
+  );
+  const turns = along.map(({ ray, step }) => Math.sign(dot(cross(ray, step), rough)));
+  const vote = turns.reduce((total, turn) => total + turn, 0);
+  if (!(Math.abs(vote) > 0.6 * steps.length)) return undefined;
+  const [axis] =
+    symmetricEigen(scatter(along.map(({ step }) => normalize(step)), [0, 0, 0])).vectors;
+  return scale(axis, Math.sign(vote * dot(axis, rough)));
+}
+
+/** The axis along which the rays of each ring spread least. */
+function axisFromRings(cloud: PointCloud, sample: readonly number[]): Vec3 {
+  const spreads = [...Map.groupBy(sample, (i) => cloud.ring![i]).values()].map((members) => {
+    const rays = members.map((i) => rayAt(cloud, i));
+    return scatter(rays, centroid(rays));
+  });
+  return symmetricEigen(spreads.reduce(addMatrices)).vectors[0];
+}
+
+function polar(cloud: PointCloud, axis: Vec3, middle: Vec3): Pick<Sweep, "range" | "azimuth"> {
+  const flat = addScaled(middle, axis, -dot(middle, axis));
+  const u = norm(flat) > 1e-6 ? normalize(flat) : perpendiculars(axis)[0], v = cross(axis, u);
+  const { count, positions: p } = cloud;
+  const range = new Float32Array(count), azimuth = new Float32Array(count);
+  for (let i = 0; i < count; i++) {
+    const x = p[3 * i], y = p[3 * i + 1], z = p[3 * i + 2];
+    range[i] = Math.sqrt(x * x + y * y + z * z);
+    azimuth[i] = Math.atan2(x * v[0] + y * v[1] + z * v[2], x * u[0] + y * u[1] + z * u[2]);
+  }
+  return { range, azimuth };
+}
+
+/** Ring after ring is a spiral, so a row may end wherever the azimuth falls back. */
+function rowsFromOrder({ range, azimuth }: Pick<Sweep, "range" | "azimuth">): number[][] {
+  const rows: number[][] = [];
+  let row: number[] = [], last = Infinity;
+  for (let i = 0; i < range.length; i++) {
+    if (range[i] === 0 || azimuth[i] > last + 6) continue;
+    if (azimuth[i] < last - 0.2) rows.push(row = []);
+    row.push(i);
+    last = azimuth[i];
+  }
+  return rows;
+}
+
+function rowsFromLabels(
+  labels: ArrayLike<number>,
+  { range, azimuth }: Pick<Sweep, "range" | "azimuth">,
+): number[][] {
+  const rows: number[][] = [];
+  for (let i = 0; i < labels.length; i++) if (range[i] > 0) (rows[labels[i]] ??= []).push(i);
+  return rows.filter(Boolean).map((row) => row.sort((a, b) => azimuth[a] - azimuth[b]));
+}
+
+/** Slices of elevation, about as many as a sensor with this many returns has rings. */
+function strips(elevations: Float32Array, azimuth: Float32Array): Uint16Array {
+  const [low, high] = [0.002, 0.998].map((share) => quantile(elevations, share));
+  const [left, right] = extent(azimuth);
+  const width = 1.4 * Math.sqrt((high - low) * (right - left) / elevations.length) || 1;
+  return Uint16Array.from(elevations, (value) => Math.max(0, (value - low) / width));
+}
+
+export function organiseSweep(cloud: PointCloud): Sweep {
+  if (cloud.count < MIN_POINTS) {
+    throw new StageError("sweep", `the cloud has ${cloud.count} points; it takes ${MIN_POINTS}`);
+  }
+  const random = new Random(), sample = indices(1500).map(() => random.integer(cloud.count));
+  const rays = sample.map((i) => rayAt(cloud, i)), middle = centroid(rays);
+  const hasRings = cloud.ring?.some((ring) => ring !== cloud.ring![0]);
+  const [rough] = symmetricEigen(scatter(rays, [0, 0, 0])).vectors;
+  const ordered = hasRings ? undefined : axisFromOrder(cloud, sample, rough);
+  const nearest = (): Vec3 => {
+    const axis = spinAxis(indices(cloud.count).map((i) => rayAt(cloud, i)));
+    return Math.abs(dot(axis, rough)) > 0.9 ? axis : rough;
+  };
+  const axis = hasRings ? axisFromRings(cloud, sample) : ordered ?? nearest();
+  const place = polar(cloud, axis, middle), { azimuth } = place;
+  const elevation = (i: number): number => Math.asin(dot(rayAt(cloud, i), axis)) || 0;
+
+  let rows: number[][], source: Sweep["source"];
+  if (ordered) [rows, source] = [rowsFromOrder(place), "point order"];
+  else if (hasRings) [rows, source] = [rowsFromLabels(cloud.ring!, place), "ring field"];
+  else {
+    const elevations = new Float32Array(cloud.count).map((_, i) => elevation(i));
+    const bands = elevationBands(elevations);
+    rows = rowsFromLabels(bands ?? strips(elevations, azimuth), place);
+    source = bands ? "elevations" : "strips";
+  }
+  const some = (row: readonly number[]): number[] =>
+    indices(15).map((k) => Math.floor(k / 15 * (row.length - 1)));
+  rows = rows.filter((row) => row.length > 1)
+    .map((row) => ({ row, height: median(some(row).map((k) => elevation(row[k]))) }))
+    .sort((a, b) => a.height - b.height).map(({ row }) => row);
+  const gaps = rows.flatMap((row) => some(row).map((k) => azimuth[row[k + 1]] - azimuth[row[k]]));
+  return { cloud, axis, ...place, rows, step: median(gaps.filter((gap) => gap > 2e-5)), source };
+}
+
+/** For each return, the one at its azimuth in the next row (`+1`) or the previous (`-1`); else -1. */
+export function acrossRows({ cloud, azimuth, rows, step }: Sweep, way: 1 | -1): Int32Array {
+  const neighbours = new Int32Array(cloud.count).fill(-1);
+  rows.forEach((row, r) => {
+    const other = rows[r + way];
+    if (!other) return;
+    let k = 0;
+    for (const i of row) {
+      const at = azimuth[i];
+      while (k + 1 < other.length && azimuth[other[k + 1]] - at <= at - azimuth[other[k]]) k++;
+      if (Math.abs(azimuth[other[k]] - at) < 1.1 * step) neighbours[i] = other[k];
+    }
+  });
+  return neighbours;
+}

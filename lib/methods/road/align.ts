@@ -1,0 +1,131 @@
+/** Climbs `best`'s score over the pose and each frame's motion during its sweep. */
+import { ascend, type AscentProblem } from "../../estimation/ascent.ts";
+import { EnvelopeMatrix } from "../../estimation/envelope.ts";
+import { mean } from "../../estimation/statistics.ts";
+import type { Camera } from "../../geometry/camera.ts";
+import { type CameraFromLidar, perturb, poseDelta } from "../../geometry/transform.ts";
+import {
+  linearise,
+  type Linearised,
+  motionMetric,
+  PARAMETERS,
+  scoreAt,
+  type ScoredFrame,
+} from "./score.ts";
+
+export interface Alignment {
+  readonly pose: CameraFromLidar;
+  /** Per frame: metres advanced per radian of the sweep. */
+  readonly skews: readonly number[];
+  /** With the priors' penalty. */
+  readonly score: number;
+}
+
+export interface AlignmentModel {
+  readonly camera: Camera;
+  readonly frames: readonly ScoredFrame[];
+  /** The pose is held near this one, by a standard deviation for each of (ω, δt). */
+  readonly anchor: CameraFromLidar;
+  readonly sigmas: readonly number[];
+  /** The skew of every frame, if the speed is known. */
+  readonly skew?: number;
+}
+
+/** Neighbouring points see the same edge, so this much score is about one unit of log-likelihood. */
+export const SCORE_PER_NAT = 8;
+/** How the skews' mean and each frame's own vary. At 10 Hz, 0.16 m per radian is 10 m/s. */
+const SKEW_SIGMAS = { common: 0.2, own: 0.06 };
+
+export function lineariseAll(
+  { camera, frames }: AlignmentModel,
+  { pose, skews }: Omit<Alignment, "score">,
+): Linearised[] {
+  return frames.map((frame, k) => linearise(frame, { camera, pose, skew: skews[k] }));
+}
+
+/** The parameters are each frame's skew, then (ω, δt), all as changes from `at`. */
+export function alignmentProblem(
+  model: AlignmentModel,
+  at: Omit<Alignment, "score">,
+  { level, parts = lineariseAll(model, at) }: { level: number; parts?: readonly Linearised[] },
+): AscentProblem {
+  const count = parts.length, offset = poseDelta(model.anchor, at.pose);
+  const isFixed = model.skew !== undefined, pixel = 1 / parts[0].maps[level].shrink;
+  const stiffness = model.sigmas.map((sigma) => SCORE_PER_NAT / sigma ** 2);
+  const own = SCORE_PER_NAT / SKEW_SIGMAS.own ** 2,
+    common = SCORE_PER_NAT / SKEW_SIGMAS.common ** 2;
+  const metrics = parts.map(motionMetric),
+    weight = metrics.reduce((total, one) => total + one.weight, 1e-9);
+
+  // The score's curvature is about a tenth of the metric, in the level's pixels.
+  const curvature = new EnvelopeMatrix(count + 6), gain = 0.1 / pixel ** 2;
+  metrics.forEach(({ matrix }, k) => {
+    curvature.rows[k][0] = gain * matrix[PARAMETERS * PARAMETERS - 1] + own;
+    for (let i = 0; i < 6; i++) {
+      const row = curvature.reach(count + i, 0);
+      if (!isFixed) row[count + i - k] = gain * matrix[6 * PARAMETERS + i];
+      for (let j = 0; j <= i; j++) row[i - j] += gain * matrix[i * PARAMETERS + j];
+    }
+  });
+  stiffness.forEach((value, i) => curvature.rows[count + i][0] += value);
+  const factor = curvature.cholesky()!, delta = new Float64Array(PARAMETERS);
+  const deltaOf = (x: Float64Array, k: number): Float64Array => {
+    delta.set(x.subarray(count));
+    delta[6] = x[k];
+    return delta;
+  };
+
+  return {
+    evaluate(x, gradient): number {
+      const slope = new Float64Array(PARAMETERS),
+        skews = at.skews.map((skew, k) => skew + x[k]),
+        usual = mean(skews);
+      let value = isFixed ? 0 : -common * usual ** 2 / 2;
+      parts.forEach((part, k) => {
+        slope[6] = 0;
+        value += scoreAt(part, level, deltaOf(x, k), slope) - own * (skews[k] - usual) ** 2 / 2;
+        gradient[k] = isFixed ? 0 : slope[6] - own * (skews[k] - usual) - common * usual / count;
+      });
+      stiffness.forEach((spring, i) => {
+        const stretch = offset[i] + x[count + i];
+        value -= spring * stretch ** 2 / 2;
+        gradient[count + i] = slope[i] - spring * stretch;
+      });
+      return value;
+    },
+    precondition: (gradient) => factor.solve(gradient),
+    lengthOf(step): number {
+      let squares = 0;
+      metrics.forEach(({ matrix }, k) => {
+        const d = deltaOf(step, k);
+        for (let i = 0; i < PARAMETERS; i++) {
+          for (let j = 0; j <= i; j++) {
+            squares += (i === j ? 1 : 2) * matrix[i * PARAMETERS + j] * d[i] * d[j];
+          }
+        }
+      });
+      return Math.sqrt(squares / weight) / pixel;
+    },
+  };
+}
+
+/** Climbs on each of `levels` in turn. */
+export function align(
+  model: AlignmentModel,
+  start: Omit<Alignment, "score">,
+  levels: readonly number[],
+): Alignment {
+  let at: Alignment = { ...start, score: 0 };
+  for (const level of levels) {
+    const count = model.frames.length, problem = alignmentProblem(model, at, { level });
+    const { x, value } = ascend(problem, new Float64Array(count + 6), {
+      tolerance: level === 0 ? 0.003 : 0.02,
+    });
+    at = {
+      pose: perturb(at.pose, x, count),
+      skews: at.skews.map((skew, k) => skew + x[k]),
+      score: value,
+    };
+  }
+  return at;
+}

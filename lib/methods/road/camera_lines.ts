@@ -1,0 +1,212 @@
+/** Lane lines in an image, and their vanishing point (section III-B). */
+import { minBy, sum } from "../../estimation/statistics.ts";
+import { type Camera, unproject } from "../../geometry/camera.ts";
+import { scatter, symmetricEigen } from "../../geometry/matrix3.ts";
+import {
+  add,
+  angleBetween,
+  cross,
+  distance,
+  dot,
+  normalize,
+  scale,
+  subtract,
+  type Vec2,
+  type Vec3,
+} from "../../geometry/vector.ts";
+import { changeLevel, type Image } from "../../vision/image.ts";
+import { findSegments } from "../../vision/segments.ts";
+
+/** A straight piece of an image, as the unit rays to its ends. */
+export type Stroke = readonly [Vec3, Vec3];
+
+export interface CameraLine {
+  /** `paint` is the middle of a bright stripe; `edge` is a lone edge, such as a curb's. */
+  readonly kind: "paint" | "edge";
+  readonly strokes: readonly Stroke[];
+}
+
+export interface CameraRoad {
+  /** The unit ray to the vanishing point. */
+  readonly direction: Vec3;
+  /** From right to left. */
+  readonly lines: readonly CameraLine[];
+}
+
+/** A line this far round from straight down is six camera heights to the side. */
+const MAX_BEARING = 1.41;
+const MAX_LINES = { paint: 9, edge: 5 };
+
+export function lengthOf(strokes: readonly Stroke[]): number {
+  return sum(strokes.map(([a, b]) => distance(a, b)));
+}
+
+function normalOf([a, b]: Stroke): Vec3 {
+  return normalize(cross(a, b));
+}
+
+/** The middle of the stripe between two edges that face each other, bright side inwards. */
+function stripeBetween(edge: Stroke, other: Stroke): { stroke: Stroke; width: number } | undefined {
+  const along = normalize(subtract(edge[1], edge[0])), normal = normalOf(edge);
+  const [start, end] = edge.map((ray) => dot(ray, along)),
+    [to, from] = other.map((ray) => dot(ray, along));
+  const low = Math.max(start, from), high = Math.min(end, to);
+  if (high - low < 0.4 * Math.min(end - start, to - from)) return undefined;
+  const at = ([a, b]: Stroke, place: number): Vec3 =>
+    add(a, scale(subtract(b, a), (place - dot(a, along)) / dot(subtract(b, a), along)));
+  const widths = [low, high].map((place) => -dot(at(other, place), normal));
+  if (widths.some((width) => width < 0 || width > 0.1)) return undefined;
+  const [a, b] = [low, high].map((place) => normalize(add(at(edge, place), at(other, place))));
+  return { stroke: [a, b], width: (widths[0] + widths[1]) / 2 };
+}
+
+interface Stripe {
+  readonly stroke: Stroke;
+  /** As an angle. */
+  readonly width: number;
+  readonly sides: readonly Stroke[];
+}
+
+/** Pairs each edge with the nearest that faces it, and with those that continue that one. */
+function findStripes(edges: readonly Stroke[]): Stripe[] {
+  const normals = edges.map(normalOf), narrowest = edges.map(() => Infinity);
+  const all = edges.flatMap((edge, i) =>
+    edges.slice(0, i).flatMap((longer, j) => {
+      const stripe = dot(normals[i], normals[j]) < -0.97 && stripeBetween(longer, edge);
+      if (!stripe) return [];
+      for (const k of [i, j]) narrowest[k] = Math.min(narrowest[k], stripe.width);
+      return [{ ...stripe, i, j }];
+    })
+  );
+  return all.filter(({ width, i, j }) => width < 1.2 * narrowest[i] && width < 4 * narrowest[j])
+    .map(({ stroke, width, i, j }) => ({ stroke, width, sides: [edges[i], edges[j]] }));
+}
+
+/** Paint is narrower than a third of the camera's height, and perspective narrows it further. */
+function isPaint({ stroke, width }: Stripe, direction: Vec3): boolean {
+  if (!converges(stroke, direction)) return false;
+  const middle = add(...stroke), slant = Math.cos(bearing(middle, direction));
+  return width < 0.004 + 0.33 * angleBetween(middle, direction) * slant * slant;
+}
+
+/** By what angle a stroke's ends miss the line from its middle to a vanishing point. */
+function miss([a, b]: Stroke, direction: Vec3): number {
+  const middle = normalize(add(a, b));
+  return middle[1] > direction[1] + 0.015
+    ? Math.abs(dot(a, normalize(cross(middle, direction))))
+    : Infinity;
+}
+
+function converges(stroke: Stroke, direction: Vec3): boolean {
+  return miss(stroke, direction) < 0.001 + 0.015 * lengthOf([stroke]) &&
+    Math.abs(bearing(stroke[0], direction)) < MAX_BEARING;
+}
+
+/** The direction that lies nearest to the planes of some strokes. */
+export function vanishingPoint(strokes: readonly Stroke[]): Vec3 {
+  const weights = strokes.map((stroke) => Math.min(0.15, lengthOf([stroke])) ** 2);
+  const [direction] = symmetricEigen(scatter(strokes.map(normalOf), [0, 0, 0], weights)).vectors;
+  return scale(direction, Math.sign(direction[2]));
+}
+
+/** The angle of a ray about the vanishing point: 0 straight down, and growing to the left. */
+function bearing(ray: Vec3, direction: Vec3): number {
+  const right = normalize(cross([0, 1, 0], direction));
+  return Math.atan2(-dot(ray, right), dot(ray, cross(direction, right)));
+}
+
+/** Gathers the dashes of each line, longest lines first. */
+function gather(
+  strokes: readonly Stroke[],
+  direction: Vec3,
+  kind: CameraLine["kind"],
+): CameraLine[] {
+  const lines: Stroke[][] = [];
+  for (
+    const stroke of strokes.filter((one) => converges(one, direction)).sort((a, b) =>
+      lengthOf([b]) - lengthOf([a])
+    )
+  ) {
+    const middle = normalize(add(...stroke));
+    const gap = ([[a, b]]: Stroke[]): number =>
+      Math.abs(dot(middle, normalize(cross(add(a, b), direction))));
+    const line = minBy(lines, gap);
+    if (line && gap(line) < 0.002 + 0.012 * angleBetween(middle, direction)) line.push(stroke);
+    else lines.push([stroke]);
+  }
+  return lines.filter((line) => lengthOf(line) > 0.025).sort((a, b) => lengthOf(b) - lengthOf(a))
+    .slice(0, MAX_LINES[kind]).map((line) => ({ kind, strokes: line }));
+}
+
+function roadOf(lines: readonly CameraLine[], direction: Vec3): CameraRoad {
+  const angle = ({ strokes }: CameraLine): number => bearing(add(...strokes[0]), direction);
+  return { direction, lines: lines.toSorted((a, b) => angle(a) - angle(b)) };
+}
+
+function strokesOf(camera: Camera, ends: readonly (readonly Vec2[])[]): Stroke[] {
+  return ends.flatMap((pixels): Stroke[] => {
+    const [a, b] = pixels.map((pixel) => unproject(camera, pixel));
+    return a && b && distance(a, b) > 0 ? [[a, b]] : [];
+  });
+}
+
+/** The road from two given pixels on each lane line. */
+export function cameraRoadFromPixels(
+  camera: Camera,
+  lanes: readonly (readonly [Vec2, Vec2])[],
+): CameraRoad | undefined {
+  const strokes = strokesOf(camera, lanes);
+  if (strokes.length < 2) return undefined;
+  return roadOf(
+    strokes.map((stroke) => ({ kind: "paint", strokes: [stroke] })),
+    vanishingPoint(strokes),
+  );
+}
+
+/** The road in a roughly upright, forward-looking camera. `gray` is level `level` of its pyramid. */
+export function findCameraRoad(
+  gray: Image,
+  { camera, level }: { camera: Camera; level: number },
+): CameraRoad | undefined {
+  const top = Math.floor(0.3 * gray.height),
+    region = { left: 0, top, width: gray.width, height: gray.height - top };
+  const segments = findSegments(gray, { region, minGradient: 2, minLength: 8 });
+  const edges = strokesOf(
+    camera,
+    segments.map(({ from, to }) => [from, to].map((pixel) => changeLevel(pixel, level))),
+  )
+    .sort((a, b) => lengthOf([b]) - lengthOf([a])).slice(0, 400);
+  const stripes = findStripes(edges),
+    lone = edges.filter((edge) => !stripes.some(({ sides }) => sides.includes(edge)));
+  const paint = (direction: Vec3): Stroke[] =>
+    stripes.filter((stripe) => isPaint(stripe, direction)).map(({ stroke }) => stroke);
+
+  // Stripes on both sides of the camera speak for a vanishing point more than a bundle of rails.
+  const support = (direction: Vec3): number =>
+    sum([...Map.groupBy(paint(direction), ([a]) => Math.round(4 * bearing(a, direction))).values()]
+      .map((group) => Math.sqrt(lengthOf(group)))) +
+    0.3 * Math.sqrt(lengthOf(lone.filter((one) => converges(one, direction))));
+  const seeds = [
+    ...stripes.map(({ stroke }) => stroke).sort((a, b) => lengthOf([b]) - lengthOf([a])).slice(
+      0,
+      20,
+    ),
+    ...lone.slice(0, 4),
+  ];
+  const crossings = seeds.flatMap((a, i) =>
+    seeds.slice(0, i).map((b) => ({ a, b, direction: vanishingPoint([a, b]) }))
+  )
+    .filter(({ a, b, direction }) =>
+      direction[2] > 0.7 && miss(a, direction) + miss(b, direction) < 1
+    );
+  let direction = minBy(crossings, (one) => -support(one.direction))?.direction;
+  if (!direction) return undefined;
+  for (let round = 0; round < 2; round++) {
+    const last: Vec3 = direction, inliers = paint(last);
+    if (gather(inliers, last, "paint").length >= 2) direction = vanishingPoint(inliers);
+  }
+  return roadOf([
+    ...gather(paint(direction), direction, "paint"),
+    ...gather(lone, direction, "edge"),
+  ], direction);
+}

@@ -1,0 +1,141 @@
+/** Parallel lines on the road in a sweep: their direction, offsets and heights (section III-A). */
+import { extent, indices, mean, minBy, sum } from "../../estimation/statistics.ts";
+import { radians, wrapAngle } from "../../geometry/angle.ts";
+import { addMatrices, scatter, symmetricEigen } from "../../geometry/matrix3.ts";
+import type { Plane } from "../../geometry/plane.ts";
+import {
+  addScaled,
+  centroid,
+  cross,
+  dot,
+  norm,
+  normalize,
+  perpendiculars,
+  scale,
+  type Vec3,
+} from "../../geometry/vector.ts";
+import { pointAt, type PointCloud } from "../../lidar/cloud.ts";
+import type { GroundMark } from "./paint.ts";
+
+export interface LidarLine {
+  readonly kind: "paint" | "curb";
+  /** Where each ring crosses it. */
+  readonly points: readonly Vec3[];
+}
+
+/** The road as it runs away from the LiDAR in one direction. */
+export interface LidarRoad {
+  readonly direction: Vec3;
+  /** Perpendicular to it, and as near to the ground's normal as that allows. */
+  readonly up: Vec3;
+  /** From right to left. */
+  readonly lines: readonly LidarLine[];
+}
+
+interface Spot {
+  readonly point: Vec3;
+  readonly kind: LidarLine["kind"];
+}
+
+/** The stretch in which a camera sees the road and the road is still straight. */
+const NEAR = 4, FAR = 24, ASIDE = 10;
+const BIN = 0.12, ANGLES = 720, MAX_LINES = 8;
+
+function bitCount(bits: number): number {
+  let count = 0;
+  for (; bits !== 0; bits &= bits - 1) count++;
+  return count;
+}
+
+/** For each offset, in how many stretches along the road it has a mark. One ring fills only one. */
+function coverage(flat: Float64Array, angle: number): number[] {
+  const cells = new Int32Array(Math.ceil(2 * ASIDE / BIN) + 1),
+    cos = Math.cos(angle),
+    sin = Math.sin(angle);
+  for (let i = 0; i < flat.length; i += 2) {
+    const along = cos * flat[i] + sin * flat[i + 1], aside = cos * flat[i + 1] - sin * flat[i];
+    if (along < NEAR || along > FAR || Math.abs(aside) >= ASIDE) continue;
+    cells[((aside + ASIDE) / BIN) | 0] |= 1 << (30 * Math.sqrt((along - NEAR) / (FAR - NEAR)));
+  }
+  return indices(cells.length - 1).map((bin) => bitCount(cells[bin] | cells[bin + 1]));
+}
+
+/** Fits one direction to all lines, and gathers each line's marks afresh. */
+function settle(
+  spots: readonly Spot[],
+  start: { direction: Vec3; normal: Vec3; offsets: number[] },
+): LidarRoad {
+  let { direction, offsets } = start, lines: LidarLine[] = [];
+  const leftOf = (): Vec3 => normalize(cross(start.normal, direction));
+  for (const tolerance of [0.16, 0.12, 0.1]) {
+    const left = leftOf();
+    const ahead = spots.filter(({ point }) =>
+      dot(point, direction) > NEAR && dot(point, direction) < FAR
+    );
+    lines = offsets.map((offset): LidarLine => {
+      const near = ahead.filter(({ point }) => Math.abs(dot(point, left) - offset) < tolerance);
+      const kind = near.filter((spot) => spot.kind === "paint").length >= near.length / 2
+        ? "paint"
+        : "curb";
+      return { kind, points: near.filter((spot) => spot.kind === kind).map(({ point }) => point) };
+    }).filter(({ points }) => {
+      const [first, last] = extent(points.map((point) => dot(point, direction)));
+      return points.length >= 4 && last - first > 1.5;
+    });
+    if (lines.length === 0) break;
+    const spread = lines.map(({ points }) => scatter(points, centroid(points))).reduce(addMatrices);
+    const along = symmetricEigen(spread).vectors[2];
+    direction = scale(along, Math.sign(dot(along, direction)));
+    offsets = lines.map(({ points }) => mean(points.map((point) => dot(point, leftOf()))));
+  }
+  return { direction, up: cross(direction, leftOf()), lines };
+}
+
+/**
+ * The likeliest directions with their lines, by a Hough transform. The LiDAR cannot tell where the
+ * camera looks, so the road behind is offered as well as the road ahead.
+ */
+export function findLidarRoads(
+  cloud: PointCloud,
+  { normal }: Plane<"lidar">,
+  marks: readonly GroundMark[],
+): LidarRoad[] {
+  const spots = marks.map(({ members, kind }) => ({
+    kind,
+    point: centroid(members.map((i) => pointAt(cloud, i))),
+  }))
+    .filter(({ point }) => norm(point) < FAR + 3);
+  const [u, v] = perpendiculars(normal);
+  const flat = new Float64Array(spots.flatMap(({ point }) => [dot(point, u), dot(point, v)]));
+  let votes = indices(ANGLES).map((k) => {
+    const angle = 2 * Math.PI * k / ANGLES, counts = coverage(flat, angle);
+    return {
+      angle,
+      counts,
+      strength: sum(counts.map((count) => count > 3 ? (count - 3) ** 2 : 0)),
+    };
+  });
+  const roads: LidarRoad[] = [];
+  for (let rank = 0; rank < 3; rank++) {
+    const best = minBy(votes, ({ strength }) => strength > 0 ? -strength : Infinity);
+    if (!best) break;
+    const { angle, counts } = best, peaks: number[] = [];
+    votes = votes.filter((vote) => Math.abs(wrapAngle(vote.angle - angle)) > radians(30));
+    for (const bin of indices(counts.length).sort((a, b) => counts[b] - counts[a])) {
+      if (counts[bin] >= 4 && peaks.every((peak) => Math.abs(peak - bin) * BIN > 0.4)) {
+        peaks.push(bin);
+      }
+    }
+    const offsets = peaks.slice(0, MAX_LINES).map((bin) => (bin + 1) * BIN - ASIDE).sort((a, b) =>
+      a - b
+    );
+    roads.push(
+      settle(spots, {
+        direction: addScaled(scale(u, Math.cos(angle)), v, Math.sin(angle)),
+        normal,
+        offsets,
+      }),
+    );
+  }
+  return roads.filter(({ lines }) => lines.length > 0);
+}

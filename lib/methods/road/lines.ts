@@ -1,0 +1,62 @@
+/** The lane lines of a whole drive: each frame's poses, and those that frames agree on. */
+import { minBy, sum } from "../../estimation/statistics.ts";
+import { radians } from "../../geometry/angle.ts";
+import { rotationDistance } from "../../geometry/rotation.ts";
+import { type CameraFromLidar, meanPose } from "../../geometry/transform.ts";
+import type { InitialGuess } from "../recording.ts";
+import type { RoadFeatures, RoadFrame } from "./extract.ts";
+import { type LineSolution, solveLines, type TranslationGuess } from "./three_lines.ts";
+
+/** Frames whose lines give one rotation. */
+export interface LineConsensus {
+  /** Their mean. */
+  readonly cameraFromLidar: CameraFromLidar;
+  readonly members: readonly (LineSolution & { readonly index: number })[];
+}
+
+const AGREEMENT = radians(1);
+
+/** A measured mounting is good to a decimetre or so. Without one, the sensors are taken to be close. */
+export function translationGuess(
+  { translation, cameraFromLidar }: InitialGuess = {},
+): TranslationGuess {
+  const given = translation ?? cameraFromLidar?.translation;
+  return given ? { translation: given, sigma: 0.15 } : { translation: [0, 0, 0], sigma: 0.5 };
+}
+
+/** Why a frame's lines gave no rotation. */
+export function whyNoLines({ seen, scanned }: RoadFrame): string {
+  const counts = {
+    image: seen?.lines.length ?? 0,
+    cloud: Math.max(0, ...scanned.map(({ lines }) => lines.length)),
+  };
+  const short = Object.entries(counts).find(([, count]) => count < 3);
+  return short
+    ? `the ${short[0]} shows ${short[1]} of the three parallel lines needed`
+    : "no three lines match between image and cloud";
+}
+
+function oncePerFrame<One extends { index: number }>(group: readonly One[]): One[] {
+  return group.filter(({ index }, k) => index !== group[k - 1]?.index);
+}
+
+/** The rotations that the lines allow, the best supported first. Each frame backs several. */
+export function solveRoadLines({ frames, initial }: RoadFeatures): LineConsensus[] {
+  const guess = translationGuess(initial), found: LineConsensus[] = [];
+  let left = frames.flatMap(({ index, seen, scanned }) =>
+    seen ? solveLines({ seen, scanned }, guess).map((solution) => ({ ...solution, index })) : []
+  );
+  while (left.length > 0 && found.length < 6) {
+    const groups = left.map(({ cameraFromLidar: { rotation } }) =>
+      left.filter((other) => rotationDistance(other.cameraFromLidar.rotation, rotation) < AGREEMENT)
+    );
+    const chosen = minBy(
+        groups,
+        (group) => -sum(oncePerFrame(group).map(({ merit }) => merit ** 2)),
+      )!,
+      members = oncePerFrame(chosen);
+    found.push({ cameraFromLidar: meanPose(members.map((one) => one.cameraFromLidar)), members });
+    left = left.filter((one) => !chosen.includes(one));
+  }
+  return found;
+}

@@ -1,0 +1,20 @@
+/** A 3D LiDAR and a camera on a vehicle, from lane lines and edges, with no target. */
+export {
+  type BestOptions as RoadBestOptions,
+  type BestSolution as RoadBestSolution,
+  roadScore,
+  solveRoadBest,
+} from "./best.ts";
+export {
+  describeSweep,
+  extractRoadFeatures,
+  type RoadExtractOptions,
+  type RoadFeatures,
+  type RoadFrame,
+  type SweepFeatures,
+} from "./extract.ts";
+export { type LineConsensus, solveRoadLines } from "./lines.ts";
+export { type MonitorOptions, type MonitorReport, RoadMonitor } from "./monitor.ts";
+export { type PaperOptions as RoadPaperOptions, solveRoadPaper } from "./paper.ts";
+export { type RoadSolveOptions, solveRoad } from "./solve.ts";
+export { monitorRecording, type MonitorStep } from "./stream.ts";

@@ -1,0 +1,145 @@
+/** Watches a calibration while driving, and corrects it after a knock (section III-D). */
+import { StageError } from "../../errors.ts";
+import { minBy } from "../../estimation/statistics.ts";
+import { radians } from "../../geometry/angle.ts";
+import { applyTransposed } from "../../geometry/matrix3.ts";
+import { type CameraFromLidar, perturb, poseError } from "../../geometry/transform.ts";
+import { filterPoints, type PointCloud } from "../../lidar/cloud.ts";
+import type { Image } from "../../vision/image.ts";
+import type { Calibration } from "../fusion.ts";
+import { align, type Alignment, type AlignmentModel, lineariseAll } from "./align.ts";
+import { type BestOptions, skewPerSpeed } from "./best.ts";
+import { edgeMaps } from "./edge_maps.ts";
+import { describeSweep, grayAt } from "./extract.ts";
+import type { ScoredFrame } from "./score.ts";
+import { atAnchor, coarsePeaks, evidenceFor } from "./search.ts";
+
+export interface MonitorOptions extends BestOptions {
+  /** How many frames are kept. Default 6. */
+  readonly window?: number;
+}
+
+export interface MonitorReport extends Calibration {
+  /** Whether the pose was found to have moved at this frame. It is corrected at once. */
+  readonly alarm: boolean;
+  /** `unclear` if the frame says too little; `suspect` while a change awaits more frames. */
+  readonly state: "aligned" | "unclear" | "suspect" | "correcting";
+  /** How far above chance this frame's edges line up under the reported pose, in σ. */
+  readonly clarity: number;
+}
+
+/** Half the resolution of a calibration: enough to see a knock, at a quarter of the work. */
+const RESOLUTION = 1 / 375;
+/** Pitch, yaw and height give way first, so the others wait for the second search. */
+const LIKELY = [radians(3), radians(3), 1e-5, 1e-5, 0.03, 1e-5];
+const ALL = [radians(3), radians(3), radians(3), 0.03, 0.03, 0.03];
+
+/** A frame's own best pose speaks up if it is this clear, and the alarm needs this from several. */
+const CLARITY = { frame: 3.5, alarm: 6 };
+/** A rival pose must beat the present one by this factor. */
+const MARGIN = 1.35;
+
+/** Holds only the last few frames' features, so it runs in constant memory. */
+export class RoadMonitor {
+  #calibration: Calibration;
+  /** The frames since the pose was last confirmed, or since the knock. */
+  #window: ScoredFrame[] = [];
+  /** The pose before the knock, while the frames after it are still coming in. */
+  #knockedFrom?: CameraFromLidar;
+
+  constructor(
+    { camera, cameraFromLidar }: Calibration,
+    private readonly options: MonitorOptions = {},
+  ) {
+    this.#calibration = { camera, cameraFromLidar };
+  }
+
+  #describe({ image, cloud }: { image: Image; cloud: PointCloud }): ScoredFrame | undefined {
+    const { camera, cameraFromLidar } = this.#calibration,
+      [a, b, c] = applyTransposed(cameraFromLidar.rotation, [0, 0, 1]);
+    const cosine = Math.cos(
+      Math.min(
+        Math.PI / 2,
+        Math.atan(Math.hypot(camera.width, camera.height) / 2 / camera.fx) + 0.15,
+      ),
+    );
+    const ahead = filterPoints(
+      cloud,
+      (x, y, z) => a * x + b * y + c * z > cosine * Math.sqrt(x * x + y * y + z * z),
+    );
+    try {
+      const { points, up } = describeSweep(ahead),
+        { gray, level } = grayAt(image, camera, RESOLUTION);
+      return { points, up, maps: edgeMaps(gray, level).slice(0, 3) };
+    } catch (error) {
+      if (error instanceof StageError) return undefined;
+      throw error;
+    }
+  }
+
+  #model(frames: readonly ScoredFrame[]): AlignmentModel {
+    const { camera, cameraFromLidar } = this.#calibration, { speed } = this.options;
+    const skew = speed === undefined ? undefined : speed * skewPerSpeed(this.options);
+    return { camera, frames, anchor: this.#knockedFrom ?? cameraFromLidar, sigmas: ALL, skew };
+  }
+
+  /** The best pose for some frames, if it is clear and clearly better than the present one. */
+  #rival(frames: readonly ScoredFrame[], least: number): { clarity: number; better?: Alignment } {
+    const model = this.#model(frames), start = atAnchor(model);
+    const climbs = coarsePeaks(lineariseAll(model, start), { reach: radians(2.25), count: 3 }).map(
+      (delta) => {
+        const pose = perturb(start.pose, delta),
+          likely = { ...model, anchor: pose, sigmas: LIKELY };
+        return align(model, align(likely, { ...start, pose }, [2]), [2, 1]);
+      },
+    );
+    const at = align(model, minBy(climbs, ({ score }) => -score)!, [0]);
+    const { clarity } = evidenceFor(model, start), rival = evidenceFor(model, at).clarity;
+    const { rotation, translation } = poseError(at.pose, start.pose);
+    const isBetter = rival > least && rival > MARGIN * clarity &&
+      (rotation > radians(0.3) || translation > 0.06);
+    return { clarity, better: isBetter ? at : undefined };
+  }
+
+  /** Takes the next frame. Without one, as when a file is unreadable, the pose stands. */
+  update(input?: { image: Image; cloud: PointCloud }): MonitorReport {
+    const frame = input && this.#describe(input), { window: size = 6 } = this.options;
+    const report = (
+      state: MonitorReport["state"],
+      clarity: number,
+      alarm = false,
+    ): MonitorReport => ({ ...this.#calibration, alarm, state, clarity });
+    if (!frame) return report("unclear", 0);
+    const clarityOf = (pose: CameraFromLidar): number => {
+      const model = this.#model([frame]);
+      return evidenceFor(model, { ...atAnchor(model), pose }).clarity;
+    };
+    const adopt = (pose: CameraFromLidar, alarm: boolean): MonitorReport => {
+      this.#calibration = { ...this.#calibration, cameraFromLidar: pose };
+      if (this.#window.length >= size) [this.#window, this.#knockedFrom] = [[], undefined];
+      return report("correcting", clarityOf(pose), alarm);
+    };
+
+    if (this.#knockedFrom) {
+      const pose = this.#calibration.cameraFromLidar, clarity = clarityOf(pose);
+      if (clarity > CLARITY.frame / 2) {
+        const model = this.#model(this.#window = [...this.#window, frame]);
+        return adopt(align(model, { ...atAnchor(model), pose }, [1, 0]).pose, false);
+      }
+      [this.#window, this.#knockedFrom] = [[], undefined];
+    }
+
+    const { clarity, better } = this.#rival([frame], CLARITY.frame);
+    if (!better) {
+      if (clarity < CLARITY.frame) return report("unclear", clarity);
+      this.#window = [];
+      return report("aligned", clarity);
+    }
+    this.#window = [...this.#window, frame].slice(-size);
+    const agreed = this.#window.length >= Math.min(2, size) &&
+      this.#rival(this.#window, CLARITY.alarm).better;
+    if (!agreed) return report("suspect", clarity);
+    this.#knockedFrom = this.#calibration.cameraFromLidar;
+    return adopt(agreed.pose, true);
+  }
+}

@@ -1,0 +1,82 @@
+/** Finds the peak of `best`'s score from a rough pose, and measures how clearly it stands out. */
+import { Random } from "../../estimation/random.ts";
+import { indices, minBy, rms, sum } from "../../estimation/statistics.ts";
+import { radians } from "../../geometry/angle.ts";
+import { perturb } from "../../geometry/transform.ts";
+import { align, type Alignment, type AlignmentModel, lineariseAll } from "./align.ts";
+import { type Linearised, scoreAt } from "./score.ts";
+
+/** Where a search starts, with every skew at the known value or else zero. */
+export function atAnchor({ anchor, frames, skew = 0 }: AlignmentModel): Omit<Alignment, "score"> {
+  return { pose: anchor, skews: frames.map(() => skew) };
+}
+
+function total(parts: readonly Linearised[], level: number, delta: readonly number[]): number {
+  const change = new Float64Array(7);
+  change.set(delta);
+  return sum(parts.map((part) => scoreAt(part, level, change)));
+}
+
+/** The highest local maxima on a grid of rotations on the coarsest map, as (ω, δt). */
+export function coarsePeaks(
+  parts: readonly Linearised[],
+  { reach, rolls = [0, radians(1.7), radians(-1.7)], count }: {
+    reach: number;
+    rolls?: readonly number[];
+    count: number;
+  },
+): number[][] {
+  const level = parts[0].maps.length - 1, step = radians(0.75), half = Math.round(reach / step);
+  const ticks = indices(2 * half + 1).map((i) => (i - half) * step);
+  const cells = rolls.flatMap((z) => ticks.flatMap((x) => ticks.map((y) => [x, y, z, 0, 0, 0])))
+    .map((delta) => ({ delta, score: total(parts, level, delta) })).sort((a, b) =>
+      b.score - a.score
+    );
+  const peaks: number[][] = [];
+  for (const { delta } of cells) {
+    if (peaks.length === count) break;
+    const isNew = peaks.every((peak) =>
+      Math.hypot(peak[0] - delta[0], peak[1] - delta[1], (peak[2] - delta[2]) / 3) > 1.5 * step
+    );
+    if (isNew) peaks.push(delta);
+  }
+  return peaks;
+}
+
+/** The best of several climbs from around the model's anchor, short of the finest map. */
+export function searchAround(model: AlignmentModel): Alignment {
+  const start = atAnchor(model);
+  const peaks = coarsePeaks(lineariseAll(model, start), { reach: radians(3), count: 3 });
+  const climbs = [[0, 0, 0, 0, 0, 0], ...peaks].map((delta) =>
+    align(model, { ...start, pose: perturb(start.pose, delta) }, [3, 2, 1])
+  );
+  return minBy(climbs, ({ score }) => -score)!;
+}
+
+export interface Evidence {
+  /** The score in standard deviations of what poses a few degrees away score by chance. */
+  readonly clarity: number;
+  /** The same for each frame alone. */
+  readonly perFrame: readonly number[];
+}
+
+export function evidenceFor(
+  model: AlignmentModel,
+  at: Omit<Alignment, "score">,
+  level = 0,
+): Evidence {
+  const random = new Random(), parts = lineariseAll(model, at);
+  const chance = indices(24).map((k) => {
+    const way = 2.4 * k, angle = radians(random.uniform(1.5, 4));
+    return parts.map((part) =>
+      total([part], level, [angle * Math.cos(way), angle * Math.sin(way)])
+    );
+  });
+  const scores = parts.map((part) => total([part], level, []));
+  // The floor keeps a handful of points, or a blank image, from looking certain.
+  const inSigmas = (score: number, others: number[]): number => score / Math.hypot(rms(others), 5);
+  return {
+    clarity: inSigmas(sum(scores), chance.map(sum)),
+    perFrame: scores.map((score, k) => inSigmas(score, chance.map((row) => row[k]))),
+  };
+}

@@ -1,0 +1,53 @@
+/** A recording played through the monitor. */
+import { BoresightError, InputError } from "../../errors.ts";
+import type { CameraFromLidar } from "../../geometry/transform.ts";
+import type { PointCloud } from "../../lidar/cloud.ts";
+import type { Image } from "../../vision/image.ts";
+import {
+  bothSources,
+  chosenFrames,
+  cloudSource,
+  type FrameOptions,
+  imageSource,
+  type Recording,
+} from "../recording.ts";
+import { type MonitorOptions, type MonitorReport, RoadMonitor } from "./monitor.ts";
+
+export interface MonitorStep extends MonitorReport {
+  readonly frame: number;
+  /** Why the frame could not be read, if so. */
+  readonly problem?: string;
+}
+
+/** One report per frame, starting from `cameraFromLidar` or else from the recording's `initial`. */
+export async function* monitorRecording(
+  recording: Recording,
+  options: MonitorOptions & FrameOptions & { readonly cameraFromLidar?: CameraFromLidar } = {},
+): AsyncGenerator<MonitorStep> {
+  const { name, camera, initial, frames } = recording,
+    { cameraFromLidar = initial?.cameraFromLidar } = options;
+  if (!camera) throw new InputError(name, "monitoring needs the intrinsics in camera");
+  if (!cameraFromLidar) {
+    throw new InputError(name, "monitoring needs the pose to watch, in initial.cameraFromLidar");
+  }
+  const monitor = new RoadMonitor({ camera, cameraFromLidar }, options),
+    chosen = chosenFrames(recording, options);
+  const load = async (
+    index: number,
+  ): Promise<{ input?: { image: Image; cloud: PointCloud }; problem?: string }> => {
+    try {
+      const [image, cloud] = await bothSources(
+        imageSource(frames[index].image, camera),
+        cloudSource(recording, index),
+      ).load();
+      return { input: { image, cloud } };
+    } catch (error) {
+      if (error instanceof BoresightError) return { problem: error.message };
+      throw error;
+    }
+  };
+  for (const frame of chosen) {
+    const { input, problem } = await load(frame);
+    yield { frame, ...monitor.update(input), problem };
+  }
+}

@@ -1,0 +1,55 @@
+/** Edge pixels: Sobel's gradients, and the inverse distance transform. */
+import type { FloatImage, Image } from "./image.ts";
+
+/** Sobel's two gradients of a gray image, in gray levels per pixel. The border is zero. */
+export function sobel({ width, height, data }: Image | FloatImage): [FloatImage, FloatImage] {
+  const across = new Float32Array(data.length), down = new Float32Array(data.length);
+  for (let y = 1; y < height - 1; y++) {
+    for (let i = y * width + 1, end = i + width - 2; i < end; i++) {
+      const up = i - width, low = i + width;
+      const falling = data[low + 1] - data[up - 1], rising = data[up + 1] - data[low - 1];
+      across[i] = (falling + rising + 2 * (data[i + 1] - data[i - 1])) / 8;
+      down[i] = (falling - rising + 2 * (data[low] - data[up])) / 8;
+    }
+  }
+  return [{ width, height, data: across }, { width, height, data: down }];
+}
+
+/** The size of a gradient where it passes `threshold` and two of its eight neighbours do too. */
+export function withoutIsolated(
+  { width, height, data }: FloatImage,
+  threshold: number,
+): FloatImage {
+  const kept = new Float32Array(data.length);
+  const around = [-width - 1, -width, -width + 1, -1, 1, width - 1, width, width + 1];
+  for (let i = width + 1; i < data.length - width - 1; i++) {
+    if (Math.abs(data[i]) < threshold) continue;
+    let neighbours = 0;
+    for (const offset of around) if (Math.abs(data[i + offset]) >= threshold) neighbours++;
+    if (neighbours >= 2) kept[i] = Math.abs(data[i]);
+  }
+  return { width, height, data: kept };
+}
+
+/**
+ * Levinson and Thrun's smoothing (2013): a third of each pixel's own edge, and two thirds of the
+ * strongest edge anywhere after it has faded by `decay` per pixel.
+ */
+export function inverseDistanceTransform(
+  { width, height, data }: FloatImage,
+  decay: number,
+): FloatImage {
+  const spill = data.slice();
+  for (const way of [1, -1]) {
+    for (let y = way > 0 ? 1 : height - 2; y >= 0 && y < height; y += way) {
+      for (let k = 1, i = y * width + (way > 0 ? 1 : width - 2); k < width - 1; k++, i += way) {
+        const row = i - way * width;
+        spill[i] = Math.max(
+          spill[i],
+          decay * Math.max(spill[i - way], spill[row - 1], spill[row], spill[row + 1]),
+        );
+      }
+    }
+  }
+  return { width, height, data: spill.map((value, i) => (data[i] + 2 * value) / 3) };
+}

@@ -1,0 +1,108 @@
+import assert from "node:assert/strict";
+import * as bs from "boresight";
+import { scale } from "../../lib/geometry/vector.ts";
+import { assertBelow, assertPose } from "../support/assert.ts";
+import { dataPath, dataTest, openData } from "../support/files.ts";
+import { turnClouds } from "../support/recordings.ts";
+
+const LANE_FRAMES = [0, 3, 4, 6];
+
+dataTest("road-kitti: lines alone, best, and starts 2° and 20 cm off", async () => {
+  const { recording, reference } = await openData("road-kitti"),
+    features = await bs.extractRoadFeatures(recording);
+  const errors = LANE_FRAMES.map((index) => {
+    const [{ cameraFromLidar }] = bs.solveRoadLines({
+      ...features,
+      frames: [features.frames[index]],
+    });
+    return bs.poseError(cameraFromLidar, reference).rotation;
+  });
+  assertBelow(bs.median(errors), bs.radians(0.5));
+  assertPose(bs.solveRoad(features).cameraFromLidar, reference, [0.2, 50]);
+
+  const frames = features.frames.filter(({ index }) => !LANE_FRAMES.includes(index)),
+    random = new bs.Random(1);
+  const ends = Array.from({ length: 20 }, () => {
+    const cameraFromLidar = bs.perturb(reference, [
+      ...scale(random.direction(), bs.radians(2)),
+      ...scale(random.direction(), 0.2),
+    ]);
+    const found = bs.solveRoadBest({ ...features, frames, initial: { cameraFromLidar } }, {
+      lines: [],
+    });
+    return { ...bs.poseError(found.cameraFromLidar, reference), start: found.start };
+  });
+  const right = ends.filter(({ rotation, translation, start }) =>
+    rotation < bs.radians(0.3) && translation < 0.06 && start === "initial"
+  );
+  assert.ok(right.length >= 18, `${right.length}`);
+});
+
+dataTest("road-kitti: with its clouds rotated by 8°", async () => {
+  const { recording, reference } = await openData("road-kitti");
+  const turned = turnClouds(
+    recording,
+    reference,
+    bs.rotationFromVector(scale(new bs.Random(8).direction(), bs.radians(8))),
+  );
+  assertPose((await bs.calibrate(turned.recording)).cameraFromLidar, turned.reference, [0.2, 50]);
+});
+
+dataTest("road-opencalib is within 0.7° of its rough reference", async () => {
+  const { recording, reference } = await openData("road-opencalib");
+  assertBelow(
+    bs.poseError((await bs.calibrate(recording)).cameraFromLidar, reference).rotation,
+    bs.radians(0.7),
+  );
+});
+
+dataTest(
+  "road-kitti-drive: no false alarm, and a 1.5° bump is corrected in six frames",
+  async () => {
+    const { recording, reference } = await openData("road-kitti-drive"), random = new bs.Random(2);
+    const calm = await Array.fromAsync(bs.monitorRecording(recording));
+    assert.ok(calm.length === 8 && calm.every(({ alarm }) => !alarm));
+    for (
+      const axis of [
+        [1, 0, 0],
+        [0, 1, 0],
+        [0, 0, -1],
+        random.direction(),
+        random.direction(),
+      ] as const
+    ) {
+      const bumped = turnClouds(
+        recording,
+        reference,
+        bs.rotationFromVector(scale(axis, bs.radians(1.5))),
+      );
+      const frames = [...recording.frames.slice(0, 2), ...bumped.recording.frames.slice(2)];
+      const steps = await Array.fromAsync(bs.monitorRecording({ ...recording, frames }));
+      assert.ok(steps.findIndex(({ alarm }) => alarm) >= 2);
+      assertBelow(
+        bs.poseError(steps[7].cameraFromLidar, bumped.reference).rotation,
+        bs.radians(0.4),
+      );
+    }
+  },
+);
+
+dataTest(
+  "KITTI's object and raw calibration files give the published camera and pose",
+  async () => {
+    const { recording, reference } = await openData("road-kitti");
+    for (
+      const file of [
+        "road-kitti/training/calib/000001.txt",
+        "road-kitti-drive/calib_cam_to_cam.txt",
+      ]
+    ) {
+      const path = dataPath("recordings", file);
+      assertPose(await bs.readExtrinsic(path), reference, [1e-4, 0.01]);
+      assert.deepEqual(await bs.readCamera(path, { size: [1242, 375] }), {
+        ...recording.camera,
+        distortion: [],
+      });
+    }
+  },
+);
