@@ -4,8 +4,11 @@ import { writeAtomically } from "../lib/io/files.ts";
 import { formatJson } from "../lib/io/text.ts";
 import * as lib from "../lib/mod.ts";
 
-const SCENES: Partial<Record<lib.Method, () => lib.Simulation>> = {
+const SCENES: Record<lib.Method, () => lib.Simulation> = {
   board: () => lib.simulateBoardRecording({ poses: 5 }),
+  stripe: () => lib.simulateStripeRecording({ poses: 24, outliers: 0.1 }),
+  trihedron: () => lib.simulateTrihedronRecording(),
+  pyramid: () => lib.simulatePyramidRecording(),
   road: () => lib.simulateRoadRecording({ speed: 8, seed: 2 }),
 };
 

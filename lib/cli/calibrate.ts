@@ -33,6 +33,7 @@ function optionsOf(args: Arguments): CalibrateOptions {
     seed: numbersOf(args, "seed", { count: 1, whole: true })?.[0],
     crop: cropOf(args),
     maxBaseline: numbersOf(args, "max-baseline", { count: 1 })?.[0],
+    refineIntrinsics: args.switches.has("refine-intrinsics"),
     ...motionOf(args),
     onProgress: showProgress,
   };
@@ -47,6 +48,7 @@ export const calibrateCommand: Command = {
     "seed N": "for the random searches (default 1)",
     "crop BOX": "search only here: --crop=x0,y0,z0,x1,y1,z1 in the LiDAR's frame",
     "max-baseline M": "the farthest that the sensors can be apart, in metres (default 2)",
+    "refine-intrinsics": "estimate the camera from the chessboards although it is given",
     ...MOTION_FLAGS,
     "out DIR": "also write DIR/result.json",
     "overwrite": "replace what --out finds there",

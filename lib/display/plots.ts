@@ -2,7 +2,7 @@
 import { indices } from "../estimation/statistics.ts";
 import { degrees } from "../geometry/angle.ts";
 import type { Vec2 } from "../geometry/vector.ts";
-import { medians, type Sample } from "../experiments/study.ts";
+import { averages, type Sample } from "../experiments/study.ts";
 import { COLORS, PALETTE } from "./colors.ts";
 import { type Axis, type Group, group, type Plot, type Series } from "./figure.ts";
 
@@ -65,6 +65,8 @@ export interface ErrorPlotOptions {
   readonly x: string;
   /** Show the translation's error as a share of its length, as some papers do. Default: in mm. */
   readonly relative?: boolean;
+  /** For curves. Default `median`. */
+  readonly average?: "median" | "mean";
   /** A paper's figures, to draw beside ours: in degrees, and in mm or per cent. */
   readonly published?: readonly {
     readonly x: number;
@@ -84,7 +86,8 @@ function errorPlots(
   style: "line" | "box",
   options: ErrorPlotOptions,
 ): Group {
-  const { x, relative = false, published } = options, what = style === "line" ? "Median " : "";
+  const { x, relative = false, published, average } = options,
+    what = style === "box" ? "" : average === "mean" ? "Mean " : "Median ";
   const spare = PALETTE.filter((color) => !Object.values(SOLVER_COLORS).includes(color));
   const curves = [...Map.groupBy(samples, (sample) => sample.series)].map(([name, rows]) => (
     { name, rows, color: SOLVER_COLORS[name] ?? spare.shift() }
@@ -121,9 +124,9 @@ function errorPlots(
   );
 }
 
-/** A study's median errors, one curve per solver. */
+/** A study's average errors, one curve per solver. */
 export function errorCurves(samples: readonly Sample[], options: ErrorPlotOptions): Group {
-  return errorPlots(medians(samples), "line", options);
+  return errorPlots(averages(samples, options.average), "line", options);
 }
 
 /** A study's errors as box plots. Trials in which a solver gave up are left out. */

@@ -34,3 +34,20 @@ export function mahalanobisSquared(covariance: Covariance, delta: readonly numbe
   const whitened = EnvelopeMatrix.fromDense(covariance).cholesky()?.whiten(delta);
   return whitened ? whitened.reduce((total, value) => total + value * value, 0) : Infinity;
 }
+
+/** Whether a χ² is above its 99.5 % point, by Wilson and Hilferty's approximation. */
+export function exceedsChance(squares: number, freedom: number): boolean {
+  const variance = 2 / (9 * freedom);
+  return squares > freedom * (1 - variance + 2.576 * Math.sqrt(variance)) ** 3;
+}
+
+/** The root mean square errors that a covariance predicts. */
+export interface Spread {
+  readonly rotation: number;
+  readonly translation: number;
+}
+
+export function spreadOf(covariance: Covariance): Spread {
+  const all = sigmas(covariance);
+  return { rotation: Math.hypot(...all.slice(0, 3)), translation: Math.hypot(...all.slice(3)) };
+}

@@ -1,5 +1,11 @@
 /** Seeded random numbers, RANSAC, Levenberg-Marquardt and covariance. */
-export { type Covariance, mahalanobisSquared, sigmas } from "./covariance.ts";
+export {
+  type Covariance,
+  mahalanobisSquared,
+  sigmas,
+  type Spread,
+  spreadOf,
+} from "./covariance.ts";
 export {
   type AddResidual,
   type LeastSquaresOptions,

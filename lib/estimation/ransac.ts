@@ -9,7 +9,7 @@ export interface RansacProblem<Model> {
   solve(sample: readonly number[]): readonly Model[];
   residual(model: Model, index: number): number;
   /** A better model from all inliers. It is kept only if it scores better. */
-  refit?(inliers: readonly number[]): Model;
+  refit?(inliers: readonly number[], model: Model): Model;
 }
 
 export interface RansacOptions {
@@ -56,7 +56,7 @@ export function ransac<Model>(
   for (let needed = maxIterations; iterations < needed; iterations++) {
     for (const model of problem.solve(random.sample(sampleSize, count))) {
       if (!consider(model) || inliers.length < sampleSize) continue;
-      if (problem.refit && inliers.length > sampleSize) consider(problem.refit(inliers));
+      if (problem.refit && inliers.length > sampleSize) consider(problem.refit(inliers, model));
       const clean = (inliers.length / count) ** sampleSize;
       needed = Math.min(maxIterations, Math.log(1 - confidence) / Math.log1p(-clean));
     }

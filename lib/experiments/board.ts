@@ -17,14 +17,14 @@ import type { BoardFeatures } from "../methods/board/extract.ts";
 import { matchBoards } from "../methods/board/match.ts";
 import { boardCorrespondences, solveBoardPaper } from "../methods/board/paper.ts";
 import {
-  type BoardRig,
+  BOARD_SETUP,
   simulateBoardFeatures,
   simulateCameraBoard,
 } from "../simulation/board_features.ts";
-import { boardPose, SIMULATED_BOARD } from "../simulation/board_scene.ts";
+import { boardPose } from "../simulation/board_scene.ts";
 import { spinningLidar } from "../simulation/lidar.ts";
 import { mounting } from "../simulation/rig.ts";
-import type { CameraFromBoard } from "../vision/board_pose.ts";
+import type { Setup, TargetPose } from "../simulation/setup.ts";
 import { measure, runStudy, type Sample, type StudyOptions } from "./study.ts";
 
 type BoardSolver = "plane-only" | "paper" | "similarity" | "best";
@@ -62,17 +62,17 @@ function uniform3(random: Random, limit: number): Vec3 {
 function randomRig(
   random: Random,
   { rangeNoise = 0.03, pixelNoise = 1 }: BoardStudyOptions,
-): BoardRig {
+): Setup {
   return {
+    ...BOARD_SETUP,
     camera: CAMERA,
     lidar: spinningLidar({ rings: 88, beamWidth: 0, intensityScale: 0, rangeNoise }),
     cameraFromLidar: mounting(uniform3(random, radians(45)), uniform3(random, 0.3)),
-    target: SIMULATED_BOARD,
     pixelNoise,
   };
 }
 
-function randomPoses(count: number, random: Random): CameraFromBoard[] {
+function randomPoses(count: number, random: Random): TargetPose[] {
   return indices(count).map(() => ({
     rotation: rotationFromRollPitchYaw(uniform3(random, radians(45))),
     translation: [random.uniform(-0.5, 0.5), random.uniform(-0.5, 0.5), random.uniform(1.5, 2.5)],

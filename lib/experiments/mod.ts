@@ -8,4 +8,19 @@ export {
   type BoardTiltOptions,
   boardTiltStudy,
 } from "./board.ts";
-export { medians, type Sample, type StudyOptions } from "./study.ts";
+export { averages, type Sample, type StudyOptions } from "./study.ts";
+export { coverageStudy, type CoverageTrial, summariseCoverage } from "./coverage.ts";
+export {
+  pyramidFlatnessStudy,
+  pyramidFrameStudy,
+  pyramidIncrementStudy,
+  pyramidNoiseStudy,
+} from "./pyramid.ts";
+export {
+  minimalInstance,
+  stripeNoiseStudy,
+  stripeSlantStudy,
+  stripeStabilityStudy,
+  stripeStereoStudy,
+} from "./stripe.ts";
+export { type PlacementRow, trihedronPlacementStudy, trihedronRootStudy } from "./trihedron.ts";

@@ -15,3 +15,4 @@ export { readExtrinsic } from "./extrinsic.ts";
 export { type CameraFileOptions, readCamera } from "./intrinsics.ts";
 export { readPairs } from "./pairs.ts";
 export { readScan } from "./scan.ts";
+export { WorkerPool } from "./pool.ts";

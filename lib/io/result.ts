@@ -1,6 +1,7 @@
 /** Results as JSON. */
 import { z } from "zod";
-import { invert, toMatrix } from "../geometry/transform.ts";
+import { LENS_TERMS } from "../geometry/lens.ts";
+import { compose, identity, invert, toMatrix } from "../geometry/transform.ts";
 import { METHODS } from "../methods/recording.ts";
 import type { Result } from "../quality/result.ts";
 import { readBytes, writeAtomically } from "./files.ts";
@@ -13,6 +14,9 @@ const resultSchema = z.object({
   variant: z.enum(["best", "paper"]),
   cameraFromLidar: poseSchema,
   camera: cameraSchema,
+  lens: z.object({ terms: z.array(z.enum(LENS_TERMS)), sigmas: z.array(z.number()) }).optional(),
+  dummyCameraFromLidar: poseSchema.transform((pose) => compose(identity<"dummy", "camera">(), pose))
+    .optional(),
   covariance: z.array(z.array(z.number()).length(6)).length(6),
   verdict: z.object({ level: z.enum(["good", "weak", "bad"]), reasons: z.array(z.string()) }),
   frames: z.array(z.object({ index: z.number(), used: z.boolean(), reason: z.string() })),
@@ -24,6 +28,7 @@ export function resultToJson(result: Result): string {
     ...result,
     cameraFromLidar: toMatrix(result.cameraFromLidar),
     lidarFromCamera: toMatrix(result.lidarFromCamera),
+    dummyCameraFromLidar: result.dummyCameraFromLidar && toMatrix(result.dummyCameraFromLidar),
   });
 }
 

@@ -1,6 +1,7 @@
 /** Cubic cells over a cloud: thinning it evenly, and finding the points near a place. */
-import type { Vec3 } from "../geometry/vector.ts";
-import type { PointCloud } from "./cloud.ts";
+import { median } from "../estimation/statistics.ts";
+import { normalize, scale, type Vec3 } from "../geometry/vector.ts";
+import { cloudFromPoints, type PointCloud } from "./cloud.ts";
 
 /** Cells 1024 apart share a key, which keeps keys small integers. Callers check real distances. */
 function cellKey(i: number, j: number, k: number): number {
@@ -65,4 +66,27 @@ export class NeighbourGrid {
     }
     return found;
   }
+}
+
+/** One point per cone of about `angle`, on the mean ray at the median range, which sheds range noise. */
+export function rayMedians({ positions: p, count }: PointCloud, angle: number): PointCloud {
+  const cones = new Map<number, { x: number; y: number; z: number; ranges: number[] }>();
+  for (let i = 0; i < 3 * count; i += 3) {
+    const range = Math.sqrt(p[i] * p[i] + p[i + 1] * p[i + 1] + p[i + 2] * p[i + 2]),
+      gain = 1 / (range * angle);
+    const key = cellKey(
+      Math.floor(gain * p[i]),
+      Math.floor(gain * p[i + 1]),
+      Math.floor(gain * p[i + 2]),
+    );
+    let cone = cones.get(key);
+    if (!cone) cones.set(key, cone = { x: 0, y: 0, z: 0, ranges: [] });
+    cone.x += p[i] / range;
+    cone.y += p[i + 1] / range;
+    cone.z += p[i + 2] / range;
+    cone.ranges.push(range);
+  }
+  return cloudFromPoints(
+    [...cones.values()].map(({ x, y, z, ranges }) => scale(normalize([x, y, z]), median(ranges))),
+  );
 }

@@ -1,7 +1,8 @@
 /** What every method gives, before it is assessed. */
 import { BoresightError } from "../errors.ts";
 import type { Camera } from "../geometry/camera.ts";
-import type { CameraFromLidar } from "../geometry/transform.ts";
+import type { CameraFromLidar, Transform } from "../geometry/transform.ts";
+import type { LensEstimate } from "../vision/intrinsics.ts";
 import type { FrameFailure, InitialGuess, Method } from "./recording.ts";
 
 /** `paper` follows the publication; `best` is the most accurate estimator on the same inputs. */
@@ -27,6 +28,10 @@ export interface Estimate {
   readonly variant: Variant;
   readonly cameraFromLidar: CameraFromLidar;
   readonly camera: Camera;
+  /** Which of the intrinsics were estimated, if any. */
+  readonly lens?: LensEstimate;
+  /** For `trihedron`: the pose for the infrared camera. */
+  readonly dummyCameraFromLidar?: Transform<"dummy", "lidar">;
   /** 6×6 over (ω, δt), where the true pose is `exp(ω) R`, `t + δt`. */
   readonly covariance: number[][];
   readonly frames: readonly FrameReport[];

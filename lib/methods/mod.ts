@@ -24,3 +24,6 @@ export {
   type Target,
 } from "./recording.ts";
 export * from "./road/mod.ts";
+export * from "./pyramid/mod.ts";
+export * from "./stripe/mod.ts";
+export * from "./trihedron/mod.ts";

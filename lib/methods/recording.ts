@@ -137,12 +137,12 @@ export async function loadFrame(
 
 /** The chosen frames' indices, checked against the recording. */
 export function chosenFrames(recording: Recording, { frames }: FrameOptions): number[] {
-  const count = recording.frames.length;
+  const count = recording.frames.length + (recording.pairs?.length ?? 0);
   const wrong = frames?.find((index) => !Number.isInteger(index) || index < 0 || index >= count);
   if (wrong !== undefined) {
     throw new InputError(recording.name, `has frames 0 to ${count - 1}, and no frame ${wrong}`);
   }
-  return frames ? [...new Set(frames)] : recording.frames.map((_, index) => index);
+  return frames ? [...new Set(frames)] : Array.from({ length: count }, (_, index) => index);
 }
 
 /** An image that must be of the size that the intrinsics were made for. */

@@ -1,12 +1,12 @@
 /** An estimate with its verdict: what `calibrate` returns, prints and saves. */
 import { StageError } from "../errors.ts";
-import { weakest } from "../estimation/covariance.ts";
+import { sigmas, weakest } from "../estimation/covariance.ts";
 import { degrees, radians } from "../geometry/angle.ts";
 import type { Camera } from "../geometry/camera.ts";
 import { type CameraFromLidar, invert, type Transform } from "../geometry/transform.ts";
-import type { Vec3 } from "../geometry/vector.ts";
 import type { Estimate, Finding, FrameReport, Level, Variant } from "../methods/estimate.ts";
 import type { Method } from "../methods/recording.ts";
+import type { LensEstimate } from "../vision/intrinsics.ts";
 
 export interface Verdict {
   /** `good` promises that the pose is right to within its stated uncertainty. */
@@ -22,6 +22,10 @@ export interface Result {
   readonly cameraFromLidar: CameraFromLidar;
   readonly lidarFromCamera: Transform<"lidar", "camera">;
   readonly camera: Camera;
+  /** Which of the intrinsics were estimated, if any, and how well. */
+  readonly lens?: LensEstimate;
+  /** For `trihedron`: the pose for the infrared camera. */
+  readonly dummyCameraFromLidar?: Transform<"dummy", "lidar">;
   /** 6×6 over (ω, δt) in the camera's axes, where the true pose is `exp(ω) R`, `t + δt`. */
   readonly covariance: number[][];
   readonly verdict: Verdict;
@@ -36,33 +40,70 @@ const LIMITS = {
   translation: { good: 0.05 / 3, weak: 0.15 },
 };
 
-function cameraAxis(direction: Vec3): string {
-  const sizes = direction.map(Math.abs);
-  return ["x (right)", "y (down)", "z (forward)"][sizes.indexOf(Math.max(...sizes))];
-}
+const AXES = {
+  rotation: ["x axis (pitch)", "y axis (yaw)", "z axis (roll)"],
+  translation: ["x axis (sideways)", "y axis (height)", "z axis (forwards)"],
+};
 
-function uncertainty(covariance: number[][], part: "rotation" | "translation"): Finding {
-  const { sigma, direction } = weakest(covariance, part), { good, weak } = LIMITS[part];
-  const amount = part === "rotation"
-    ? `${degrees(sigma).toFixed(2)}° (1σ), most of all about`
-    : `${(1000 * sigma).toFixed(1)} mm (1σ), most of all along`;
+/** What narrows a direction, for the methods with a target. The road's directions follow from the street. */
+const REMEDIES = {
+  rotation: [
+    "higher and lower, and tilted forwards and back",
+    "farther left and right, and turned left and right",
+    "towards the image's edges, and tilted every way",
+  ],
+  translation: [
+    "nearer, and turned left and right",
+    "nearer, and tilted forwards and back",
+    "nearer, and towards the image's edges",
+  ],
+};
+
+function uncertainty({ covariance, method }: Estimate, part: "rotation" | "translation"): Finding {
+  const { sigma, direction } = weakest(covariance, part),
+    { good, weak } = LIMITS[part],
+    isTurn = part === "rotation";
+  const sizes = direction.map(Math.abs), axis = sizes.indexOf(Math.max(...sizes));
+  const amount = isTurn ? `${degrees(sigma).toFixed(2)}°` : `${(1000 * sigma).toFixed(1)} mm`,
+    towards = isTurn ? "about" : "along";
+  const level = sigma <= good ? "good" : sigma <= weak ? "weak" : "bad";
+  const own = sigmas(covariance).slice(isTurn ? 0 : 3),
+    free = AXES[part].filter((_, i) => own[i] > weak / 2);
+  const remedy = method === "road"
+    ? "Add frames with things close to the vehicle."
+    : `Add variety: poses with the target ${REMEDIES[part][axis]}.`;
   return {
-    level: sigma <= good ? "good" : sigma <= weak ? "weak" : "bad",
-    reason: `The ${part} is uncertain by ${amount} the camera's ${cameraAxis(direction)} axis.`,
+    level,
+    reason: [
+      `The ${part} is uncertain by ${amount} (1σ), most of all ${towards} the camera's ${
+        AXES[part][axis]
+      }.`,
+      ...free.length > 0 ? [`It is undetermined ${towards} the ${free.join(" and the ")}.`] : [],
+      ...level === "good" ? [] : [remedy],
+    ].join(" "),
   };
 }
 
 /** Gives an estimate its verdict, from the method's own findings and from the covariance. */
 export function assess(estimate: Estimate): Result {
-  const { method, variant, cameraFromLidar, camera, covariance, frames } = estimate;
+  const {
+    method,
+    variant,
+    cameraFromLidar,
+    camera,
+    lens,
+    dummyCameraFromLidar,
+    covariance,
+    frames,
+  } = estimate;
   const numbers = [...cameraFromLidar.rotation, cameraFromLidar.translation, ...covariance].flat();
   if (!numbers.every(Number.isFinite)) {
     throw new StageError("solving", "the solution is not finite");
   }
   const findings = [
     ...estimate.findings,
-    uncertainty(covariance, "rotation"),
-    uncertainty(covariance, "translation"),
+    uncertainty(estimate, "rotation"),
+    uncertainty(estimate, "translation"),
   ].sort((a, b) => GRAVEST_FIRST.indexOf(a.level) - GRAVEST_FIRST.indexOf(b.level));
   return {
     version: 1,
@@ -71,6 +112,8 @@ export function assess(estimate: Estimate): Result {
     cameraFromLidar,
     lidarFromCamera: invert(cameraFromLidar),
     camera,
+    ...lens && { lens },
+    ...dummyCameraFromLidar && { dummyCameraFromLidar },
     covariance,
     verdict: { level: findings[0].level, reasons: findings.map(({ reason }) => reason) },
     frames,

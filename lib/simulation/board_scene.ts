@@ -14,7 +14,6 @@ import {
 } from "../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../geometry/vector.ts";
 import type { BoardTarget } from "../methods/board/camera_board.ts";
-import type { CameraFromBoard } from "../vision/board_pose.ts";
 import { type LidarModel, scanScene, spinningLidar } from "./lidar.ts";
 import { chessboardPaint, clutter, pole, room } from "./props.ts";
 import type { RenderOptions } from "./render.ts";
@@ -27,10 +26,11 @@ import {
   type Simulation,
 } from "./rig.ts";
 import { gray, type Scene, type Shape } from "./scene.ts";
+import type { TargetPose } from "./setup.ts";
 
 export interface BoardSceneOptions {
   /** How many poses of the board to draw at random, or the poses themselves. Default 6. */
-  readonly poses?: number | readonly CameraFromBoard[];
+  readonly poses?: number | readonly TargetPose[];
   readonly camera?: Camera;
   readonly lidar?: LidarModel;
   readonly cameraFromLidar?: CameraFromLidar;
@@ -53,7 +53,7 @@ export const SIMULATED_BOARD: Required<BoardTarget> = {
 export function boardPose(
   position: Vec3,
   { tilt, spin }: { tilt: Vec2; spin: number },
-): CameraFromBoard {
+): TargetPose {
   return {
     rotation: multiply(rotationFromVector([...tilt, 0]), rotationFromVector([0, 0, spin])),
     translation: position,
@@ -61,7 +61,7 @@ export function boardPose(
 }
 
 /** What a careful user records: the board held like a diamond, near and far, tilted every way. */
-export function variedBoardPoses(count: number, random: Random): CameraFromBoard[] {
+export function variedBoardPoses(count: number, random: Random): TargetPose[] {
   return indices(count).map((k) => {
     const depth = random.uniform(2, 3.2), lean = radians(random.uniform(15, 35));
     const towards = 2.4 * k + random.uniform(-0.4, 0.4);
@@ -73,13 +73,13 @@ export function variedBoardPoses(count: number, random: Random): CameraFromBoard
 }
 
 export function boardShape(
-  worldFromBoard: Transform<"world", "board">,
+  worldFromBoard: Transform<"world", "target">,
   { innerCorners, squareSize, boardSize }: Required<BoardTarget>,
   patternOffset?: Vec2,
 ): Shape {
   return {
     kind: "sheet",
-    worldFromShape: compose(worldFromBoard, identity<"board", "shape">()),
+    worldFromShape: compose(worldFromBoard, identity<"target", "shape">()),
     size: [...boardSize, 0],
     paint: chessboardPaint(innerCorners, squareSize, patternOffset),
   };

@@ -12,7 +12,8 @@ import {
   scale,
   type Vec3,
 } from "../geometry/vector.ts";
-import { cloudFromPoints, type PointCloud } from "../lidar/cloud.ts";
+import { cloudFromPoints, pointAt, type PointCloud } from "../lidar/cloud.ts";
+import type { FlashLidar } from "../lidar/range_image.ts";
 import { Hit, type Placed, placeScene, type Scene, within } from "./scene.ts";
 
 export type BeamPattern =
@@ -23,7 +24,13 @@ export type BeamPattern =
     readonly azimuthStep: number;
   }
   /** The flower of a two-prism solid-state LiDAR, about x. It has no rings. */
-  | { readonly kind: "rosette"; readonly fieldOfView: number; readonly points: number };
+  | { readonly kind: "rosette"; readonly fieldOfView: number; readonly points: number }
+  /** One ring in the x-y plane, about x. */
+  | { readonly kind: "planar"; readonly fieldOfView: number; readonly azimuthStep: number }
+  /** A ray per pixel. */
+  | { readonly kind: "flash"; readonly image: FlashLidar }
+  /** The directions of a recorded cloud's points, with its rings. */
+  | { readonly kind: "recorded"; readonly cloud: PointCloud };
 
 export interface LidarModel {
   readonly pattern: BeamPattern;
@@ -63,18 +70,108 @@ export function solidStateLidar(changes: Partial<LidarModel> = {}): LidarModel {
   };
 }
 
+/** By default a common 2D sensor: 270° in steps of 0.25°. */
+export function planarLidar(
+  { azimuthStep = radians(0.25), ...rest }: Partial<
+    Omit<LidarModel, "pattern"> & { azimuthStep: number }
+  > = {},
+): LidarModel {
+  return {
+    pattern: { kind: "planar", fieldOfView: radians(270), azimuthStep },
+    beamWidth: 0.003,
+    rangeNoise: 0.01,
+    intensityScale: 4000,
+    ...rest,
+  };
+}
+
+export function flashLidar(changes: Partial<LidarModel> = {}): LidarModel {
+  const image = {
+    model: "flash",
+    width: 320,
+    height: 240,
+    fx: 300,
+    fy: 300,
+    cx: 159.5,
+    cy: 119.5,
+    rangeScale: 0.001,
+    rangeKind: "radial",
+  } as const;
+  return {
+    pattern: { kind: "flash", image },
+    beamWidth: 0,
+    rangeNoise: 0.025,
+    intensityScale: 0,
+    ...changes,
+  };
+}
+
+export function flashRay({ width, fx, fy, cx, cy }: FlashLidar, pixel: number): Vec3 {
+  return normalize([(pixel % width - cx) / fx, (Math.floor(pixel / width) - cy) / fy, 1]);
+}
+
+type ListedPattern = Exclude<BeamPattern, { kind: "spinning" }>;
+
+function listOf(pattern: ListedPattern): { count: number; rayAt(i: number): Vec3 } {
+  switch (pattern.kind) {
+    case "rosette":
+      return {
+        count: pattern.points,
+        rayAt(i): Vec3 {
+          const a = 0.0917 * i, b = -0.0917 * 0.618034 * i;
+          const y = Math.cos(a) + Math.cos(b),
+            z = Math.sin(a) + Math.sin(b),
+            radius = Math.hypot(y, z);
+          const angle = radius * pattern.fieldOfView / 4, gain = Math.sin(angle) / radius;
+          return [Math.cos(angle), gain * y, gain * z];
+        },
+      };
+    case "planar": {
+      const angleAt = (i: number): number => i * pattern.azimuthStep - pattern.fieldOfView / 2;
+      return {
+        count: Math.round(pattern.fieldOfView / pattern.azimuthStep),
+        rayAt: (i) => [Math.cos(angleAt(i)), Math.sin(angleAt(i)), 0],
+      };
+    }
+    case "flash":
+      return {
+        count: pattern.image.width * pattern.image.height,
+        rayAt: (i) => flashRay(pattern.image, i),
+      };
+    case "recorded":
+      return { count: pattern.cloud.count, rayAt: (i) => normalize(pointAt(pattern.cloud, i)) };
+  }
+}
+
+const listed = new WeakMap<ListedPattern, Vec3[]>();
+
+function raysOf(pattern: ListedPattern): Vec3[] {
+  if (!listed.has(pattern)) {
+    const { count, rayAt } = listOf(pattern);
+    listed.set(pattern, indices(count).map(rayAt));
+  }
+  return listed.get(pattern)!;
+}
+
 /** Calls `fire` for each beam that could meet a shape, in the order of firing. */
 function sweep(
   pattern: BeamPattern,
   { placed, phase }: { placed: readonly Placed[]; phase: number },
   fire: (ray: Vec3, shapes: readonly Placed[], ring: number) => void,
 ): void {
-  if (pattern.kind === "rosette") {
-    for (let i = 0; i < pattern.points; i++) {
-      const a = 0.0917 * i + 2 * Math.PI * phase, b = -0.0917 * 0.618034 * i;
-      const y = Math.cos(a) + Math.cos(b), z = Math.sin(a) + Math.sin(b), radius = Math.hypot(y, z);
-      const angle = radius * pattern.fieldOfView / 4, gain = Math.sin(angle) / radius;
-      fire([Math.cos(angle), gain * y, gain * z], placed, 0);
+  if (pattern.kind !== "spinning") {
+    const rays = raysOf(pattern),
+      rings = pattern.kind === "recorded" ? pattern.cloud.ring : undefined;
+    const cones = placed.map(({ direction, spread }) => ({
+      axis: normalize(direction),
+      cosine: Math.cos(Math.min(Math.PI, spread + 0.01)),
+    }));
+    for (let i = 0; i < rays.length; i++) {
+      let isAimed = false;
+      for (let k = 0; k < cones.length && !isAimed; k++) {
+        isAimed = dot(cones[k].axis, rays[i]) >= cones[k].cosine;
+      }
+      if (isAimed) fire(rays[i], placed, rings?.[i] ?? 0);
     }
     return;
   }
@@ -104,7 +201,11 @@ function sweep(
 
 /** The range and the reflectance that one beam measures, from five rays across it. */
 function echo(hit: Hit, shapes: readonly Placed[], ray: Vec3, beamWidth: number): [number, number] {
-  const rays = beamWidth === 0 ? [ray] : [
+  if (beamWidth === 0) {
+    hit.cast(shapes, ray[0], ray[1], ray[2]);
+    return [hit.range, (hit.color[0] + hit.color[1] + hit.color[2]) / 3];
+  }
+  const rays = [
     ray,
     ...perpendiculars(ray).flatMap((
       side,
@@ -143,6 +244,22 @@ export function scanScene(
   return {
     ...cloudFromPoints(points),
     intensity: intensityScale > 0 ? new Float32Array(intensity) : undefined,
-    ring: pattern.kind === "spinning" ? new Uint16Array(rings) : undefined,
+    ring: pattern.kind === "spinning" || pattern.kind === "recorded" && pattern.cloud.ring
+      ? new Uint16Array(rings)
+      : undefined,
   };
+}
+
+/** Whether a point of the LiDAR's frame is within a 3D pattern's field of view. */
+export function isCovered(pattern: BeamPattern, point: Vec3): boolean {
+  const ray = normalize(point);
+  if (pattern.kind === "spinning") {
+    return Math.asin(ray[2]) >= Math.min(...pattern.elevations) &&
+      Math.asin(ray[2]) <= Math.max(...pattern.elevations);
+  }
+  const rays = raysOf(pattern),
+    stride = Math.ceil(rays.length / 4001),
+    cosine = Math.cos(radians(2));
+  for (let i = 0; i < rays.length; i += stride) if (dot(rays[i], ray) > cosine) return true;
+  return false;
 }

@@ -4,6 +4,7 @@ import { type AddResidual, levenbergMarquardt } from "../estimation/least_square
 import { minBy } from "../estimation/statistics.ts";
 import { type Camera, projectWithJacobian, unproject } from "../geometry/camera.ts";
 import { fitHomography } from "../geometry/homography.ts";
+import { lensDerivative, type LensTerm } from "../geometry/lens.ts";
 import { apply, applyTransposed, type Mat3, multiply, transpose } from "../geometry/matrix3.ts";
 import { nearestRotation } from "../geometry/rotation.ts";
 import { perturb, type Transform } from "../geometry/transform.ts";
@@ -49,26 +50,37 @@ export function cornerMatches(board: Chessboard, squareSize: number): CornerMatc
 }
 
 /**
- * Adds the reprojection errors of one board. `columns` are the pose's six and, optionally, a
- * seventh for `boardScale`, the true size of the board over its declared size.
+ * Adds the reprojection errors of one board. `columns` are the pose's six, then one for each of
+ * the lens's `terms`, then optionally one for `boardScale`, the board's true over its declared size.
  */
 export function addCornerResiduals(
   addResidual: AddResidual,
   { camera, pixels, points }: CornerMatches & { camera: Camera },
-  at: { cameraFromBoard: CameraFromBoard; columns: number[]; sigma: number; boardScale?: number },
+  at: {
+    cameraFromBoard: CameraFromBoard;
+    columns: number[];
+    sigma: number;
+    terms?: readonly LensTerm[];
+    boardScale?: number;
+  },
 ): void {
-  const { cameraFromBoard: { rotation, translation }, columns, sigma, boardScale = 1 } = at;
-  const row = new Float64Array(7);
+  const { cameraFromBoard: { rotation, translation }, columns, sigma, terms = [], boardScale = 1 } =
+    at;
+  const row = new Float64Array(7 + terms.length);
   for (let k = 0; k < points.length; k++) {
-    const arm = apply(rotation, [points[k][0] * boardScale, points[k][1] * boardScale, 0]);
-    const { pixel, jacobian } = projectWithJacobian(camera, add(arm, translation));
+    const arm = apply(rotation, [points[k][0] * boardScale, points[k][1] * boardScale, 0]),
+      point = add(arm, translation);
+    const { pixel, jacobian } = projectWithJacobian(camera, point);
     for (let axis = 0; axis < 2; axis++) {
       const byPoint = scale(jacobian[axis], 1 / sigma), byTurn = cross(arm, byPoint);
       for (let i = 0; i < 3; i++) {
         row[i] = byTurn[i];
         row[i + 3] = byPoint[i];
       }
-      row[6] = dot(byPoint, arm) / boardScale;
+      for (let i = 0; i < terms.length; i++) {
+        row[6 + i] = lensDerivative(camera, terms[i], { point, pixel })[axis] / sigma;
+      }
+      row[6 + terms.length] = dot(byPoint, arm) / boardScale;
       addResidual((pixel[axis] - pixels[k][axis]) / sigma, columns, row);
     }
   }

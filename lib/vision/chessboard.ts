@@ -25,6 +25,8 @@ export interface Chessboard {
 export interface ChessboardOptions {
   /** Stop at the first whole board of this size, which is much faster, and turn boards to match. */
   readonly innerCorners?: Vec2;
+  /** Search no finer level once this many boards are found. Default: search all levels. */
+  readonly count?: number;
   /** The fewest corners that count as a board. Default 9. */
   readonly minCorners?: number;
 }
@@ -146,6 +148,7 @@ export function chessboardsInPyramid(
   const boards: Chessboard[] = [], taken: GridCorner[] = [];
   const isTaken = (pixel: Vec2): boolean => isNear(taken, pixel);
   search: for (let level = levels.length - 1; level >= 0; level--) {
+    if (boards.length >= (options.count ?? Infinity)) break;
     const saddles = findSaddles(levels[level]).slice(0, 6000);
     for (const saddle of saddles) {
       if (isTaken(changeLevel(saddle.pixel, level))) continue;

@@ -1,5 +1,6 @@
-/** Edge pixels: Sobel's gradients, and the inverse distance transform. */
-import type { FloatImage, Image } from "./image.ts";
+/** Edge pixels: Sobel's gradients, Canny's edges, and the inverse distance transform. */
+import type { Vec2 } from "../geometry/vector.ts";
+import { blurRegion, type FloatImage, type Image } from "./image.ts";
 
 /** Sobel's two gradients of a gray image, in gray levels per pixel. The border is zero. */
 export function sobel({ width, height, data }: Image | FloatImage): [FloatImage, FloatImage] {
@@ -52,4 +53,58 @@ export function inverseDistanceTransform(
     }
   }
   return { width, height, data: spill.map((value, i) => (data[i] + 2 * value) / 3) };
+}
+
+/** A point on an edge, to a fraction of a pixel, and the gradient there. */
+export interface Edgel {
+  readonly pixel: Vec2;
+  readonly gradient: Vec2;
+}
+
+/** Canny's edges (1986): ridges of the gradient above `low` that lead to one above `high`. */
+export function canny(
+  gray: Image,
+  { low = 4, high = 10 }: { low?: number; high?: number } = {},
+): Edgel[] {
+  const { width, height } = gray, smooth = blurRegion(gray, { left: 0, top: 0, width, height }, 3);
+  const [{ data: gx }, { data: gy }] = sobel(smooth),
+    ridges = new Map<number, Edgel>(),
+    strong: number[] = [];
+  const size = (i: number): number => Math.sqrt(gx[i] * gx[i] + gy[i] * gy[i]);
+  for (let y = 2; y < height - 2; y++) {
+    for (let x = 2, i = y * width + 2; x < width - 2; x++, i++) {
+      if (gx[i] * gx[i] + gy[i] * gy[i] < low * low) continue;
+      // The peak is interpolated along the nearer image axis, where no resampling blurs it.
+      const isUpright = Math.abs(gx[i]) > Math.abs(gy[i]), stride = isUpright ? 1 : width;
+      const peak = size(i), before = size(i - stride), after = size(i + stride);
+      if (peak <= before || peak < after) continue;
+      const [a, b, c] = [before, peak, after].map((value) => Math.log(value + 1e-3)),
+        shift = (a - c) / (2 * (a - 2 * b + c));
+      ridges.set(i, {
+        pixel: isUpright ? [x + shift, y] : [x, y + shift],
+        gradient: [gx[i], gy[i]],
+      });
+      if (peak > high) strong.push(i);
+    }
+  }
+  const edgels: Edgel[] = [];
+  for (const i of strong) {
+    const edgel = ridges.get(i);
+    if (!edgel) continue;
+    edgels.push(edgel);
+    ridges.delete(i);
+    for (
+      const j of [
+        i - width - 1,
+        i - width,
+        i - width + 1,
+        i - 1,
+        i + 1,
+        i + width - 1,
+        i + width,
+        i + width + 1,
+      ]
+    ) if (ridges.has(j)) strong.push(j);
+  }
+  return edgels;
 }

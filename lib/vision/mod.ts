@@ -9,3 +9,10 @@ export {
 export { type Chessboard, type ChessboardOptions, findChessboards } from "./chessboard.ts";
 export { type Image, type Region, toGray } from "./image.ts";
 export { findSegments, type Segment, type SegmentOptions } from "./segments.ts";
+export {
+  calibrateCamera,
+  type Intrinsics,
+  type IntrinsicsOptions,
+  type LensEstimate,
+} from "./intrinsics.ts";
+export { zhangClosedForm } from "./zhang.ts";

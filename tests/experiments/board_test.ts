@@ -4,7 +4,7 @@ import { assertBelow } from "../support/assert.ts";
 
 function lookUp(samples: bs.Sample[]) {
   return (series: string, x: number) =>
-    bs.medians(samples).find((row) => row.series === series && row.x === x)!;
+    bs.averages(samples).find((row) => row.series === series && row.x === x)!;
 }
 
 Deno.test("board study: edges beat planes alone, and best beats both", async () => {

@@ -88,14 +88,22 @@ Deno.test("board: both variants' Jacobians match differences", () => {
       give,
     };
   });
-  assertJacobian(jointProblem({ camera: features.camera, frames, priors: biases }), {
-    frames: pairs.map((pair) => ({
-      cameraFromBoard: pair.seen.cameraFromBoard,
-      boardFromLidar: boardFromLidar(pair, reference),
-    })),
-    biases,
-    cameraFromLidar: bs.perturb(reference, [0.1, -0.2, 0.1, 0.1, 0, 0.2]),
-  });
+  assertJacobian(
+    jointProblem({
+      terms: ["focal", "aspect", "cx", "cy", "k1", "k2", "p1", "p2", "k3"],
+      frames,
+      priors: biases,
+    }),
+    {
+      frames: pairs.map((pair) => ({
+        cameraFromBoard: pair.seen.cameraFromBoard,
+        boardFromLidar: boardFromLidar(pair, reference),
+      })),
+      biases,
+      camera: features.camera,
+      cameraFromLidar: bs.perturb(reference, [0.1, -0.2, 0.1, 0.1, 0, 0.2]),
+    },
+  );
   const constraints = [{
     normal: [0.6, 0, 0.8],
     offset: 2,

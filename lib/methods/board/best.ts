@@ -1,17 +1,21 @@
 /** The `best` variant: maximum likelihood over corners, ranges, boundary and pattern. */
 import { Matrix } from "ml-matrix";
 import { StageError } from "../../errors.ts";
-import { widen } from "../../estimation/covariance.ts";
+import { sigmas, widen } from "../../estimation/covariance.ts";
 import { type LeastSquaresSummary, levenbergMarquardt } from "../../estimation/least_squares.ts";
 import { type ExcessGroup, type Measurement, poolMeasurements } from "../../estimation/pooling.ts";
 import { clamp, indices, median, rms } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import type { Camera } from "../../geometry/camera.ts";
+import type { LensTerm } from "../../geometry/lens.ts";
 import { type CameraFromLidar, poseDelta } from "../../geometry/transform.ts";
 import { norm } from "../../geometry/vector.ts";
+import type { LensEstimate } from "../../vision/intrinsics.ts";
+import type { FreedFit } from "../diagnosis.ts";
 import { outlineSize } from "./camera_board.ts";
 import { assignBoundary, assignPattern, extraNoise, withNoise } from "./crossings.ts";
 import {
+  BIAS_PRIORS,
   type BoardBiases,
   discrepancy,
   type FrameTerms,
@@ -48,14 +52,9 @@ export interface BestSolution {
   readonly disagreement: { tilt: number; roll: number; sideways: number; depth: number };
   /** The (ω, δt) between the fits with and without `sharedErrors`. */
   readonly gap: readonly number[];
-  /** The same fit with the range offset and the board's scale set free: a check on both. */
-  readonly freed: {
-    /** How the pose moved, as (ω, δt). */
-    readonly shift: readonly number[];
-    readonly biases: BoardBiases;
-    /** How much the cost fell. It is χ² with two degrees of freedom if neither was needed. */
-    readonly gain: number;
-  };
+  readonly freed: FreedFit;
+  readonly camera: Camera;
+  readonly lens?: LensEstimate;
 }
 
 /** Tilt, roll, sideways, depth. */
@@ -65,8 +64,7 @@ const GROUPS: readonly ExcessGroup[] = [
   { rows: [3, 4], usual: 0.0005 },
   { rows: [5], usual: 0.0005 },
 ];
-const PRIORS: BoardBiases = { beam: 0.004, bloom: 0.002, rangeOffset: 1e-7, boardScale: 1e-7 };
-const FREED: BoardBiases = { ...PRIORS, rangeOffset: 0.05, boardScale: 0.1 };
+const FREED: BoardBiases = { ...BIAS_PRIORS, rangeOffset: 0.05, boardScale: 0.1 };
 
 /** Where returns share errors, merged sweeps or a near board count as no more than this many. */
 const MAX_RETURNS = 1000;
@@ -84,7 +82,7 @@ function solve(
   start: JointState,
   tolerance: number,
 ): LeastSquaresSummary<JointState> {
-  const problem = jointProblem(model), { pose } = jointColumns(model.frames.length);
+  const problem = jointProblem(model), { pose } = jointColumns(model);
   return levenbergMarquardt<JointState>(
     {
       ...problem,
@@ -157,7 +155,10 @@ function measurementsOf({ state, covariance }: LeastSquaresSummary<JointState>):
 }
 
 export function solveBoardBest(
-  { pairs, rough, camera }: Pick<BoardMatch, "pairs" | "rough"> & { camera: Camera },
+  { pairs, rough, camera, terms = [] }: Pick<BoardMatch, "pairs" | "rough"> & {
+    camera: Camera;
+    terms?: readonly LensTerm[];
+  },
   { edges = true, pattern = true, sharedErrors = false }: BestOptions = {},
 ): BestSolution {
   const short = Math.min(...outlineSize(pairs[0].seen));
@@ -170,6 +171,7 @@ export function solveBoardBest(
     })),
     biases: NO_BIASES,
     cameraFromLidar: rough,
+    camera,
   };
 
   // Close in: marks are assigned within a narrowing gate, first while the frames hold together.
@@ -183,7 +185,7 @@ export function solveBoardBest(
   let summary!: LeastSquaresSummary<JointState>;
   for (const round of rounds) {
     summary = solve(
-      { camera, frames: termsAt(pairs, state, { ...round, edges }), priors: PRIORS },
+      { terms: [], frames: termsAt(pairs, state, { ...round, edges }), priors: BIAS_PRIORS },
       state,
       1e-4,
     );
@@ -202,20 +204,25 @@ export function solveBoardBest(
     edges,
     pattern,
   });
-  const cautious = solve({ camera, frames, priors: PRIORS }, state, 1e-6);
-  const freed = solve({ camera, frames, priors: FREED }, cautious.state, 1e-4);
+  const cautious = solve({ terms, frames, priors: BIAS_PRIORS }, state, 1e-6);
+  const freed = solve({ terms, frames, priors: FREED }, cautious.state, 1e-4);
   const trusting = solve(
-    { camera, frames: frames.map(trustRanges), priors: PRIORS },
+    { terms, frames: frames.map(trustRanges), priors: BIAS_PRIORS },
     cautious.state,
     1e-7,
   );
 
   // The two fits differ as far as the sensors are flawed, so their gap joins the uncertainty.
-  const covariance = cautious.covariance(jointColumns(kept.length).pose);
+  const columns = jointColumns({ terms, frames, priors: BIAS_PRIORS }),
+    covariance = cautious.covariance(columns.pose);
   if (!covariance) throw new StageError("solving", "the measurements do not determine the pose");
   const gap = poseDelta(cautious.state.cameraFromLidar, trusting.state.cameraFromLidar);
   const final = sharedErrors ? cautious : trusting;
   const [tilt, roll, sideways, depth] = excess;
+  const [offsetSigma, scaleSigma] = sigmas(
+    freed.covariance([columns.bias.rangeOffset, columns.bias.boardScale]) ??
+      [[Infinity], [0, Infinity]],
+  );
   return {
     cameraFromLidar: final.state.cameraFromLidar,
     covariance: widen(covariance, gap),
@@ -230,8 +237,14 @@ export function solveBoardBest(
     gap,
     freed: {
       shift: poseDelta(cautious.state.cameraFromLidar, freed.state.cameraFromLidar),
-      biases: freed.state.biases,
-      gain: cautious.cost - freed.cost,
+      rangeOffset: freed.state.biases.rangeOffset,
+      boardScale: freed.state.biases.boardScale,
+      offsetSigma,
+      scaleSigma,
     },
+    camera: final.state.camera,
+    lens: terms.length > 0
+      ? { terms, sigmas: sigmas(cautious.covariance(columns.lens)!) }
+      : undefined,
   };
 }

@@ -37,7 +37,9 @@ export interface BoardSighting extends BoardPose {
   readonly evidence: OutlineEvidence;
 }
 
-function chooseBoard(boards: readonly Chessboard[], wanted: Vec2 | undefined): Chessboard {
+/** The chessboard of the wanted size, or else the largest, in an image's pyramid. */
+export function findBoard(levels: readonly Image[], wanted: Vec2 | undefined): Chessboard {
+  const boards = chessboardsInPyramid(levels, { innerCorners: wanted });
   if (boards.length === 0) throw new StageError("chessboard", "no chessboard was found");
   if (!wanted) return boards[0];
   const fitting = boards.find(({ size, corners }) =>
@@ -55,7 +57,7 @@ function chooseBoard(boards: readonly Chessboard[], wanted: Vec2 | undefined): C
 /** Finds the chessboard, its pose, and the lines around it. */
 export function sightBoard(image: Image, camera: Camera, target: BoardTarget): BoardSighting {
   const levels = pyramid(image), { innerCorners, squareSize } = target;
-  const board = chooseBoard(chessboardsInPyramid(levels, { innerCorners }), innerCorners);
+  const board = findBoard(levels, innerCorners);
   const corners = cornerMatches(board, squareSize), pose = estimateBoardPose(camera, corners);
   const pattern = { size: board.size, squareSize, firstSquareDark: board.firstSquareDark };
   const view = { camera, cameraFromBoard: pose.cameraFromBoard, pattern };

@@ -1,6 +1,8 @@
 /** From a recording's raw images and scans to the board's features in each frame. */
-import { InputError } from "../../errors.ts";
-import type { Camera } from "../../geometry/camera.ts";
+import { pyramid } from "../../vision/image.ts";
+import { doubtIntrinsics } from "../../vision/intrinsics.ts";
+import { type Lens, type LensOptions, sightChessboards, squareSizeOf } from "../chessboards.ts";
+import type { Features } from "../estimate.ts";
 import {
   chosenFrames,
   cloudSource,
@@ -8,10 +10,15 @@ import {
   type FrameFailure,
   type FrameOptions,
   imageSource,
-  type InitialGuess,
   type Recording,
 } from "../recording.ts";
-import { type BoardTarget, type CameraBoard, outlineBoards, sightBoard } from "./camera_board.ts";
+import {
+  type BoardTarget,
+  type CameraBoard,
+  findBoard,
+  outlineBoards,
+  sightBoard,
+} from "./camera_board.ts";
 import { findLidarBoards, type LidarBoard, type LidarBoardOptions } from "./lidar_board.ts";
 
 export interface BoardFrame {
@@ -21,43 +28,66 @@ export interface BoardFrame {
   readonly candidates: readonly LidarBoard[];
 }
 
-/** All that the solvers need. It is plain data, so it can be kept and solved again. */
-export interface BoardFeatures {
-  readonly camera: Camera;
+export interface BoardSetting extends Lens {
   readonly target: BoardTarget;
-  readonly initial?: InitialGuess;
-  readonly frames: readonly BoardFrame[];
-  readonly failures: readonly FrameFailure[];
 }
 
-export interface BoardExtractOptions extends FrameOptions, LidarBoardOptions {}
+export interface BoardFeatures extends Features<BoardFrame>, BoardSetting {}
 
-/** Finds the board in every image, settles its outline, then looks for it in every scan. */
-export async function extractBoardFeatures(
+export interface BoardExtractOptions extends FrameOptions, LensOptions, LidarBoardOptions {}
+
+/** Finds the board in every image and settles its outline, after calibrating the camera if need be. */
+export async function sightBoards(
   recording: Recording,
-  options: BoardExtractOptions = {},
-): Promise<BoardFeatures> {
-  const { name, camera, initial, frames, target: { squareSize, innerCorners, boardSize } } =
-    recording;
-  if (!camera) throw new InputError(name, "the board method needs the intrinsics in camera");
-  if (!squareSize) throw new InputError(name, "the board method needs target.squareSize");
-  const target = { squareSize, innerCorners, boardSize }, chosen = chosenFrames(recording, options);
-
-  const images = await forEachFrame(chosen, {
+  options: FrameOptions & LensOptions,
+): Promise<BoardSetting & { boards: Map<number, CameraBoard>; failures: FrameFailure[] }> {
+  const { frames, target: { innerCorners, boardSize } } = recording,
+    chosen = chosenFrames(recording, options);
+  const target = { squareSize: squareSizeOf(recording), innerCorners, boardSize };
+  const { camera, terms }: Lens = recording.camera && !options.refineIntrinsics
+    ? { camera: recording.camera, terms: [] }
+    : await sightChessboards(chosen, {
+      camera: recording.camera,
+      squareSize: target.squareSize,
+      source: (index) => frames[index].image,
+      find: (image) => [findBoard(pyramid(image), innerCorners)],
+    }, options);
+  const { found, failures } = await forEachFrame(chosen, {
     task: "Finding the board in images",
     source: (index) => imageSource(frames[index].image, camera),
     extract: (image) => sightBoard(image, camera, target),
   }, options);
-  const sighted = [...images.found.keys()],
-    boards = outlineBoards([...images.found.values()], target);
-  const clouds = await forEachFrame(sighted, {
+  const boards = outlineBoards([...found.values()], target);
+  const doubt = terms.length > 0 ? undefined : doubtIntrinsics(camera, boards);
+  return {
+    camera,
+    terms,
+    doubt,
+    target,
+    failures,
+    boards: new Map([...found.keys()].map((index, k) => [index, boards[k]])),
+  };
+}
+
+/** Finds the board in every image, then looks for it in every cloud. */
+export async function extractBoardFeatures(
+  recording: Recording,
+  options: BoardExtractOptions = {},
+): Promise<BoardFeatures> {
+  const { boards, failures, ...setting } = await sightBoards(recording, options);
+  const clouds = await forEachFrame([...boards.keys()], {
     task: "Finding the board in clouds",
     source: (index) => cloudSource(recording, index),
-    extract(cloud, index): BoardFrame {
-      const seen = boards[sighted.indexOf(index)];
-      return { index, seen, candidates: findLidarBoards(cloud, seen, options) };
-    },
+    extract: (cloud, index): BoardFrame => ({
+      index,
+      seen: boards.get(index)!,
+      candidates: findLidarBoards(cloud, boards.get(index)!, options),
+    }),
   }, options);
-  const failures = [...images.failures, ...clouds.failures];
-  return { camera, target, initial, frames: [...clouds.found.values()], failures };
+  return {
+    ...setting,
+    initial: recording.initial,
+    frames: [...clouds.found.values()],
+    failures: [...failures, ...clouds.failures],
+  };
 }

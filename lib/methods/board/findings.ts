@@ -2,26 +2,21 @@
 import { median } from "../../estimation/statistics.ts";
 import { degrees, radians } from "../../geometry/angle.ts";
 import { norm } from "../../geometry/vector.ts";
+import {
+  checkAgreement,
+  checkIntrinsics,
+  checkRangeOffset,
+  checkReprojection,
+  checkScale,
+  describeLens,
+  millimetres,
+  present,
+} from "../diagnosis.ts";
 import type { Finding } from "../estimate.ts";
 import type { BestSolution } from "./best.ts";
 import type { BoardFeatures } from "./extract.ts";
 
-/** The 99.9 % point of χ² with two degrees of freedom. */
-export const SIGNIFICANT_GAIN = 13.8;
-
-function millimetres(length: number): string {
-  return `${(1000 * length).toFixed(0)} mm`;
-}
-
-function frameCount({ used }: BestSolution, { frames }: BoardFeatures): Finding | undefined {
-  const others = frames.length - used.length;
-  if (others > 0 && others >= used.length / 2) {
-    return {
-      level: others >= used.length ? "bad" : "weak",
-      reason: `Only ${used.length} of ${frames.length} frames agree on one pose. Check that each ` +
-        "image is paired with its own cloud, and that the board stood still.",
-    };
-  }
+function frameCount({ used }: BestSolution): Finding | undefined {
   if (used.length >= 3) return undefined;
   return {
     level: "weak",
@@ -55,33 +50,6 @@ function sharedErrors({ gap: [x, y, z] }: BestSolution): Finding | undefined {
   };
 }
 
-function boardScale({ freed }: BestSolution, { target }: BoardFeatures): Finding | undefined {
-  const { boardScale, rangeOffset } = freed.biases, error = Math.abs(boardScale - 1);
-  if (freed.gain < SIGNIFICANT_GAIN) return undefined;
-  if (error > 0.015) {
-    const measured = (1000 * boardScale * target.squareSize).toFixed(1);
-    return {
-      level: error > 0.04 ? "bad" : "weak",
-      reason: `The LiDAR finds squares of ${measured} mm, but target.squareSize says ` +
-        `${(1000 * target.squareSize).toFixed(1)} mm. Measure the board again.`,
-    };
-  }
-  return Math.abs(rangeOffset) < 0.02 ? undefined : {
-    level: "weak",
-    reason: `The ranges fit better with ${millimetres(rangeOffset)} added. Check the LiDAR's ` +
-      "range calibration and the camera's focal length.",
-  };
-}
-
-function reprojection({ used }: BestSolution): Finding | undefined {
-  const error = median(used.map(({ pair }) => pair.seen.rmsPixels));
-  return error < 1 ? undefined : {
-    level: error > 3 ? "bad" : "weak",
-    reason: `The corners miss their reprojections by ${error.toFixed(1)} px. The intrinsics may ` +
-      "be of another camera, or the images may be rectified already.",
-  };
-}
-
 function boundary({ used }: BestSolution): Finding | undefined {
   let fitting = 0, all = 0;
   for (const { pair, boundaryMarks } of used) {
@@ -106,6 +74,15 @@ function cornerCount({ used }: BestSolution, { target }: BoardFeatures): Finding
 }
 
 export function boardFindings(solution: BestSolution, features: BoardFeatures): Finding[] {
-  return [frameCount, disagreement, sharedErrors, boardScale, reprojection, boundary, cornerCount]
-    .flatMap((check) => check(solution, features) ?? []);
+  const { used, freed, camera, lens } = solution;
+  return present([
+    checkIntrinsics(features),
+    checkAgreement({ used: used.length, others: features.frames.length - used.length }),
+    checkReprojection(used.map(({ pair }) => pair.seen.rmsPixels)),
+    checkScale(freed, features.target.squareSize),
+    checkRangeOffset(freed),
+    ...[frameCount, disagreement, sharedErrors, boundary].map((check) => check(solution)),
+    cornerCount(solution, features),
+    describeLens(camera, lens),
+  ]);
 }

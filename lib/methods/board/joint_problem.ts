@@ -7,6 +7,7 @@ import type { AddResidual, LeastSquaresProblem } from "../../estimation/least_sq
 import { cauchy } from "../../estimation/loss.ts";
 import { indices } from "../../estimation/statistics.ts";
 import type { Camera } from "../../geometry/camera.ts";
+import { type LensTerm, moveLens } from "../../geometry/lens.ts";
 import {
   apply,
   IDENTITY3,
@@ -21,6 +22,7 @@ import { type CameraFromLidar, perturb } from "../../geometry/transform.ts";
 import { add, addScaled, cross, dot, scale, subtract, type Vec3 } from "../../geometry/vector.ts";
 import type { RangePlane } from "../../lidar/planes.ts";
 import { addCornerResiduals, type CameraFromBoard } from "../../vision/board_pose.ts";
+import { addCentrePrior } from "../../vision/intrinsics.ts";
 import type { BoardFromLidar, BoardPair } from "./pairing.ts";
 
 /** What the sensors and the board get wrong in every frame alike. */
@@ -36,7 +38,14 @@ export interface BoardBiases {
 }
 
 export const NO_BIASES: BoardBiases = { beam: 0, bloom: 0, rangeOffset: 0, boardScale: 1 };
-export const BIASES = ["beam", "bloom", "rangeOffset", "boardScale"] as const;
+/** Their standard deviations before any data. The last two are held unless a check frees them. */
+export const BIAS_PRIORS: BoardBiases = {
+  beam: 0.004,
+  bloom: 0.002,
+  rangeOffset: 1e-7,
+  boardScale: 1e-7,
+};
+const BIASES = ["beam", "bloom", "rangeOffset", "boardScale"] as const;
 
 export interface FramePoses {
   readonly cameraFromBoard: CameraFromBoard;
@@ -47,6 +56,7 @@ export interface JointState {
   readonly frames: readonly FramePoses[];
   readonly biases: BoardBiases;
   readonly cameraFromLidar: CameraFromLidar;
+  readonly camera: Camera;
 }
 
 /** A ray that should meet the board on the line where coordinate `axis` equals `at`. */
@@ -73,7 +83,8 @@ export interface FrameTerms {
 }
 
 export interface JointModel {
-  readonly camera: Camera;
+  /** The intrinsics to estimate. */
+  readonly terms: readonly LensTerm[];
   readonly frames: readonly FrameTerms[];
   /** The standard deviations of the biases before any data. */
   readonly priors: BoardBiases;
@@ -81,12 +92,13 @@ export interface JointModel {
 
 const OUTLIERS = cauchy(3);
 
-/** Parameters: twelve per frame (camera's pose, then LiDAR's), the four biases, the extrinsic. */
+/** Parameters: twelve per frame (camera's pose, then LiDAR's), the lens, the four biases, the extrinsic. */
 export function jointColumns(
-  frames: number,
-): { bias: Record<keyof BoardBiases, number>; pose: number[] } {
-  const at = 12 * frames;
+  { frames, terms }: JointModel,
+): { lens: number[]; bias: Record<keyof BoardBiases, number>; pose: number[] } {
+  const lens = terms.map((_, k) => 12 * frames.length + k), at = 12 * frames.length + terms.length;
   return {
+    lens,
     bias: { beam: at, bloom: at + 1, rangeOffset: at + 2, boardScale: at + 3 },
     pose: indices(6).map((i) => at + 4 + i),
   };
@@ -176,20 +188,21 @@ export function discrepancy(
   };
 }
 
-export function jointProblem(
-  { camera, frames, priors }: JointModel,
-): LeastSquaresProblem<JointState> {
-  const { bias, pose } = jointColumns(frames.length), row = new Float64Array(8);
+export function jointProblem(model: JointModel): LeastSquaresProblem<JointState> {
+  const { terms, frames, priors } = model,
+    { lens, bias, pose } = jointColumns(model),
+    row = new Float64Array(8);
   return {
     size: pose[5] + 1,
-    evaluate({ frames: poses, biases, cameraFromLidar }, addResidual): void {
+    evaluate({ frames: poses, biases, cameraFromLidar, camera }, addResidual): void {
       const { boardScale, rangeOffset } = biases;
       frames.forEach(({ pair, cornerSigma, surface, planeInflation, crossings, give }, k) => {
         const { cameraFromBoard, boardFromLidar } = poses[k];
         const seen = indices(6).map((i) => 12 * k + i), scanned = seen.map((i) => i + 6);
         addCornerResiduals(addResidual, { camera, ...pair.seen.corners }, {
           cameraFromBoard,
-          columns: [...seen, bias.boardScale],
+          columns: [...seen, ...lens, bias.boardScale],
+          terms,
           sigma: cornerSigma,
           boardScale,
         });
@@ -216,13 +229,15 @@ export function jointProblem(
           addResidual(value / give[i], all, jacobian[i].map((d) => d / give[i]))
         );
       });
+      addCentrePrior(addResidual, camera, { terms, at: lens[0] });
       for (const name of BIASES) {
         addResidual((biases[name] - NO_BIASES[name]) / priors[name], [bias[name]], [
           1 / priors[name],
         ]);
       }
     },
-    step: ({ frames: poses, biases, cameraFromLidar }, delta) => ({
+    step: ({ frames: poses, biases, cameraFromLidar, camera }, delta) => ({
+      camera: moveLens(camera, terms, delta, lens[0]),
       frames: poses.map(({ cameraFromBoard, boardFromLidar }, k) => ({
         cameraFromBoard: perturb(cameraFromBoard, delta, 12 * k),
         boardFromLidar: perturb(boardFromLidar, delta, 12 * k + 6),

@@ -3,12 +3,12 @@
  * proposes a pose, and the other frames vote: furniture stays put while the board moves.
  */
 import { mean, minBy, sum, thin } from "../../estimation/statistics.ts";
-import { degrees, radians } from "../../geometry/angle.ts";
-import { rotationDistance } from "../../geometry/rotation.ts";
+import { radians } from "../../geometry/angle.ts";
 import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
-import { distance, norm } from "../../geometry/vector.ts";
+import { norm } from "../../geometry/vector.ts";
 import { type Finding, NoResultError } from "../estimate.ts";
-import type { FrameFailure, InitialGuess } from "../recording.ts";
+import type { FrameFailure } from "../recording.ts";
+import { breakTie, type Grounds, Z_UP } from "../symmetry.ts";
 import type { BoardFeatures, BoardFrame } from "./extract.ts";
 import { SIDES } from "./layout.ts";
 import {
@@ -71,47 +71,18 @@ function distinct(readings: readonly Reading[]): Reading[] {
   return kept;
 }
 
-/** Picks one of several poses that fit the same boards, and says on what grounds. */
-function breakTie(tied: readonly Reading[], initial: InitialGuess = {}): [Reading, Finding] {
-  const apart = Math.max(
-    ...tied.map(({ pose }) => rotationDistance(pose.rotation, tied[0].pose.rotation)),
-  );
-  const tie = `The board's symmetry allows poses ${degrees(apart).toFixed(0)}° apart.`;
-  const assumed = (what: string): Finding => ({
-    level: "weak",
-    reason: `${tie} It was assumed that ${what}. To be sure, add a differently tilted pose or ` +
-      "give initial.cameraFromLidar.",
-  });
-  const ranked = (cost: (reading: Reading) => number): [Reading, number, number] => {
-    const [first, second] = tied.toSorted((a, b) => cost(a) - cost(b));
-    return [first, cost(first), cost(second)];
-  };
-
-  const guess = initial.cameraFromLidar;
-  if (guess) {
-    const [chosen] = ranked(({ pose }) => rotationDistance(pose.rotation, guess.rotation));
-    return [chosen, { level: "good", reason: `${tie} The one nearest to initial was taken.` }];
-  }
-  const [patterned, most, next] = ranked(({ pairs, pose }) =>
-    -mean(pairs.map((pair) => patternAgreement(pair, boardFromLidar(pair, pose))))
-  );
-  if (most < -0.4 && next > most + 0.4) {
-    const reason = `${tie} The chessboard's pattern in the LiDAR's intensity decided between them.`;
-    return [patterned, { level: "good", reason }];
-  }
-  const [closest, near, far] = ranked(({ pose }) =>
-    distance(pose.translation, initial.translation ?? [0, 0, 0])
-  );
-  if (far > 2 * near + 0.3) {
-    const what = initial.translation
-      ? "initial.translation is roughly right"
-      : `the sensors are ${near.toFixed(2)} m apart rather than ${far.toFixed(2)} m`;
-    return [closest, assumed(what)];
-  }
-  return [
-    ranked(({ pose }) => pose.rotation[1][2])[0],
-    assumed("the LiDAR's z axis points up in the image"),
-  ];
+/** The reading under which the LiDAR's shades match the squares, if only one is such. */
+function shownByPattern(tied: readonly Reading[]): Grounds<Reading>["shown"] {
+  const [first, second] = tied.map((reading) => ({
+    reading,
+    fit: mean(
+      reading.pairs.map((pair) => patternAgreement(pair, boardFromLidar(pair, reading.pose))),
+    ),
+  })).sort((a, b) => b.fit - a.fit);
+  const by = "The chessboard's pattern in the LiDAR's intensity";
+  return first.fit > 0.4 && second.fit < first.fit - 0.4
+    ? { reading: first.reading, by }
+    : undefined;
 }
 
 /** Pairs each image's board with one of its scan's candidates, with no initial guess. */
@@ -143,7 +114,7 @@ export function matchBoards(features: BoardFeatures): BoardMatch {
     pairs.every((pair, k) => pair.scanned === first.pairs[k].scanned);
   const tied = [first, ...others.filter((r) => sameBoards(r) && r.support > 0.85 * first.support)];
   const [chosen, ...findings]: [Reading, ...Finding[]] = tied.length > 1
-    ? breakTie(tied, initial)
+    ? breakTie(tied, { initial, shown: shownByPattern(tied), usual: Z_UP })
     : [first];
   if (others.some((rival) => !sameBoards(rival) && merit(rival) > 0.8 * merit(first))) {
     findings.push({

@@ -22,3 +22,5 @@ export {
   solveBoardPaper,
 } from "./paper.ts";
 export { type BoardSolveOptions, solveBoard } from "./solve.ts";
+export { extractPlanarBoardFeatures, type PlanarBoardFeatures } from "./planar/extract.ts";
+export { solvePlanarBoard } from "./planar/solve.ts";

@@ -1,10 +1,11 @@
 /** The board method from features to an estimate. */
 import { widen } from "../../estimation/covariance.ts";
 import { poseDelta } from "../../geometry/transform.ts";
+import { allowForFlaws } from "../diagnosis.ts";
 import { chooseFrames, type Estimate, reportFrames, type SolveOptions } from "../estimate.ts";
 import { type BestOptions, solveBoardBest } from "./best.ts";
 import type { BoardFeatures } from "./extract.ts";
-import { boardFindings, SIGNIFICANT_GAIN } from "./findings.ts";
+import { boardFindings } from "./findings.ts";
 import { matchBoards } from "./match.ts";
 import { boardCorrespondences, solveBoardPaper } from "./paper.ts";
 
@@ -16,9 +17,8 @@ export function solveBoard(extracted: BoardFeatures, options: BoardSolveOptions 
     features = chooseFrames(extracted, options),
     { camera } = features;
   const match = matchBoards(features);
-  const best = solveBoardBest({ ...match, camera }, options);
-  let { cameraFromLidar, covariance } = best;
-  if (best.freed.gain > SIGNIFICANT_GAIN) covariance = widen(covariance, best.freed.shift);
+  const best = solveBoardBest({ ...match, camera, terms: features.terms }, options);
+  let { cameraFromLidar } = best, covariance = allowForFlaws(best.covariance, best.freed);
 
   if (variant === "paper") {
     const pairs = best.used.map(({ pair }) => pair);
@@ -41,7 +41,8 @@ export function solveBoard(extracted: BoardFeatures, options: BoardSolveOptions 
     method: "board",
     variant,
     cameraFromLidar,
-    camera,
+    camera: variant === "paper" ? camera : best.camera,
+    lens: best.lens,
     covariance,
     frames: reportFrames(used, [...features.failures, ...match.failures, ...outliers]),
     findings: [...boardFindings(best, features), ...match.findings],

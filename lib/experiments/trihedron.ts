@@ -1,0 +1,113 @@
+/** The experiments of Kim and Ha (2020): nine placements, each solved in each of the paper's ways. */
+import { BoresightError } from "../errors.ts";
+import type { Random } from "../estimation/random.ts";
+import { radians } from "../geometry/angle.ts";
+import type { CameraFromLidar } from "../geometry/transform.ts";
+import { norm } from "../geometry/vector.ts";
+import { solveTrihedronBest } from "../methods/trihedron/best.ts";
+import type { TrihedronFeatures } from "../methods/trihedron/extract.ts";
+import { controlPoints, squaredLegs } from "../methods/trihedron/hu.ts";
+import { matchCorners } from "../methods/trihedron/match.ts";
+import {
+  solveTrihedronPaper,
+  TRIHEDRON_STEPS,
+  validationError,
+} from "../methods/trihedron/paper.ts";
+import { planarLidar } from "../simulation/lidar.ts";
+import {
+  cornerPose,
+  type Placement,
+  simulateTrihedronFeatures,
+  TRIHEDRON_SETUP,
+} from "../simulation/trihedron_scene.ts";
+import { runStudy, type StudyOptions } from "./study.ts";
+
+/** One placement, solved one way. Its numbers are NaN if that way failed, as with imaginary roots. */
+export interface PlacementRow {
+  readonly distance: number;
+  readonly step: string;
+  /** The mean error of the paper's 21 points. */
+  readonly validation: number;
+  /** The length of the translation that was found. */
+  readonly baseline: number;
+  /** What the refinement leaves: metres in 3D, pixels in the image. */
+  readonly residual: number;
+}
+
+/** The distances of the paper's Table 5. */
+const DISTANCES = [0.9, 1.2, 1.34, 1.27, 1.52, 3.79, 3.37, 3, 2.14];
+const TRUTH = TRIHEDRON_SETUP.cameraFromLidar;
+
+function shoot(placement: Placement, rangeNoise: number, random: Random): TrihedronFeatures {
+  const setup = { ...TRIHEDRON_SETUP, lidar: planarLidar({ rangeNoise }) };
+  return {
+    ...simulateTrihedronFeatures([cornerPose(setup, placement)], setup, { random }),
+    initial: { cameraFromLidar: TRUTH },
+  };
+}
+
+/** Tables 1 to 5 in kind. Each trial draws the bearing, the tilt and the noise of all nine placements afresh. */
+export function trihedronPlacementStudy(
+  options: StudyOptions & { readonly rangeNoise?: number },
+): Promise<PlacementRow[]> {
+  return runStudy("Nine placements", (random) =>
+    DISTANCES.flatMap((distance) => {
+      const tilt = radians(random.uniform(12, 20)),
+        placement = {
+          distance,
+          tilt,
+          crossing: random.uniform(0.3, 0.45) * Math.tan(tilt),
+          bearing: radians(random.uniform(-10, 10)),
+        };
+      const features = shoot(placement, options.rangeNoise ?? 0.01, random);
+      return [...TRIHEDRON_STEPS, "best without the trace", "best"].map((step): PlacementRow => {
+        let found: { cameraFromLidar: CameraFromLidar; residual?: number };
+        try {
+          const match = matchCorners(features), paper = TRIHEDRON_STEPS.find((one) => one === step);
+          const pairs = step === "best"
+            ? match.pairs
+            : match.pairs.map((pair) => ({ ...pair, dummy: undefined }));
+          found = paper
+            ? solveTrihedronPaper(match.pairs[0], paper)
+            : solveTrihedronBest({ ...match, pairs }, features).state;
+        } catch (error) {
+          if (!(error instanceof BoresightError)) throw error;
+          return { distance, step, validation: NaN, baseline: NaN, residual: NaN };
+        }
+        const { cameraFromLidar, residual = NaN } = found,
+          unit = step === "refined in pixels" ? features.dummyCamera!.fx : 1;
+        return {
+          distance,
+          step,
+          validation: validationError(cameraFromLidar, TRUTH),
+          baseline: norm(cameraFromLidar.translation),
+          residual: unit * residual,
+        };
+      });
+    }), options);
+}
+
+/** λ3², the squared height at which the scan crosses the edge, from raw and from fitted control points. */
+export function trihedronRootStudy(
+  options: StudyOptions & {
+    readonly distance: number;
+    readonly tilt: number;
+    readonly rangeNoise: number;
+  },
+): Promise<{ raw: number; fitted: number }[]> {
+  const { distance, tilt, rangeNoise } = options;
+  return runStudy("Imaginary roots", (random) => {
+    const features = shoot(
+      { distance, tilt, crossing: 0.4 * Math.tan(tilt), bearing: random.uniform(-0.1, 0.1) },
+      rangeNoise,
+      random,
+    );
+    if (features.frames.length === 0) return [];
+    // Seen from outside, the floor comes first, and then the two walls.
+    const [floor, ...walls] = features.frames[0].candidates[0];
+    const [raw, fitted] = [true, false].map((isRaw) =>
+      squaredLegs(controlPoints([...walls, floor], { isRaw }))[2]
+    );
+    return [{ raw, fitted }];
+  }, options);
+}

@@ -1,0 +1,50 @@
+/** The worker behind a `WorkerPool`. */
+import { BoresightError, InputError, messageOf, StageError } from "../errors.ts";
+import * as studies from "../experiments/mod.ts";
+
+export interface PoolRequest {
+  readonly name: string;
+  readonly args: readonly unknown[];
+}
+
+export interface PoolReply {
+  readonly value?: unknown;
+  /** Errors lose their class when they are copied, so they travel in parts. */
+  readonly error?: { readonly name: string; readonly where: string; readonly problem: string };
+}
+
+const WORK: Readonly<Record<string, unknown>> = { ...studies };
+
+function inParts(error: unknown): PoolReply["error"] {
+  if (error instanceof StageError) {
+    return { name: error.name, where: error.stage, problem: error.problem };
+  }
+  if (error instanceof InputError) {
+    return { name: error.name, where: error.source, problem: error.problem };
+  }
+  if (error instanceof BoresightError) {
+    return { name: error.name, where: "", problem: error.message };
+  }
+  return {
+    name: "Error",
+    where: "",
+    problem: error instanceof Error && error.stack || messageOf(error),
+  };
+}
+
+const scope = globalThis as unknown as {
+  onmessage: (event: MessageEvent<PoolRequest>) => void;
+  postMessage(reply: PoolReply): void;
+};
+
+scope.onmessage = async ({ data: { name, args } }) => {
+  try {
+    const work = WORK[name];
+    if (typeof work !== "function") {
+      throw new InputError(name, "is not a study or a stage that a pool can run");
+    }
+    scope.postMessage({ value: await work(...args) });
+  } catch (error) {
+    scope.postMessage({ error: inParts(error) });
+  }
+};

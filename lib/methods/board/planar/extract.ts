@@ -1,0 +1,65 @@
+/** The board method's features when the LiDAR is 2D: the board in each image, and straight runs in each scan. */
+import { StageError } from "../../../errors.ts";
+import { centroid, distance, length2, norm } from "../../../geometry/vector.ts";
+import { type Scan, startAtGap } from "../../../lidar/scan.ts";
+import { fitScanLine, type ScanLine, scanNoise, splitScan } from "../../../lidar/scan_lines.ts";
+import type { Features } from "../../estimate.ts";
+import { forEachFrame, type Recording, scanSource } from "../../recording.ts";
+import { type CameraBoard, outlineSize } from "../camera_board.ts";
+import { type BoardExtractOptions, type BoardSetting, sightBoards } from "../extract.ts";
+
+export interface PlanarBoardFrame {
+  readonly index: number;
+  readonly seen: CameraBoard;
+  readonly candidates: readonly ScanLine[];
+}
+
+export interface PlanarBoardFeatures extends Features<PlanarBoardFrame>, BoardSetting {}
+
+/** The straight runs that could be the board that the camera saw. A wall may be one too: the board may hang on it. */
+export function findBoardRuns(
+  whole: Scan,
+  seen: CameraBoard,
+  { maxBaseline = 2 }: { maxBaseline?: number } = {},
+): ScanLine[] {
+  const scan = startAtGap(whole),
+    noise = scanNoise(scan),
+    size = outlineSize(seen),
+    range = norm(seen.cameraFromBoard.translation);
+  // Dark squares bias the range, which a fine split takes for corners. A coarse one is offered too.
+  const runs = [1, 3].flatMap((factor) => splitScan(scan, factor * noise));
+  const candidates = runs.filter(({ ends, beams }, i) =>
+    distance(...ends) > 0.4 * Math.min(...size) &&
+    Math.abs(norm(centroid(ends)) - range) < maxBaseline + length2(size) &&
+    runs.findIndex((other) => `${other.beams}` === `${beams}`) === i
+  ).map(({ beams }) => fitScanLine(scan, beams, noise));
+  if (candidates.length > 0) return candidates;
+  throw new StageError(
+    "board in scan",
+    `none of the scan's ${runs.length} straight runs is as long as the board and near the camera's distance of ${
+      range.toFixed(1)
+    } m; hold the board across the scan's plane`,
+  );
+}
+
+export async function extractPlanarBoardFeatures(
+  recording: Recording,
+  options: BoardExtractOptions = {},
+): Promise<PlanarBoardFeatures> {
+  const { boards, failures, ...setting } = await sightBoards(recording, options);
+  const scans = await forEachFrame([...boards.keys()], {
+    task: "Finding the board in scans",
+    source: (index) => scanSource(recording, index),
+    extract: (scan, index): PlanarBoardFrame => ({
+      index,
+      seen: boards.get(index)!,
+      candidates: findBoardRuns(scan, boards.get(index)!, options),
+    }),
+  }, options);
+  return {
+    ...setting,
+    initial: recording.initial,
+    frames: [...scans.found.values()],
+    failures: [...failures, ...scans.failures],
+  };
+}

@@ -1,0 +1,56 @@
+/** From a recording's raw images and clouds to the pyramid's faces in each frame. */
+import type { Features } from "../estimate.ts";
+import { type Lens, type LensOptions, sightChessboards, squareSizeOf } from "../chessboards.ts";
+import {
+  chosenFrames,
+  cloudSource,
+  forEachFrame,
+  type FrameOptions,
+  type Recording,
+} from "../recording.ts";
+import { type CameraPyramid, describePyramid, findFaces } from "./camera_pyramid.ts";
+import { findLidarPyramids, type LidarPyramid, type LidarPyramidOptions } from "./lidar_pyramid.ts";
+
+export interface PyramidFrame {
+  readonly index: number;
+  readonly seen: CameraPyramid;
+  readonly candidates: readonly LidarPyramid[];
+}
+
+export interface PyramidFeatures extends Features<PyramidFrame>, Lens {
+  readonly squareSize: number;
+}
+
+export interface PyramidExtractOptions extends FrameOptions, LensOptions, LidarPyramidOptions {}
+
+/** Finds three chessboards in every image, calibrates the camera if need be, then searches the clouds. */
+export async function extractPyramidFeatures(
+  recording: Recording,
+  options: PyramidExtractOptions = {},
+): Promise<PyramidFeatures> {
+  const { initial, frames } = recording, squareSize = squareSizeOf(recording);
+  const images = await sightChessboards(chosenFrames(recording, options), {
+    camera: recording.camera,
+    squareSize,
+    source: (index) => frames[index].image,
+    find: findFaces,
+  }, options);
+  const clouds = await forEachFrame([...images.found.keys()], {
+    task: "Finding the pyramid in clouds",
+    source: (index) => cloudSource(recording, index),
+    extract(cloud, index): PyramidFrame {
+      const seen = describePyramid(images.found.get(index)!);
+      return { index, seen, candidates: findLidarPyramids(cloud, seen, options) };
+    },
+  }, options);
+  const { camera, terms, doubt } = images;
+  return {
+    camera,
+    terms,
+    doubt,
+    squareSize,
+    initial,
+    frames: [...clouds.found.values()],
+    failures: [...images.failures, ...clouds.failures],
+  };
+}

@@ -1,0 +1,143 @@
+/** From a recording's raw images and scans to the corner and the trace in each shot. */
+import { InputError, StageError } from "../../errors.ts";
+import type { Camera } from "../../geometry/camera.ts";
+import { norm } from "../../geometry/vector.ts";
+import type { Image } from "../../vision/image.ts";
+import { findRidges } from "../../vision/ridges.ts";
+import { type Lens, type LensOptions, sightChessboards, squareSizeOf } from "../chessboards.ts";
+import { type Features, NoResultError } from "../estimate.ts";
+import {
+  chosenFrames,
+  forEachFrame,
+  type FrameFailure,
+  type FrameOptions,
+  type Recording,
+  scanSource,
+  type Source,
+} from "../recording.ts";
+import { type CameraCorner, describeCorner, findWalls } from "./camera_corner.ts";
+import { findLineTriples, type LineTriple } from "./scan_corner.ts";
+import { type FaceTrace, liftTrace } from "./trace.ts";
+
+/** What the infrared camera shows. */
+export interface DummyView {
+  readonly corner: CameraCorner;
+  /** Per face; none at all if no trace was found. */
+  readonly trace: readonly (FaceTrace | undefined)[];
+}
+
+export interface TrihedronFrame {
+  readonly index: number;
+  readonly seen: CameraCorner;
+  readonly dummy?: DummyView;
+  readonly candidates: readonly LineTriple[];
+}
+
+export interface TrihedronFeatures extends Features<TrihedronFrame>, Lens {
+  readonly squareSize: number;
+  readonly floorOffset: number;
+  readonly dummyCamera?: Camera;
+  /** Why infrared images could not be used. Their shots go on without them. */
+  readonly dummyFailures: readonly FrameFailure[];
+}
+
+export interface TrihedronExtractOptions extends FrameOptions, LensOptions {
+  /** The farthest that the camera can be from the LiDAR. Default 2 m. */
+  readonly maxBaseline?: number;
+}
+
+async function extractDummyViews(
+  recording: Recording,
+  { chosen, floorOffset, ...options }: FrameOptions & {
+    chosen: readonly number[];
+    floorOffset: number;
+  },
+): Promise<{ views: Map<number, DummyView>; failures: readonly FrameFailure[]; camera?: Camera }> {
+  const { frames, dummyCamera, target } = recording, views = new Map<number, DummyView>();
+  const source = (index: number): Source<Image> => frames[index].dummyImage!;
+  try {
+    const job = {
+      camera: dummyCamera,
+      squareSize: squareSizeOf(recording),
+      source,
+      find: (image: Image) => findWalls(image, target.innerCorners),
+    };
+    const { camera, found, failures } = await sightChessboards(chosen.filter(source), job, {
+      ...options,
+      refineIntrinsics: false,
+    });
+    const traces = await forEachFrame([...found.keys()], {
+      task: "Finding the trace",
+      source,
+      extract(image, index): void {
+        const corner = describeCorner(found.get(index)!, { ...job, floorOffset }),
+          given = frames[index].trace;
+        views.set(index, { corner, trace: [] });
+        views.set(index, {
+          corner,
+          trace: liftTrace(given ?? findRidges(image).map(({ pixel }) => pixel), {
+            corner,
+            camera,
+            isGiven: !!given,
+          }),
+        });
+      },
+    }, options);
+    return { views, camera, failures: [...failures, ...traces.failures] };
+  } catch (error) {
+    if (error instanceof NoResultError) return { views, failures: error.failures };
+    if (!(error instanceof StageError)) throw error;
+    return {
+      views,
+      failures: chosen.map((index) => ({ index, stage: error.stage, reason: error.problem })),
+    };
+  }
+}
+
+export async function extractTrihedronFeatures(
+  recording: Recording,
+  options: TrihedronExtractOptions = {},
+): Promise<TrihedronFeatures> {
+  const { name, initial, frames, target: { floorOffset, innerCorners } } = recording,
+    squareSize = squareSizeOf(recording);
+  if (floorOffset === undefined) {
+    throw new InputError(
+      name,
+      "the trihedron method needs target.floorOffset, the height of the lowest row of inner corners",
+    );
+  }
+  const images = await sightChessboards(chosenFrames(recording, options), {
+    camera: recording.camera,
+    squareSize,
+    source: (index) => frames[index].image,
+    find: (image) => findWalls(image, innerCorners),
+  }, options);
+  const chosen = [...images.found.keys()],
+    dummy = await extractDummyViews(recording, { ...options, chosen, floorOffset });
+  const scans = await forEachFrame(chosen, {
+    task: "Finding the corner in scans",
+    source: (index) => scanSource(recording, index),
+    extract(scan, index): TrihedronFrame {
+      const seen = describeCorner(images.found.get(index)!, { floorOffset, squareSize }),
+        range = norm(seen.cameraFromCorner.translation);
+      return {
+        index,
+        seen,
+        dummy: dummy.views.get(index),
+        candidates: findLineTriples(scan, { ...options, range }).triples,
+      };
+    },
+  }, options);
+  return {
+    camera: images.camera,
+    terms: images.terms,
+    doubt: images.doubt,
+    dummyCamera: dummy.camera,
+    squareSize,
+    floorOffset,
+    initial,
+    frames: [...scans.found.values()],
+    failures: [...images.failures, ...scans.failures],
+    dummyFailures: dummy.failures,
+  };
+}

@@ -1,0 +1,145 @@
+/** A rig with its target, and what each target method must offer to be simulated and planned for. */
+import type { Random } from "../estimation/random.ts";
+import { type Camera, project, projectVisible } from "../geometry/camera.ts";
+import {
+  type CameraFromLidar,
+  compose,
+  identity,
+  invert,
+  type Transform,
+  transformPoint,
+} from "../geometry/transform.ts";
+import type { Vec2, Vec3 } from "../geometry/vector.ts";
+import type { PointCloud } from "../lidar/cloud.ts";
+import { poseBoard, type PosedBoard } from "../methods/chessboards.ts";
+import type { FrameFailure, Target } from "../methods/recording.ts";
+import { StageError } from "../errors.ts";
+import { type LidarModel, scanScene } from "./lidar.ts";
+import type { Scene } from "./scene.ts";
+
+export type TargetKind = "board" | "planar board" | "stripe" | "trihedron" | "pyramid";
+
+export interface Setup {
+  readonly kind: TargetKind;
+  readonly camera: Camera;
+  readonly lidar: LidarModel;
+  readonly cameraFromLidar: CameraFromLidar;
+  /** For `trihedron`: the infrared camera, if there is one. */
+  readonly dummy?: {
+    readonly camera: Camera;
+    readonly dummyFromCamera: Transform<"camera", "camera">;
+  };
+  /** With the side and the height of a pyramid. */
+  readonly target: Target & { readonly pyramidSize?: Vec2 };
+  /** The standard deviation of a corner, or of a point on an edge, in pixels. */
+  readonly pixelNoise: number;
+  /** The nearest and the farthest that the target can be put. */
+  readonly distances: Vec2;
+}
+
+export type TargetPose = Transform<"camera", "target">;
+
+/** Whether the camera sees all of some points of the target. */
+export function isInView(camera: Camera, pose: TargetPose, points: readonly Vec3[]): boolean {
+  return points.every((point) => projectVisible(camera, transformPoint(pose, point)));
+}
+
+/** The four corners of a centred rectangle. */
+export function rectangleCorners([width, height]: Vec2): Vec3[] {
+  return [[1, 1], [-1, 1], [-1, -1], [1, -1]].map(([i, j]) => [i * width / 2, j * height / 2, 0]);
+}
+
+/** A place in the scan's plane, within the camera's view. */
+export function placeOnScan({ camera, cameraFromLidar, distances }: Setup, random: Random): Vec3 {
+  const [x, y] = cameraFromLidar.rotation[2], half = Math.atan(camera.width / 2 / camera.fx);
+  const bearing = Math.atan2(y, x) + random.uniform(-half, half),
+    range = random.uniform(...distances);
+  return transformPoint(cameraFromLidar, [range * Math.cos(bearing), range * Math.sin(bearing), 0]);
+}
+
+/** The inner corners of a centred chessboard, row by row. */
+export function latticeOf([columns, rows]: Vec2, squareSize: number): Vec2[] {
+  return Array.from(
+    { length: columns * rows },
+    (
+      _,
+      k,
+    ) => [
+      (k % columns - (columns - 1) / 2) * squareSize,
+      (Math.floor(k / columns) - (rows - 1) / 2) * squareSize,
+    ],
+  );
+}
+
+export function seePoint(
+  { camera, pixelNoise }: Pick<Setup, "camera" | "pixelNoise">,
+  point: Vec3,
+  random: Random,
+): Vec2 {
+  const [u, v] = project(camera, point);
+  return [u + random.normal(pixelNoise), v + random.normal(pixelNoise)];
+}
+
+/** A chessboard as the detector would give it, without rendering. */
+export function seeBoard<F extends string>(
+  view: Pick<Setup, "camera" | "pixelNoise">,
+  { pose, points }: { pose: Transform<"camera", F>; points: readonly Vec2[] },
+  random: Random,
+): PosedBoard {
+  return poseBoard(view.camera, {
+    points,
+    pixels: points.map(([x, y]) => seePoint(view, transformPoint(pose, [x, y, 0]), random)),
+  });
+}
+
+/** Scans a target alone. Its shapes are in its own frame. */
+export function scanTarget(
+  { lidar, cameraFromLidar }: Setup,
+  { shapes, pose }: { shapes: Scene; pose: TargetPose },
+  random: Random,
+): PointCloud {
+  const worldFromLidar = compose(
+    compose(identity<"world", "target">(), invert(pose)),
+    cameraFromLidar,
+  );
+  return scanScene(shapes, { lidar, worldFromLidar }, random);
+}
+
+/** A target's shapes, put at a place in the world. */
+export function placeShapes(shapes: Scene, worldFromTarget: Transform<"world", "target">): Scene {
+  const move = compose(worldFromTarget, identity<"target", "world">());
+  return shapes.map((shape) => ({ ...shape, worldFromShape: compose(move, shape.worldFromShape) }));
+}
+
+/** One frame per pose. A pose in which a stage finds nothing fails as a real frame would. */
+export function simulateFrames<Found>(
+  poses: readonly TargetPose[],
+  frameAt: (pose: TargetPose, index: number) => Found,
+): { frames: Found[]; failures: FrameFailure[] } {
+  const frames: Found[] = [], failures: FrameFailure[] = [];
+  poses.forEach((pose, index) => {
+    try {
+      frames.push(frameAt(pose, index));
+    } catch (error) {
+      if (!(error instanceof StageError)) throw error;
+      failures.push({ index, stage: error.stage, reason: error.problem });
+    }
+  });
+  return { frames, failures };
+}
+
+/** Draws until `draw` gives poses that both sensors can see. */
+export function drawPoses(count: number, draw: () => TargetPose | undefined): TargetPose[] {
+  const poses: TargetPose[] = [];
+  for (let tries = 0; poses.length < count; tries++) {
+    if (tries > 2000 * (poses.length + 1)) {
+      throw new StageError(
+        "planning",
+        "no pose of the target within the given distances is in view of both sensors",
+      );
+    }
+    const pose = draw();
+    if (pose) poses.push(pose);
+  }
+  return poses;
+}

@@ -1,0 +1,217 @@
+/** A camera's intrinsics from chessboards: any number, of any shape, in any number of images. */
+import { StageError } from "../errors.ts";
+import { sigmas } from "../estimation/covariance.ts";
+import {
+  type AddResidual,
+  type LeastSquaresProblem,
+  type LeastSquaresSummary,
+  levenbergMarquardt,
+} from "../estimation/least_squares.ts";
+import { indices, minBy, sum, thin } from "../estimation/statistics.ts";
+import { radians } from "../geometry/angle.ts";
+import { type Camera, unproject } from "../geometry/camera.ts";
+import { type LensTerm, moveLens } from "../geometry/lens.ts";
+import { perturb } from "../geometry/transform.ts";
+import { angleBetween, type Vec2 } from "../geometry/vector.ts";
+import {
+  addCornerResiduals,
+  type CameraFromBoard,
+  type CornerMatches,
+  estimateBoardPose,
+} from "./board_pose.ts";
+import { zhangClosedForm } from "./zhang.ts";
+
+/** Which intrinsics were estimated, and how well. */
+export interface LensEstimate {
+  readonly terms: readonly LensTerm[];
+  /** One standard deviation per term; for `focal` and `aspect`, as a share. */
+  readonly sigmas: readonly number[];
+}
+
+export interface Intrinsics extends LensEstimate {
+  readonly camera: Camera;
+  /** The root mean square distance between the corners and their reprojections. */
+  readonly rmsPixels: number;
+}
+
+export interface IntrinsicsOptions {
+  /** The images' width and height. */
+  readonly size: Vec2;
+  /** Default: whichever fits better. */
+  readonly model?: Camera["model"];
+  /** Estimate exactly these terms. Default: those that the corners support. */
+  readonly terms?: readonly LensTerm[];
+}
+
+interface State {
+  readonly camera: Camera;
+  readonly poses: readonly CameraFromBoard[];
+}
+
+type Fit = LeastSquaresSummary<State> & { readonly terms: readonly LensTerm[] };
+
+const BASIC: readonly LensTerm[] = ["focal", "cx", "cy"];
+const EXTRAS: Readonly<Record<Camera["model"], readonly (readonly LensTerm[])[]>> = {
+  pinhole: [["k1"], ["aspect"], ["k2"], ["p1", "p2"], ["k3"]],
+  fisheye: [["k1"], ["aspect"], ["k2"], ["k3"], ["k4"]],
+};
+/** By how many variances a term must lower the cost. Chance does so once in a thousand times. */
+const WORTH = 11;
+
+/** A faint pull of the principal point to the image's middle, for boards that say little of it. */
+export function addCentrePrior(
+  add: AddResidual,
+  camera: Camera,
+  { terms, at, weight = 1 }: { terms: readonly LensTerm[]; at: number; weight?: number },
+): void {
+  const gain = weight / (0.05 * camera.width);
+  terms.forEach((term, k) => {
+    if (term === "cx") add(gain * (camera.cx - camera.width / 2), [at + k], [gain]);
+    if (term === "cy") add(gain * (camera.cy - camera.height / 2), [at + k], [gain]);
+  });
+}
+
+export function intrinsicsProblem(
+  views: readonly CornerMatches[],
+  terms: readonly LensTerm[],
+): LeastSquaresProblem<State> {
+  const at = 6 * views.length, shared = terms.map((_, k) => at + k);
+  return {
+    size: at + terms.length,
+    evaluate({ camera, poses }, add): void {
+      views.forEach((view, k) =>
+        addCornerResiduals(add, { camera, ...view }, {
+          cameraFromBoard: poses[k],
+          columns: [...indices(6).map((i) => 6 * k + i), ...shared],
+          sigma: 1,
+          terms,
+        })
+      );
+      addCentrePrior(add, camera, { terms, at, weight: 0.1 });
+    },
+    step: ({ camera, poses }, delta) => ({
+      camera: moveLens(camera, terms, delta, at),
+      poses: poses.map((pose, k) => perturb(pose, delta, 6 * k)),
+    }),
+  };
+}
+
+function fit(views: readonly CornerMatches[], start: State, terms: readonly LensTerm[]): Fit {
+  return {
+    ...levenbergMarquardt(intrinsicsProblem(views, terms), start, { tolerance: 1e-6 }),
+    terms,
+  };
+}
+
+/** The best of Zhang's closed form and some plain guesses, which a strong distortion needs. */
+function firstState(
+  views: readonly CornerMatches[],
+  [width, height]: Vec2,
+  model: Camera["model"],
+): State | undefined {
+  const plain = [0.35, 0.7, 1.4].map((share): Camera => ({
+    model,
+    width,
+    height,
+    fx: share * width,
+    fy: share * width,
+    cx: (width - 1) / 2,
+    cy: (height - 1) / 2,
+    distortion: [],
+  }));
+  const closed = zhangClosedForm(views, [width, height]);
+  const posed = (
+    camera: Camera,
+    some: readonly CornerMatches[],
+  ): ReturnType<typeof estimateBoardPose>[] | undefined => {
+    try {
+      return some.map((view) => estimateBoardPose(camera, view));
+    } catch (error) {
+      if (error instanceof StageError) return undefined;
+      throw error;
+    }
+  };
+  const guesses = [...closed ? [{ ...closed, model, fy: closed.fx }] : [], ...plain];
+  const camera = minBy(
+    guesses,
+    (guess) => sum(posed(guess, thin(views, 4))?.map(({ rmsPixels }) => rmsPixels) ?? [Infinity]),
+  );
+  const poses = camera && posed(camera, views)?.map(({ cameraFromBoard }) => cameraFromBoard);
+  return poses && { camera, poses };
+}
+
+function varianceOf({ cost, residualCount, state, terms }: Fit): number {
+  return Math.max(1e-6, cost / Math.max(1, residualCount - 6 * state.poses.length - terms.length));
+}
+
+/** Adds terms in turn, and keeps those that pay for themselves. */
+function selectTerms(views: readonly CornerMatches[], start: State): Fit {
+  let best = fit(views, start, BASIC);
+  for (const extra of EXTRAS[start.camera.model]) {
+    const lower = `k${Number(extra[0][1]) - 1}` as LensTerm;
+    if (/k[234]/.test(extra[0]) && !best.terms.includes(lower)) continue;
+    const trial = fit(views, best.state, [...best.terms, ...extra]);
+    if (best.cost - trial.cost > WORTH * extra.length * varianceOf(trial)) best = trial;
+  }
+  return best;
+}
+
+/** Zhang's closed form, then least squares over the terms that the data supports. */
+export function calibrateCamera(
+  views: readonly CornerMatches[],
+  { size, model, terms }: IntrinsicsOptions,
+): Intrinsics {
+  const attempt = (kind: Camera["model"]): Fit | undefined => {
+    const start = firstState(views, size, kind);
+    return start && (terms ? fit(views, start, terms) : selectTerms(views, start));
+  };
+  let best = attempt(model ?? "pinhole");
+  if (!model && !terms && (!best || best.terms.includes("k1"))) {
+    const other = attempt("fisheye");
+    // Where both fit, the pinhole is what other software expects.
+    if (other && (!best || other.cost < 0.9 * best.cost)) best = other;
+  }
+  const covariance = best?.covariance(best.terms.map((_, k) => 6 * views.length + k));
+  const spread = best && covariance &&
+    sigmas(covariance).map((sigma) => sigma * Math.sqrt(varianceOf(best)));
+  if (!best || !spread || !(spread[0] < 0.15)) {
+    throw new StageError(
+      "intrinsics",
+      `the ${views.length} chessboard views do not determine the focal length; tilt the boards more, and in different directions, or give camera`,
+    );
+  }
+  const rmsPixels = Math.sqrt(best.cost / sum(views.map(({ pixels }) => pixels.length)));
+  return { camera: best.state.camera, terms: best.terms, sigmas: spread, rmsPixels };
+}
+
+/** What the corners say against given intrinsics. */
+export interface LensDoubt {
+  /** The camera that they prefer. */
+  readonly camera: Camera;
+  /** The greatest angle between the two cameras' rays through a corner. */
+  readonly angle: number;
+}
+
+/** Real corners share errors, so a doubt needs a clear gain and a difference that would move the pose. */
+export function doubtIntrinsics(
+  camera: Camera,
+  boards: readonly { corners: CornerMatches; cameraFromBoard: CameraFromBoard }[],
+): LensDoubt | undefined {
+  const some = thin(boards, 16), views = some.map(({ corners }) => corners);
+  if (views.length < 2) return undefined;
+  const trial = fit(views, { camera, poses: some.map(({ cameraFromBoard }) => cameraFromBoard) }, [
+      ...BASIC,
+      "k1",
+    ]),
+    other = trial.state.camera;
+  const angle = Math.max(
+    ...thin(views.flatMap(({ pixels }) => pixels), 100).map((pixel) => {
+      const [a, b] = [camera, other].map((one) => unproject(one, pixel));
+      return a && b ? angleBetween(a, b) : 0;
+    }),
+  );
+  const isClear = trial.costs[0] - trial.cost > Math.max(40 * varianceOf(trial), 0.03 * trial.cost);
+  return isClear && (angle > radians(0.7) || Math.abs(other.fx / camera.fx - 1) > 0.012)
+    ? { camera: other, angle }
+    : undefined;
+}
