@@ -9,7 +9,8 @@ import { compose, identity, type Transform, transformPoint } from "../geometry/t
 import { addScaled, cross, normalize, subtract, type Vec2 } from "../geometry/vector.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
 import { scanFromCloud } from "../lidar/scan.ts";
-import type { StripeFeatures, StripeFrame } from "../methods/stripe/extract.ts";
+import type { Features } from "../methods/estimate.ts";
+import type { StripeFrame } from "../methods/stripe/extract.ts";
 import { edgeThrough } from "../methods/stripe/image_stripes.ts";
 import { findScanStripes } from "../methods/stripe/scan_stripes.ts";
 import type { Image } from "../vision/image.ts";
