@@ -53,3 +53,23 @@ export {
   roadLinesView,
   roadSweepView,
 } from "./figures/road.ts";
+export {
+  pyramidCloudView,
+  pyramidImageView,
+  pyramidResidualPlots,
+  rangeImageView,
+} from "./figures/pyramid.ts";
+export {
+  stripeConicsPlot,
+  stripeImageView,
+  stripeResidualPlot,
+  stripeScanPlots,
+  sweptCloudView,
+} from "./figures/stripe.ts";
+export {
+  trihedronCornerView,
+  trihedronImageView,
+  trihedronScanPlots,
+  trihedronTable,
+  trihedronValidationPlot,
+} from "./figures/trihedron.ts";

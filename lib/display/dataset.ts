@@ -1,6 +1,7 @@
 /** A public recording in a notebook that has to run offline too. */
 import { InputError } from "../errors.ts";
 import { CATALOGUE, downloadDataset } from "../io/catalogue.ts";
+import { exists } from "../io/files.ts";
 import { openRecording } from "../io/recording.ts";
 import type { Recording } from "../methods/recording.ts";
 import { type Card, column, type Figure } from "./figure.ts";
@@ -24,4 +25,17 @@ export async function withDataset(
   const notes = [description, `Credit: ${credit}`, `Licence: ${licence}`];
   const card: Card = { figure: "card", title: name, notes };
   return column(card, await draw(await openRecording(folder), folder));
+}
+
+/** Draws a recording that the reader has on disk, or says where it would be looked for. */
+export async function withFolder(
+  folder: string | undefined,
+  draw: (recording: Recording, folder: string) => Figure | Promise<Figure>,
+): Promise<Figure> {
+  if (folder && await exists(folder)) return await draw(await openRecording(folder), folder);
+  return {
+    figure: "card",
+    title: "No recording to show",
+    notes: ["Set the folder above to one that holds a recording.json."],
+  };
 }

@@ -1,7 +1,7 @@
 /** Figures, and what puts them into a notebook. */
 export { choice, framePicker, slider, toggle, type ValuesOf } from "./controls.ts";
 export * from "./core.ts";
-export { withDataset } from "./dataset.ts";
+export { withDataset, withFolder } from "./dataset.ts";
 export { explorer, type ExplorerDefinition } from "./explorer.ts";
 export type { Control, Explorer } from "./figure.ts";
 export { progressBar, show, startNotebook } from "./notebook.ts";

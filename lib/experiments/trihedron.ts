@@ -11,6 +11,7 @@ import { matchCorners } from "../methods/trihedron/match.ts";
 import {
   solveTrihedronPaper,
   TRIHEDRON_STEPS,
+  type TrihedronStep,
   validationError,
 } from "../methods/trihedron/paper.ts";
 import { planarLidar } from "../simulation/lidar.ts";
@@ -36,6 +37,13 @@ export interface PlacementRow {
 
 /** The distances of the paper's Table 5. */
 const DISTANCES = [0.9, 1.2, 1.34, 1.27, 1.52, 3.79, 3.37, 3, 2.14];
+/** The mean validation errors of the paper's Tables 1 to 4, in mm. Three of its raw cases failed. */
+export const TRIHEDRON_PUBLISHED: Readonly<Record<TrihedronStep, number>> = {
+  "raw": 220,
+  "line-fitted": 95,
+  "refined in 3D": 46,
+  "refined in pixels": 4350,
+};
 const TRUTH = TRIHEDRON_SETUP.cameraFromLidar;
 
 function shoot(placement: Placement, rangeNoise: number, random: Random): TrihedronFeatures {

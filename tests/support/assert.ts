@@ -1,7 +1,15 @@
 // Assertions on numbers, poses and derivatives.
 import assert from "node:assert/strict";
-import { degrees, formatPoseError, poseError } from "boresight";
-import type { CameraFromLidar, LeastSquaresProblem } from "boresight";
+import {
+  type CameraFromLidar,
+  degrees,
+  formatPoseError,
+  type LeastSquaresProblem,
+  poseError,
+} from "boresight";
+import { mahalanobisSquared } from "../../lib/estimation/covariance.ts";
+import { poseDelta } from "../../lib/geometry/transform.ts";
+import type { Result } from "../../lib/quality/result.ts";
 
 type Numbers = number | ArrayLike<Numbers>;
 
@@ -57,4 +65,16 @@ export function assertJacobian<State>(problem: LeastSquaresProblem<State>, state
       assertNear(row.get(column) ?? 0, numeric, 1e-5 * size, `residual ${i}, column ${column}`);
     });
   }
+}
+
+/** The truth lies in the result's 99.9 % region. */
+export function assertHonest(
+  { cameraFromLidar, covariance }: Pick<Result, "cameraFromLidar" | "covariance">,
+  truth: CameraFromLidar,
+) {
+  assertBelow(
+    mahalanobisSquared(covariance, poseDelta(cameraFromLidar, truth)),
+    22.5,
+    "χ² of the truth",
+  );
 }

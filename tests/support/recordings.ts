@@ -22,3 +22,17 @@ export function turnClouds(
 export function blank({ width, height }: { width: number; height: number }): bs.Image {
   return { width, height, channels: 1, data: new Uint8Array(width * height).fill(120) };
 }
+
+/** A method's example and its true pose. */
+export async function openExample(method: bs.Method) {
+  const folder = bs.exampleFolder(method), recording = await bs.openRecording(folder);
+  return { recording, reference: (await bs.readReference(folder))! };
+}
+
+export function unused({ frames }: Pick<bs.Result, "frames">) {
+  return frames.filter(({ used }) => !used).map(({ index }) => index);
+}
+
+export function reasons({ verdict }: bs.Result) {
+  return verdict.reasons.join("\n");
+}

@@ -16,4 +16,4 @@ export {
 export { type PointOnPlane, solveSix } from "./minimal.ts";
 export { eliminate as eliminateSix, type Elimination, solveSixByResultants } from "./resultants.ts";
 export { findScanStripes, type ScanStripe } from "./scan_stripes.ts";
-export { solveStripe, type StripeSolveOptions } from "./solve.ts";
+export { solveStripe, stripeConstraints, type StripeSolveOptions } from "./solve.ts";

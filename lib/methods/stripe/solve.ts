@@ -21,6 +21,7 @@ import { type PointsOnPlane, refineOnPlanes } from "../plane_pose.ts";
 import { solveStripeBest } from "./best.ts";
 import type { StripeFeatures } from "./extract.ts";
 import { matchStripes, type StripeMatch, type StripeMatchOptions } from "./match.ts";
+import type { PointOnPlane } from "./minimal.ts";
 
 export interface StripeSolveOptions extends SolveOptions, StripeMatchOptions {}
 
@@ -40,6 +41,14 @@ export function stripeCorrespondences(
         points: [pair.scanned.edges[0]],
       }]
   );
+}
+
+/** Matched frames as input for the minimal solvers. */
+export function stripeConstraints({ pairs }: StripeMatch, camera: Camera): PointOnPlane[] {
+  return stripeCorrespondences(pairs, camera).map(({ plane: { normal }, points: [[x, y]] }) => ({
+    point: [x, y],
+    normal,
+  }));
 }
 
 /** A few frames can agree on a wrong pose by chance, since the pose has six freedoms to fit them with. */

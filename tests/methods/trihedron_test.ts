@@ -1,0 +1,129 @@
+import assert from "node:assert/strict";
+import * as bs from "boresight";
+import { mean } from "../../lib/estimation/statistics.ts";
+import { scanFromCloud } from "../../lib/lidar/scan.ts";
+import { planesProblem } from "../../lib/methods/plane_pose.ts";
+import { stateOf } from "../../lib/methods/target_fit.ts";
+import { targetProblem } from "../../lib/methods/target_problem.ts";
+import { trihedronModel } from "../../lib/methods/trihedron/best.ts";
+import { pixelProblem } from "../../lib/methods/trihedron/paper.ts";
+import {
+  assertBelow,
+  assertHonest,
+  assertJacobian,
+  assertNear,
+  assertPose,
+} from "../support/assert.ts";
+import { dataTest, openData } from "../support/files.ts";
+import { openExample, reasons } from "../support/recordings.ts";
+
+const { recording: example, reference } = await openExample("trihedron");
+const features = await bs.extractTrihedronFeatures(example), match = bs.matchCorners(features);
+
+Deno.test("trihedron: the closed form is exact without noise, and names imaginary roots", () => {
+  const points: bs.Vec3[] = [[1.4, 0.5, 0], [1.5, -0.6, 0], [0.7, 0, 0]], pose = bs.solveHu(points);
+  const legs = bs.squaredLegs(points).map(Math.sqrt);
+  assertNear(points.map((point) => bs.transformPoint(pose, point)), [[legs[0], 0, 0], [
+    0,
+    legs[1],
+    0,
+  ], [0, 0, legs[2]]], 1e-9);
+  assert.throws(
+    () => bs.solveHu([[1.4, 0.5, 0], [1.5, -0.6, 0], [1.2, 0, 0]]),
+    /roots are imaginary: λ3²/,
+  );
+});
+
+Deno.test("trihedron: the Jacobians match differences", () => {
+  const { model, start } = trihedronModel({ ...match, pairs: match.pairs.slice(0, 1) }, features);
+  const state = { ...stateOf(model, start), rangeOffset: 0.01, boardScale: 1.01 };
+  assertJacobian(targetProblem({ ...model, terms: ["focal", "cx", "k1"], isFreed: true }), state);
+  const points = match.pairs[0].lines[0].points.slice(0, 5), normal: bs.Vec3 = [0.6, 0.64, 0.48];
+  assertJacobian(pixelProblem([{ normal, points }]), reference);
+  assertJacobian(planesProblem([{ plane: { normal, offset: 1 }, points }]), reference);
+});
+
+Deno.test("trihedron: the example, with the infrared camera's pose too", () => {
+  const best = bs.assess(bs.solveTrihedron(features));
+  assertPose(best.cameraFromLidar, reference, [0.15, 5]);
+  assertHonest(best, reference);
+  assert.equal(best.verdict.level, "good");
+  assertPose(
+    best.dummyCameraFromLidar!,
+    bs.compose(bs.setupFor("trihedron").dummy!.dummyFromCamera, reference),
+    [0.15, 5],
+  );
+  assertPose(bs.solveTrihedron(features, { variant: "paper" }).cameraFromLidar, reference, [
+    0.6,
+    25,
+  ]);
+});
+
+const SCENES: Record<string, bs.TrihedronSceneOptions> = {
+  "an upside-down LiDAR": {
+    cameraFromLidar: bs.mounting([Math.PI, 0.15, 0], [-0.08, 0.06, -0.05]),
+  },
+  "a room's corner with a dotted trace": { isInside: true, trace: "dots" },
+  "a trace on tape only": { trace: "tape" },
+};
+for (const [name, scene] of Object.entries(SCENES)) {
+  Deno.test(`trihedron: ${name}`, async () => {
+    const { recording, truth } = bs.simulateTrihedronRecording({ poses: 2, ...scene }),
+      result = await bs.calibrate(recording);
+    assertPose(result.cameraFromLidar, truth, [0.3, 15]);
+    assert.match(result.frames[0].reason, /points of the trace/);
+  });
+}
+
+Deno.test("trihedron: no trace, and no infrared camera, each say what that costs", async () => {
+  const dark = await bs.calibrate(
+    bs.simulateTrihedronRecording({ poses: 1, trace: "none" }).recording,
+  );
+  assert.match(reasons(dark), /no trace of the beam crosses both walls/);
+  const frames = example.frames.map((frame) => ({ ...frame, dummyImage: undefined }));
+  const alone = await bs.calibrate({ ...example, frames, dummyCamera: undefined });
+  assert.match(reasons(alone), /There is no infrared image. Without the beam's trace/);
+  assertHonest(alone, reference);
+});
+
+Deno.test("trihedron: a scan that misses the floor or a wall says which", async () => {
+  const { lines } = match.pairs[0], scan = await example.frames[0].scan!.load();
+  const without = (face: number) => {
+    const kept = lines.filter((_, k) => k !== face).flatMap(({ points }) => points);
+    const frames = [{
+      ...example.frames[0],
+      dummyImage: undefined,
+      scan: bs.inMemory("scan", scanFromCloud(bs.cloudFromPoints(kept))),
+    }];
+    assert.ok(kept.length < scan.angles.length);
+    return bs.calibrate({ ...example, frames });
+  };
+  await assert.rejects(without(2), /misses the floor/);
+  await assert.rejects(without(0), /misses a wall/);
+});
+
+Deno.test("trihedron: on nine placements the paper's order holds, and best is under 15 mm", async () => {
+  const rows = await bs.trihedronPlacementStudy({ trials: 4 });
+  const error = (name: string) =>
+    mean(
+      rows.filter(({ step }) => step === name).map(({ validation }) => validation).filter(
+        Number.isFinite,
+      ),
+    );
+  const errors = ["raw", "line-fitted", "refined in 3D", "best"].map(error);
+  assert.deepEqual(errors, errors.toSorted((a, b) => b - a));
+  assertBelow(error("best"), 0.015);
+  assert.ok(error("refined in pixels") > 1, "the cost in pixels collapses");
+});
+
+dataTest("trihedron-rendered: from all shots, and from each alone", async () => {
+  const { recording, reference } = await openData("trihedron-rendered"),
+    features = await bs.extractFeatures(recording);
+  assertPose(bs.solveFeatures(features).cameraFromLidar, reference, [0.15, 5]);
+  for (const index of [0, 1, 2]) {
+    assertPose(bs.solveFeatures(features, { frames: [index] }).cameraFromLidar, reference, [
+      0.3,
+      15,
+    ]);
+  }
+});

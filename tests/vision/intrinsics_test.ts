@@ -1,0 +1,86 @@
+import assert from "node:assert/strict";
+import * as bs from "boresight";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { latticeOf, seeBoard } from "../../lib/simulation/setup.ts";
+import { intrinsicsProblem } from "../../lib/vision/intrinsics.ts";
+import { assertBelow, assertJacobian, assertNear } from "../support/assert.ts";
+import { dataPath, dataTest } from "../support/files.ts";
+
+const PLAIN: bs.Camera = {
+  model: "pinhole",
+  width: 960,
+  height: 600,
+  fx: 640,
+  fy: 640,
+  cx: 470,
+  cy: 310,
+  distortion: [],
+};
+
+function boardsOf(camera: bs.Camera, pixelNoise: number, count = 12) {
+  const setup = bs.setupFor("planar board", { camera, pixelNoise, distances: [1, 2] }),
+    random = new bs.Random();
+  return bs.randomPoses(setup, count, random).map((pose) =>
+    seeBoard(setup, { pose, points: latticeOf([8, 6], 0.09) }, random)
+  );
+}
+
+Deno.test("Zhang's closed form is exact without noise", () => {
+  const { fx, fy, cx, cy } = bs.zhangClosedForm(
+    boardsOf(PLAIN, 0, 3).map(({ corners }) => corners),
+    [960, 600],
+  )!;
+  assertNear([fx, fy, cx, cy], [640, 640, 470, 310], 1e-5);
+});
+
+Deno.test("only the terms that the corners support are estimated, with an honest focal length", () => {
+  const cases: [bs.Camera, string[]][] = [
+    [PLAIN, ["focal", "cx", "cy"]],
+    [{ ...PLAIN, distortion: [0.1, 0, 0, 0] }, ["focal", "cx", "cy", "k1"]],
+    [{ ...PLAIN, model: "fisheye", fx: 330, fy: 330 }, ["focal", "cx", "cy"]],
+  ];
+  for (const [truth, wanted] of cases) {
+    const { camera, terms, sigmas } = bs.calibrateCamera(
+      boardsOf(truth, 0.1).map(({ corners }) => corners),
+      { size: [960, 600] },
+    );
+    assert.deepEqual([camera.model, terms], [truth.model, wanted]);
+    assertNear(camera.fx / truth.fx, 1, Math.min(0.005, 3.5 * sigmas[0]));
+  }
+});
+
+Deno.test("the intrinsics' Jacobian matches differences, for both models", () => {
+  for (const [model, extra] of [["pinhole", ["p1", "p2"]], ["fisheye", ["k4"]]] as const) {
+    const camera = { ...PLAIN, model, distortion: [-0.1, 0.02, 0.001, 0.002] },
+      boards = boardsOf(camera, 0.3, 1);
+    assertJacobian(
+      intrinsicsProblem(boards.map(({ corners }) => corners), [
+        "focal",
+        "aspect",
+        "cx",
+        "cy",
+        "k1",
+        "k2",
+        "k3",
+        ...extra,
+      ]),
+      {
+        camera,
+        poses: boards.map(({ cameraFromBoard }) => cameraFromBoard),
+      },
+    );
+  }
+});
+
+dataTest("OpenCV's left photos give a focal length of 532.8 px", async () => {
+  const folder = dataPath("samples", "chessboards", "opencv-stereo"), views = [];
+  for (const name of readdirSync(folder).filter((name) => /^left.*jpg$/.test(name))) {
+    views.push(
+      bs.cornerMatches(bs.findChessboards(await bs.readImage(join(folder, name)))[0], 0.025),
+    );
+  }
+  const { camera, rmsPixels } = bs.calibrateCamera(views, { size: [640, 480] });
+  assertNear(camera.fx / 532.8, 1, 0.005);
+  assertBelow(rmsPixels, 0.2);
+});
