@@ -1,14 +1,24 @@
 /** `boresight calibrate`. */
 import { join } from "node:path";
 import { InputError } from "../errors.ts";
-import { exists } from "../io/files.ts";
+import { writeAtomically } from "../io/files.ts";
 import { openRecording } from "../io/recording.ts";
 import { resultToJson, saveResult } from "../io/result.ts";
 import type { Box } from "../lidar/cloud.ts";
-import { describeFrame } from "../methods/estimate.ts";
-import { calibrate, type CalibrateOptions } from "../quality/calibrate.ts";
+import { describeFrame, type Variant } from "../methods/estimate.ts";
+import { advisePose } from "../quality/advice.ts";
+import { type CalibrateOptions, extractFeatures, solveFeatures } from "../quality/calibrate.ts";
+import { setupOf } from "../quality/recorded_setup.ts";
 import { formatResult } from "../quality/summary.ts";
-import { type Arguments, type Command, EXIT, numbersOf, showProgress } from "./command.ts";
+import {
+  type Arguments,
+  type Command,
+  EXIT,
+  numbersOf,
+  oneOf,
+  refuseToReplace,
+  showProgress,
+} from "./command.ts";
 import { MOTION_FLAGS, motionOf } from "./monitor.ts";
 
 function cropOf(args: Arguments): Box | undefined {
@@ -23,12 +33,8 @@ function cropOf(args: Arguments): Box | undefined {
 }
 
 function optionsOf(args: Arguments): CalibrateOptions {
-  const { variant = "best" } = args.values;
-  if (variant !== "best" && variant !== "paper") {
-    throw new InputError("--variant", `expected best or paper, got ${JSON.stringify(variant)}`);
-  }
   return {
-    variant,
+    variant: oneOf<Variant>(args.values.variant ?? "best", ["best", "paper"], "--variant"),
     frames: numbersOf(args, "frames", { whole: true }),
     seed: numbersOf(args, "seed", { count: 1, whole: true })?.[0],
     crop: cropOf(args),
@@ -50,24 +56,41 @@ export const calibrateCommand: Command = {
     "max-baseline M": "the farthest that the sensors can be apart, in metres (default 2)",
     "refine-intrinsics": "estimate the camera from the chessboards although it is given",
     ...MOTION_FLAGS,
-    "out DIR": "also write DIR/result.json",
+    "next-pose": "say which pose of the target would help most",
+    "out DIR": "also write DIR/result.json and DIR/report.html",
     "overwrite": "replace what --out finds there",
     "json": "print the result as JSON",
   },
   async run(args: Arguments): Promise<number> {
-    const options = optionsOf(args), overwrite = args.switches.has("overwrite");
-    const out = args.values.out === undefined ? undefined : join(args.values.out, "result.json");
-    if (out && !overwrite && await exists(out)) {
-      throw new InputError(out, "already exists; pass --overwrite to replace it");
-    }
-    const result = await calibrate(await openRecording(args.operand!), options);
-    if (args.switches.has("json")) {
+    const options = optionsOf(args),
+      overwrite = args.switches.has("overwrite"),
+      { out } = args.values;
+    const files = out === undefined
+      ? []
+      : ["result.json", "report.html"].map((name) => join(out, name));
+    await refuseToReplace(files, args);
+    const recording = await openRecording(args.operand!),
+      features = await extractFeatures(recording, options);
+    const result = solveFeatures(features, options), isJson = args.switches.has("json");
+    if (isJson) {
       for (const frame of result.frames) {
         if (!frame.used) console.error(`warning: ${describeFrame(frame)}`);
       }
-      console.log(resultToJson(result));
-    } else console.log(formatResult(result));
-    if (out) await saveResult(result, out, { overwrite });
+    }
+    console.log(isJson ? resultToJson(result) : formatResult(result));
+    if (args.switches.has("next-pose")) {
+      const { words } = advisePose(await setupOf(recording, { features, result }), result);
+      console[isJson ? "error" : "log"](`\nNext: ${words}`);
+    }
+    if (files.length > 0) {
+      await saveResult(result, files[0], { overwrite });
+      const { reportHtml } = await import("../display/report.ts");
+      await writeAtomically(
+        files[1],
+        await reportHtml(recording, { ...options, features, result }),
+        { overwrite },
+      );
+    }
     return result.verdict.level === "bad" ? EXIT.failed : EXIT.ok;
   },
 };

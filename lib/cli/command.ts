@@ -1,6 +1,7 @@
 /** What the commands share: argument parsing, exit statuses and the progress bar. */
 import { parseArgs } from "node:util";
 import { InputError, messageOf } from "../errors.ts";
+import { exists, writeAtomically } from "../io/files.ts";
 import type { Progress } from "../methods/recording.ts";
 
 export const EXIT = { ok: 0, failed: 1, usage: 2 } as const;
@@ -80,4 +81,46 @@ export function showProgress({ task, done, total }: Progress): void {
   const bar = "█".repeat(Math.round(24 * done / Math.max(1, total))).padEnd(24, "░");
   const line = done < total ? `${task} ${bar} ${done}/${total}` : "";
   Deno.stderr.writeSync(new TextEncoder().encode(`\r\x1b[K${line}`));
+}
+
+/** Fails before any work is done if a file is in the way and `--overwrite` was not given. */
+export async function refuseToReplace(
+  paths: readonly string[],
+  { switches }: Arguments,
+): Promise<void> {
+  for (const path of switches.has("overwrite") ? [] : paths) {
+    if (await exists(path)) {
+      throw new InputError(path, "already exists; pass --overwrite to replace it");
+    }
+  }
+}
+
+/** Writes to `--out`, or else to standard output. */
+export async function deliver(content: string | Uint8Array, args: Arguments): Promise<void> {
+  const { out } = args.values;
+  if (out === undefined) {
+    if (typeof content !== "string") {
+      throw new InputError("--out", "is needed, since this format is not text");
+    }
+    return console.log(content.trimEnd());
+  }
+  await refuseToReplace([out], args);
+  await writeAtomically(out, content, { overwrite: args.switches.has("overwrite") });
+  console.error(`Wrote ${out}`);
+}
+
+/** A word that must be one of some. */
+export function oneOf<const Word extends string>(
+  word: string | undefined,
+  words: readonly Word[],
+  source: string,
+): Word {
+  const found = words.find((one) => one === word?.toLowerCase());
+  if (found) return found;
+  throw new InputError(
+    source,
+    `expected ${words.slice(0, -1).join(", ")} or ${words.at(-1)}, got ${
+      JSON.stringify(word ?? "")
+    }`,
+  );
 }

@@ -7,11 +7,13 @@ import { downloadCommand } from "./download.ts";
 import { inspectCommand } from "./inspect.ts";
 import { labCommand } from "./lab.ts";
 import { monitorCommand } from "./monitor.ts";
+import { targetCommand } from "./target.ts";
 
 const COMMANDS = new Map<string, Command>([
   ["calibrate", calibrateCommand],
   ["monitor", monitorCommand],
   ["inspect", inspectCommand],
+  ["target", targetCommand],
   ["download", downloadCommand],
   ["lab", labCommand],
 ]);

@@ -108,7 +108,9 @@ export interface CloudViewOptions {
 export function cloudView(layers: readonly CloudLayer[], options: CloudViewOptions): CloudView {
   const { title, colorBy = "height", calibration } = options;
   const toLidar = calibration && invert(calibration.cameraFromLidar).rotation;
-  const up: Vec3 = toLidar ? apply(toLidar, [0, -1, 0]) : [0, 0, 1];
+  // A LiDAR that looks along its z axis has a camera's axes.
+  const looksAlongZ = options.focus && options.focus[2] > 0.7 * norm(options.focus);
+  const up: Vec3 = toLidar ? apply(toLidar, [0, -1, 0]) : looksAlongZ ? [0, -1, 0] : [0, 0, 1];
   const target = options.focus ?? (toLidar ? apply(toLidar, [0, 0, 3]) : [3, 0, 0]);
   const reach = norm(target) || 1, across = cross(up, target);
   const left = norm(across) > 1e-6 ? normalize(across) : perpendiculars(up)[0];

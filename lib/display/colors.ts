@@ -48,3 +48,9 @@ export function colorRange(values: ArrayLike<number>): Vec2 {
   const low = quantile(sample, 0.02), high = quantile(sample, 0.98);
   return high > low ? [low, high] : [low - 0.5, low + 0.5];
 }
+
+/** The same solver has the same colour in every figure. */
+export const SOLVER_COLORS: Readonly<Record<string, string>> = {
+  paper: COLORS.orange,
+  best: COLORS.green,
+};

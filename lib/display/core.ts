@@ -73,3 +73,11 @@ export {
   trihedronTable,
   trihedronValidationPlot,
 } from "./figures/trihedron.ts";
+export {
+  adviceView,
+  heldOutPlots,
+  heldOutTable,
+  planView,
+  uncertaintyView,
+} from "./figures/trust.ts";
+export { type SheetOptions, targetSheet } from "./target_sheet.ts";

@@ -37,7 +37,7 @@ async function withPackedImages(figure: Figure): Promise<Figure> {
 }
 
 /** The image with its marks and its cloud drawn in. */
-async function staticPicture(view: ImageView): Promise<string> {
+export async function staticPicture(view: ImageView): Promise<string> {
   const { default: sharp } = await import("sharp");
   const { image, projected } = view, width = Math.min(STATIC_WIDTH, image.width);
   const zoom = width / image.width, height = Math.max(1, Math.round(image.height * zoom));

@@ -6,3 +6,4 @@ export { explorer, type ExplorerDefinition } from "./explorer.ts";
 export type { Control, Explorer } from "./figure.ts";
 export { progressBar, show, startNotebook } from "./notebook.ts";
 export type { Library } from "./run_explorer.ts";
+export { reportHtml } from "./report.ts";

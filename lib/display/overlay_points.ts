@@ -22,8 +22,16 @@ export function overlayPoints(
     const share = (far - Math.log(point.range)) / (far - near);
     shades[Math.max(0, Math.min(SHADES - 1, Math.floor(share * SHADES) || 0))].push(point.pixel);
   }
+  // A 2D scan has so few points that small dots would be lost.
+  const size = cloud.count < 1500 ? 4 : undefined;
   const marks = shades.map((pixels, i): ImageMarks => (
-    { name: "cloud", style: "points", pixels, color: css(rampColor(SEQUENTIAL, i / (SHADES - 1))) }
+    {
+      name: "cloud",
+      style: "points",
+      pixels,
+      size,
+      color: css(rampColor(SEQUENTIAL, i / (SHADES - 1))),
+    }
   ));
   return { marks, range };
 }

@@ -1,9 +1,9 @@
 /** Plots with one look. They take plain arrays and labelled axes. */
 import { indices } from "../estimation/statistics.ts";
+import { averages, type Sample } from "../experiments/study.ts";
 import { degrees } from "../geometry/angle.ts";
 import type { Vec2 } from "../geometry/vector.ts";
-import { averages, type Sample } from "../experiments/study.ts";
-import { COLORS, PALETTE } from "./colors.ts";
+import { COLORS, PALETTE, SOLVER_COLORS } from "./colors.ts";
 import { type Axis, type Group, group, type Plot, type Series } from "./figure.ts";
 
 export interface PlotOptions {
@@ -36,6 +36,7 @@ export function histogram(
     name,
     style: "histogram",
     x: Array.from(values),
+    color: SOLVER_COLORS[name],
   }));
   return plot(series, { title, x, y });
 }
@@ -74,12 +75,6 @@ export interface ErrorPlotOptions {
     readonly translation: number;
   }[];
 }
-
-/** The same solver has the same colour in every figure. */
-const SOLVER_COLORS: Readonly<Record<string, string>> = {
-  paper: COLORS.orange,
-  best: COLORS.green,
-};
 
 function errorPlots(
   samples: readonly Sample[],

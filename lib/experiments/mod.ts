@@ -24,3 +24,12 @@ export {
   stripeStereoStudy,
 } from "./stripe.ts";
 export { type PlacementRow, trihedronPlacementStudy, trihedronRootStudy } from "./trihedron.ts";
+export { adviceStudy, boundStudy } from "./planning.ts";
+export {
+  spoil,
+  spoiledStudy,
+  type SpoiledTrial,
+  type Spoiler,
+  SPOILERS,
+  summariseSpoiled,
+} from "./spoiled.ts";

@@ -111,8 +111,10 @@ export function trihedronRootStudy(
       random,
     );
     if (features.frames.length === 0) return [];
-    // Seen from outside, the floor comes first, and then the two walls.
-    const [floor, ...walls] = features.frames[0].candidates[0];
+    // The floor has the most returns.
+    const [floor, ...walls] = features.frames[0].candidates[0].toSorted((a, b) =>
+      b.beams.length - a.beams.length
+    );
     const [raw, fitted] = [true, false].map((isRaw) =>
       squaredLegs(controlPoints([...walls, floor], { isRaw }))[2]
     );

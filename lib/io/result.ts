@@ -14,7 +14,11 @@ const resultSchema = z.object({
   variant: z.enum(["best", "paper"]),
   cameraFromLidar: poseSchema,
   camera: cameraSchema,
-  lens: z.object({ terms: z.array(z.enum(LENS_TERMS)), sigmas: z.array(z.number()) }).optional(),
+  lens: z.object({
+    terms: z.array(z.enum(LENS_TERMS)),
+    sigmas: z.array(z.number()),
+    covariance: z.array(z.array(z.number())).optional(),
+  }).optional(),
   dummyCameraFromLidar: poseSchema.transform((pose) => compose(identity<"dummy", "camera">(), pose))
     .optional(),
   covariance: z.array(z.array(z.number()).length(6)).length(6),

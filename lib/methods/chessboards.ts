@@ -1,5 +1,6 @@
 /** The camera's side of the methods that use chessboards: boards, intrinsics if need be, and poses. */
 import { InputError, StageError } from "../errors.ts";
+import { type Covariance, sigmas } from "../estimation/covariance.ts";
 import { median, rms } from "../estimation/statistics.ts";
 import { type Camera, project } from "../geometry/camera.ts";
 import type { LensTerm } from "../geometry/lens.ts";
@@ -13,7 +14,12 @@ import {
 } from "../vision/board_pose.ts";
 import type { Chessboard } from "../vision/chessboard.ts";
 import type { Image } from "../vision/image.ts";
-import { calibrateCamera, doubtIntrinsics, type LensDoubt } from "../vision/intrinsics.ts";
+import {
+  calibrateCamera,
+  doubtIntrinsics,
+  type LensDoubt,
+  type LensEstimate,
+} from "../vision/intrinsics.ts";
 import { NoResultError } from "./estimate.ts";
 import {
   forEachFrame,
@@ -40,6 +46,16 @@ export interface Lens {
   readonly terms: readonly LensTerm[];
   /** Set if the corners speak against given intrinsics. */
   readonly doubt?: LensDoubt;
+}
+
+/** `joint` is the covariance of (ω, δt) and then of the terms. Nothing, if no term was estimated. */
+export function lensEstimate(
+  terms: readonly LensTerm[],
+  joint: Covariance,
+): LensEstimate | undefined {
+  return terms.length > 0
+    ? { terms, sigmas: sigmas(joint).slice(6), covariance: joint.slice(6) }
+    : undefined;
 }
 
 export function poseBoard(camera: Camera, corners: CornerMatches): PosedBoard {

@@ -40,14 +40,18 @@ export function allowForFlaws(covariance: number[][], freed: FreedFit): number[]
   return offset || scale ? widen(covariance, freed.shift) : covariance;
 }
 
-export function checkScale(freed: FreedFit, squareSize: number): Finding | undefined {
+export function checkScale(
+  freed: FreedFit,
+  squareSize: number,
+  measure = "the board",
+): Finding | undefined {
   const error = Math.abs(freed.boardScale - 1);
   if (flaws(freed).scale && error > 0.015) {
     return {
       level: error > 0.04 ? "bad" : "weak",
       reason: `The LiDAR finds squares of ${
         millimetres(freed.boardScale * squareSize, 1)
-      }, but target.squareSize says ${millimetres(squareSize, 1)}. Measure the board again.`,
+      }, but target.squareSize says ${millimetres(squareSize, 1)}. Measure ${measure} again.`,
     };
   }
   return freed.scaleSigma < 0.01 ? undefined : {

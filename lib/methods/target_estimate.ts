@@ -63,7 +63,11 @@ export function targetEstimate(
       checkIntrinsics(features),
       checkAgreement({ used: used.length, others: outliers.length + match.failures.length }),
       checkReprojection(used.flatMap(({ boards }) => boards.map(({ rmsPixels }) => rmsPixels))),
-      checkScale(freed, features.squareSize),
+      checkScale(
+        freed,
+        features.squareSize,
+        method === "trihedron" ? "the boards and target.floorOffset" : undefined,
+      ),
       checkRangeOffset(freed),
       checkDisagreement(fit.inflation),
       ...match.findings,

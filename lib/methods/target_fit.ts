@@ -6,6 +6,7 @@ import { indices, minBy, sum } from "../estimation/statistics.ts";
 import { identity, poseDelta } from "../geometry/transform.ts";
 import type { BoardPose, CornerMatches } from "../vision/board_pose.ts";
 import type { LensEstimate } from "../vision/intrinsics.ts";
+import { lensEstimate } from "./chessboards.ts";
 import type { FreedFit } from "./diagnosis.ts";
 import {
   addFrame,
@@ -135,9 +136,7 @@ export function fitTarget(whole: TargetModel, start: TargetStart): TargetFit {
     covariance,
     outliers,
     inflation: model.inflation!,
-    lens: model.terms.length > 0
-      ? { terms: model.terms, sigmas: sigmas(fit.covariance(columns.lens)!) }
-      : undefined,
+    lens: lensEstimate(model.terms, fit.covariance([...columns.extrinsic, ...columns.lens])!),
     freed: {
       shift: poseDelta(state.cameraFromLidar, freed.state.cameraFromLidar),
       rangeOffset,

@@ -11,3 +11,15 @@ export {
 export { assess, type Result, type Verdict } from "./result.ts";
 export { formatPoseError, formatResult } from "./summary.ts";
 export { cramerRaoBound } from "./bound.ts";
+export {
+  type Advice,
+  advisePose,
+  type PlanOptions,
+  planPoses,
+  predictAccuracy,
+  type Prediction,
+} from "./advice.ts";
+export { type HeldOut, type HeldOutFrame, holdOut } from "./held_out.ts";
+export { describePose } from "./pose_words.ts";
+export { projectionSigma } from "./projection.ts";
+export { setupOf } from "./recorded_setup.ts";

@@ -59,7 +59,10 @@ const REMEDIES = {
   ],
 };
 
-function uncertainty({ covariance, method }: Estimate, part: "rotation" | "translation"): Finding {
+function uncertainty(
+  { covariance, method }: Pick<Estimate, "covariance" | "method">,
+  part: "rotation" | "translation",
+): Finding {
   const { sigma, direction } = weakest(covariance, part),
     { good, weak } = LIMITS[part],
     isTurn = part === "rotation";
@@ -84,6 +87,17 @@ function uncertainty({ covariance, method }: Estimate, part: "rotation" | "trans
   };
 }
 
+/** The verdict of some findings together with the size of a covariance. */
+export function verdictOf(estimate: Pick<Estimate, "covariance" | "method" | "findings">): Verdict {
+  const findings = [
+    ...estimate.findings,
+    uncertainty(estimate, "rotation"),
+    uncertainty(estimate, "translation"),
+  ]
+    .sort((a, b) => GRAVEST_FIRST.indexOf(a.level) - GRAVEST_FIRST.indexOf(b.level));
+  return { level: findings[0].level, reasons: findings.map(({ reason }) => reason) };
+}
+
 /** Gives an estimate its verdict, from the method's own findings and from the covariance. */
 export function assess(estimate: Estimate): Result {
   const {
@@ -100,11 +114,6 @@ export function assess(estimate: Estimate): Result {
   if (!numbers.every(Number.isFinite)) {
     throw new StageError("solving", "the solution is not finite");
   }
-  const findings = [
-    ...estimate.findings,
-    uncertainty(estimate, "rotation"),
-    uncertainty(estimate, "translation"),
-  ].sort((a, b) => GRAVEST_FIRST.indexOf(a.level) - GRAVEST_FIRST.indexOf(b.level));
   return {
     version: 1,
     method,
@@ -115,7 +124,7 @@ export function assess(estimate: Estimate): Result {
     ...lens && { lens },
     ...dummyCameraFromLidar && { dummyCameraFromLidar },
     covariance,
-    verdict: { level: findings[0].level, reasons: findings.map(({ reason }) => reason) },
+    verdict: verdictOf(estimate),
     frames,
   };
 }

@@ -1,27 +1,70 @@
 /** The target methods side by side: a usual setup, random poses, and features without rendering. */
 import type { Random } from "../estimation/random.ts";
+import { transformPoint } from "../geometry/transform.ts";
+import type { Vec3 } from "../geometry/vector.ts";
 import type { AnyFeatures } from "../quality/calibrate.ts";
 import {
   BOARD_SETUP,
+  boardOf,
   drawBoardPose,
   PLANAR_BOARD_SETUP,
   simulateBoardFeatures,
   simulatePlanarBoardFeatures,
 } from "./board_features.ts";
-import { drawPyramidPose, PYRAMID_SETUP, simulatePyramidFeatures } from "./pyramid_scene.ts";
-import { drawPoses, type Setup, type TargetKind, type TargetPose } from "./setup.ts";
+import {
+  drawPyramidPose,
+  PYRAMID_SETUP,
+  pyramidFaces,
+  simulatePyramidFeatures,
+} from "./pyramid_scene.ts";
+import {
+  drawPoses,
+  rectangleCorners,
+  type Setup,
+  type TargetKind,
+  type TargetPose,
+} from "./setup.ts";
 import { drawStripePose, simulateStripeFeatures, STRIPE_SETUP } from "./stripe_scene.ts";
 import { drawCornerPose, simulateTrihedronFeatures, TRIHEDRON_SETUP } from "./trihedron_scene.ts";
 
-const DESIGNS: Readonly<
-  Record<TargetKind, { setup: Setup; draw(setup: Setup, random: Random): TargetPose | undefined }>
-> = {
-  "board": { setup: BOARD_SETUP, draw: drawBoardPose },
-  "planar board": { setup: PLANAR_BOARD_SETUP, draw: drawBoardPose },
-  "stripe": { setup: STRIPE_SETUP, draw: drawStripePose },
-  "trihedron": { setup: TRIHEDRON_SETUP, draw: drawCornerPose },
-  "pyramid": { setup: PYRAMID_SETUP, draw: drawPyramidPose },
+interface Design {
+  readonly setup: Setup;
+  draw(setup: Setup, random: Random): TargetPose | undefined;
+  outline(setup: Setup): Vec3[][];
+}
+
+const boardOutline = (setup: Setup): Vec3[][] => [rectangleCorners(boardOf(setup).boardSize)];
+
+const DESIGNS: Readonly<Record<TargetKind, Design>> = {
+  "board": { setup: BOARD_SETUP, draw: drawBoardPose, outline: boardOutline },
+  "planar board": { setup: PLANAR_BOARD_SETUP, draw: drawBoardPose, outline: boardOutline },
+  "stripe": {
+    setup: STRIPE_SETUP,
+    draw: drawStripePose,
+    outline: (
+      { target },
+    ) => [rectangleCorners(target.stripeSize ?? STRIPE_SETUP.target.stripeSize!)],
+  },
+  "trihedron": {
+    setup: TRIHEDRON_SETUP,
+    draw: drawCornerPose,
+    outline: () =>
+      [[0.9, 0], [0, 0.9]].map(([x, y]) => [[0, 0, 0], [x, y, 0], [x, y, 0.9], [0, 0, 0.9]]),
+  },
+  "pyramid": {
+    setup: PYRAMID_SETUP,
+    draw: drawPyramidPose,
+    outline: ({ target }) =>
+      pyramidFaces(target).map(({ targetFromFace, triangle }) =>
+        triangle.map((vertex) => transformPoint(targetFromFace, [...vertex, 0]))
+      ),
+  },
 };
+
+/** The target's faces as polygons in its own frame. */
+export function targetOutline(setup: Setup): Vec3[][] {
+  return DESIGNS[setup.kind].outline(setup);
+}
 
 /** A usual rig and target for a method, with any changes. */
 export function setupFor(kind: TargetKind, changes: Partial<Setup> = {}): Setup {

@@ -257,9 +257,10 @@ export function isCovered(pattern: BeamPattern, point: Vec3): boolean {
     return Math.asin(ray[2]) >= Math.min(...pattern.elevations) &&
       Math.asin(ray[2]) <= Math.max(...pattern.elevations);
   }
-  const rays = raysOf(pattern),
-    stride = Math.ceil(rays.length / 4001),
-    cosine = Math.cos(radians(2));
-  for (let i = 0; i < rays.length; i += stride) if (dot(rays[i], ray) > cosine) return true;
+  const rays = raysOf(pattern), cosine = Math.cos(radians(2));
+  // A fixed stride could fall on one ring of a recorded cloud every time.
+  for (let i = 0; i < 6000; i++) {
+    if (dot(rays[Math.floor(i * 0.618034 % 1 * rays.length)], ray) > cosine) return true;
+  }
   return false;
 }

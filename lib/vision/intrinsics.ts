@@ -26,6 +26,8 @@ export interface LensEstimate {
   readonly terms: readonly LensTerm[];
   /** One standard deviation per term; for `focal` and `aspect`, as a share. */
   readonly sigmas: readonly number[];
+  /** In a result: each term's covariance with (ω, δt), and then with each term. */
+  readonly covariance?: readonly (readonly number[])[];
 }
 
 export interface Intrinsics extends LensEstimate {

@@ -39,9 +39,22 @@ dataTest("board-2d-turtlebot is not good, and its undetermined directions are na
   }
 });
 
-dataTest("board-2d-hokuyo gives a pose whose uncertainty covers both variants", async () => {
-  const features = await bs.extractFeatures((await openData("board-2d-hokuyo")).recording),
-    best = bs.solveFeatures(features);
-  assert.notEqual(best.verdict.level, "good");
-  assertHonest(best, bs.solveFeatures(features, { variant: "paper" }).cameraFromLidar);
-});
+dataTest(
+  "board-2d-hokuyo gives a pose whose uncertainty covers the other variant and both halves",
+  async () => {
+    const features = await bs.extractFeatures((await openData("board-2d-hokuyo")).recording),
+      best = bs.solveFeatures(features);
+    assert.notEqual(best.verdict.level, "good");
+    const { rotation, translation } = bs.spreadOf(best.covariance);
+    for (
+      const options of [{ variant: "paper" }, { frames: [0, 2, 4, 6, 8, 10] }, {
+        frames: [1, 3, 5, 7, 9, 11],
+      }] as const
+    ) {
+      assertPose(bs.solveFeatures(features, options).cameraFromLidar, best.cameraFromLidar, [
+        3 * bs.degrees(rotation),
+        3000 * translation,
+      ]);
+    }
+  },
+);

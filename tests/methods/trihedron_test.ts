@@ -68,7 +68,7 @@ const SCENES: Record<string, bs.TrihedronSceneOptions> = {
 };
 for (const [name, scene] of Object.entries(SCENES)) {
   Deno.test(`trihedron: ${name}`, async () => {
-    const { recording, truth } = bs.simulateTrihedronRecording({ poses: 2, ...scene }),
+    const { recording, truth } = bs.simulateTrihedronRecording({ poses: 2, seed: 2, ...scene }),
       result = await bs.calibrate(recording);
     assertPose(result.cameraFromLidar, truth, [0.3, 15]);
     assert.match(result.frames[0].reason, /points of the trace/);

@@ -60,6 +60,8 @@ export function assertJacobian<State>(problem: LeastSquaresProblem<State>, state
       evaluate(problem.step(state, new Float64Array(problem.size).with(column, amount))).residuals
     );
     rows.forEach((row, i) => {
+      // A pull towards wherever the state stands has a weight, and never a residual.
+      if (row.size === 1 && row.has(column) && after[i] === 0 && before[i] === 0) return;
       const numeric = (after[i] - before[i]) / (2 * step);
       const size = Math.max(1, ...[...row.values()].map(Math.abs));
       assertNear(row.get(column) ?? 0, numeric, 1e-5 * size, `residual ${i}, column ${column}`);

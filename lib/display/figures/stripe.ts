@@ -31,7 +31,7 @@ import { intensitySlope, type ScanStripe } from "../../methods/stripe/scan_strip
 import { stripeCorrespondences } from "../../methods/stripe/solve.ts";
 import type { Image } from "../../vision/image.ts";
 import { cloudView, linesLayer, pointsLayer } from "../clouds.ts";
-import { COLORS } from "../colors.ts";
+import { COLORS, SOLVER_COLORS } from "../colors.ts";
 import {
   type Axis,
   type CloudView,
@@ -172,7 +172,7 @@ export function stripeResidualPlot(
           miss,
         ) => [pair.index, 1000 * miss])
       ),
-      { name, style: "marks" },
+      { name, style: "marks", color: SOLVER_COLORS[name] },
     )
   );
   return plot(series, {

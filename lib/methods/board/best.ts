@@ -11,6 +11,7 @@ import type { LensTerm } from "../../geometry/lens.ts";
 import { type CameraFromLidar, poseDelta } from "../../geometry/transform.ts";
 import { norm } from "../../geometry/vector.ts";
 import type { LensEstimate } from "../../vision/intrinsics.ts";
+import { lensEstimate } from "../chessboards.ts";
 import type { FreedFit } from "../diagnosis.ts";
 import { outlineSize } from "./camera_board.ts";
 import { assignBoundary, assignPattern, extraNoise, withNoise } from "./crossings.ts";
@@ -243,8 +244,6 @@ export function solveBoardBest(
       scaleSigma,
     },
     camera: final.state.camera,
-    lens: terms.length > 0
-      ? { terms, sigmas: sigmas(cautious.covariance(columns.lens)!) }
-      : undefined,
+    lens: lensEstimate(terms, cautious.covariance([...columns.pose, ...columns.lens])!),
   };
 }

@@ -1,0 +1,89 @@
+/** A calibration's report: one HTML file with its pictures inside and no script. */
+import { thin } from "../estimation/statistics.ts";
+import type { SolveOptions } from "../methods/estimate.ts";
+import { loadFrame, type Recording } from "../methods/recording.ts";
+import { advisePose } from "../quality/advice.ts";
+import type { AnyFeatures } from "../quality/calibrate.ts";
+import { type HeldOut, holdOut } from "../quality/held_out.ts";
+import { setupOf } from "../quality/recorded_setup.ts";
+import type { Result } from "../quality/result.ts";
+import type { Image } from "../vision/image.ts";
+import { STYLE as CARD_STYLE } from "./browser/style.ts";
+import { attempt, cardFor, resultCard, table } from "./cards.ts";
+import type { ImageView } from "./figure.ts";
+import { adviceView, heldOutTable, uncertaintyView } from "./figures/trust.ts";
+import { staticPicture } from "./html.ts";
+import { overlayView } from "./images.ts";
+import { cardHtml, staticCards } from "./static.ts";
+
+const MAX_OVERLAYS = 6;
+
+const STYLE = `
+:root { color-scheme: light dark; }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 1100px; margin: 0 auto; padding: 16px; }
+.pictures { display: grid; grid-template-columns: repeat(auto-fill, minmax(380px, 1fr)); gap: 0 8px; }
+meter { width: 240px; }`;
+
+async function picturesHtml(views: readonly ImageView[]): Promise<string> {
+  const cards = views.map(async (view) => {
+    const notes = view.marks.map(({ name }) => name);
+    return cardHtml({ figure: "card", title: view.title, notes }, await staticPicture(view));
+  });
+  return `<div class="pictures">${(await Promise.all(cards)).join("")}</div>`;
+}
+
+function residualsHtml(held: HeldOut): string {
+  const top = Math.max(
+    ...held.frames.map(({ residual, heldOut = 0 }) => Math.max(residual, heldOut)),
+  );
+  const bars = held.frames.map(({ residual, heldOut = residual }) =>
+    `<td><meter max="${top}" value="${heldOut}"></meter></td>`
+  );
+  let row = 0;
+  return cardHtml(heldOutTable(held)).replaceAll("</td></tr>", () => `</td>${bars[row++]}</tr>`);
+}
+
+/** The verdict, the uncertainty over the image, the next pose, overlays, residuals, and every frame's fate. */
+export async function reportHtml(
+  recording: Recording,
+  { features, result, ...options }: SolveOptions & { features: AnyFeatures; result: Result },
+): Promise<string> {
+  const used = result.frames.filter((frame) => frame.used && frame.index < recording.frames.length);
+  const overlays: ImageView[] = [], outlooks: ImageView[] = [];
+  for (const { index } of thin(used, MAX_OVERLAYS)) {
+    overlays.push(
+      overlayView(await loadFrame(recording, index), result, {
+        title: `Frame ${index}: near is yellow`,
+      }),
+    );
+  }
+  const image = overlays[0]?.image as Image | undefined;
+  if (image) outlooks.push(...[2, 20].map((range) => uncertaintyView(image, result, { range })));
+  const advice = features.kind === "road" || !image ? undefined : await attempt(async () => {
+    const setup = await setupOf(recording, { features, result });
+    return adviceView(setup, advisePose(setup, result, { candidates: 60 }), image);
+  });
+  const parts = advice ? staticCards(advice) : [];
+  const held = await attempt(() => holdOut(features, result, options));
+  const fates = result.frames.map(({ index, used, reason }) => ({
+    frame: index,
+    used: used ? "yes" : "NO",
+    reason,
+  }));
+  const sections = {
+    "Verdict": cardHtml(resultCard(result)) + cardHtml(cardFor(recording)!),
+    "Uncertainty in the image": image && await picturesHtml(outlooks),
+    "Next pose": advice &&
+      cardHtml(parts[0].card) +
+        await picturesHtml(parts.flatMap(({ of }) => of.figure === "image" ? [of] : [])),
+    "Overlays": image && await picturesHtml(overlays),
+    "Residuals": "figure" in held ? cardHtml(held) : residualsHtml(held),
+    "Frames": cardHtml(table("Used and rejected frames", fates)),
+  };
+  const body = Object.entries(sections).flatMap(([title, html]) =>
+    html ? [`<h2>${title}</h2>${html}`] : []
+  );
+  return `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Calibration report</title><link rel="icon" href="data:,"><style>${CARD_STYLE}${STYLE}</style>
+<h1>Calibration report</h1>\n${body.join("\n")}</html>\n`;
+}
