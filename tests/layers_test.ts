@@ -12,7 +12,7 @@ const LAYERS = [
   ["quality", "simulation"],
   ["experiments"],
   ["io", "display", "core.ts", "mod.ts"],
-  ["cli"],
+  ["cli", "npm"],
 ];
 
 const layerOf = (file: string) => LAYERS.findIndex((names) => names.includes(file.split("/")[0]));

@@ -1,9 +1,15 @@
 /** `boresight inspect`. */
-import { decodeCloud } from "../io/cloud.ts";
+import { bagFiles, NO_SENSORS, openBag, sensorTopics } from "../io/bag/open.ts";
+import { decodeCloud, isTextTable } from "../io/cloud.ts";
+import type { CloudFile } from "../io/cloud_fields.ts";
 import { readBytes } from "../io/files.ts";
 import { decodeImage, isImage } from "../io/image.ts";
-import { formatJson } from "../io/text.ts";
+import { readStatedCamera, splitChoice, toCamera } from "../io/intrinsics.ts";
+import { isKitti } from "../io/kitti_calibration.ts";
+import { decodeScan } from "../io/scan.ts";
+import { decodeText, formatJson } from "../io/text.ts";
 import { cloudCentroid } from "../lidar/cloud.ts";
+import { cloudFromScan } from "../lidar/scan.ts";
 import { findChessboards } from "../vision/chessboard.ts";
 import { type Arguments, type Command, EXIT } from "./command.ts";
 
@@ -31,8 +37,8 @@ async function inspectImage(bytes: Uint8Array, path: string): Promise<Inspection
   };
 }
 
-async function inspectCloud(bytes: Uint8Array, path: string): Promise<Inspection> {
-  const cloud = await decodeCloud(bytes, path), { count, fields } = cloud;
+function describeCloud(cloud: CloudFile): Inspection {
+  const { count, fields } = cloud;
   const centroid = count > 0 ? cloudCentroid(cloud) : null;
   return {
     json: { finite: count, centroid, fields },
@@ -44,16 +50,63 @@ async function inspectCloud(bytes: Uint8Array, path: string): Promise<Inspection
   };
 }
 
+async function inspectBag(path: string): Promise<Inspection> {
+  const bag = await openBag(path), { topics } = bag, { images, lidars } = sensorTopics(bag);
+  const note = images.length + lidars.length === 0 ? `This bag ${NO_SENSORS}.` : undefined;
+  return {
+    json: { topics, note },
+    lines: [
+      `A bag of ${topics.length} topics`,
+      ...topics.map(({ name, type, count }) => `  ${name}: ${count} of ${type}`),
+      ...note ? [note] : [],
+    ],
+  };
+}
+
+async function inspectCamera(path: string): Promise<Inspection> {
+  const stated = await readStatedCamera(path), { size } = stated;
+  const camera = {
+    ...toCamera({ ...stated, size: size ?? [1, 1] }, path),
+    width: size?.[0],
+    height: size?.[1],
+  };
+  return {
+    json: { camera },
+    lines: [
+      "A camera",
+      ...Object.entries(camera).map(([key, value]) => `  ${key}: ${value ?? "not stated"}`),
+    ],
+  };
+}
+
+async function inspectScan(bytes: Uint8Array, path: string): Promise<Inspection> {
+  const scan = await decodeScan(bytes, path);
+  return describeCloud({
+    ...cloudFromScan(scan),
+    fields: ["angle", "range", ...scan.intensity ? ["intensity"] : []],
+  });
+}
+
+async function inspect(path: string): Promise<Inspection> {
+  if ((await bagFiles(path)).length > 0) return await inspectBag(path);
+  const { file } = await splitChoice(path),
+    bytes = await readBytes(file),
+    start = decodeText(bytes.subarray(0, 2000));
+  if (isImage(bytes) || /\.(png|jpe?g)$/i.test(file)) return await inspectImage(bytes, path);
+  if (/\.(ya?ml|xml|ini|json)$/i.test(file) || isKitti(start)) return await inspectCamera(path);
+  if (/\.(bag|mcap|db3)$/i.test(file)) return await inspectBag(path);
+  const isScan = isTextTable(bytes, path) && /\b(angle|theta|bearing)/i.test(start) &&
+    !/\bx\b|xyz/i.test(start);
+  return isScan ? await inspectScan(bytes, path) : describeCloud(await decodeCloud(bytes, path));
+}
+
 export const inspectCommand: Command = {
-  summary: "Say what is in a point cloud, or find the chessboards in an image.",
+  summary:
+    "Say what is in a cloud, a scan, a bag or a file of intrinsics, or find an image's chessboards.",
   operand: "FILE",
   flags: { json: "print JSON" },
   async run({ operand, switches }: Arguments): Promise<number> {
-    const path = operand!, bytes = await readBytes(path);
-    const isPicture = isImage(bytes) || /\.(png|jpe?g)$/i.test(path);
-    const { json, lines } = isPicture
-      ? await inspectImage(bytes, path)
-      : await inspectCloud(bytes, path);
+    const { json, lines } = await inspect(operand!);
     console.log(switches.has("json") ? formatJson(json) : lines.join("\n"));
     return EXIT.ok;
   },

@@ -1,32 +1,33 @@
 /** The `boresight` command. */
 import { BoresightError, InputError } from "../errors.ts";
 import { NoResultError } from "../methods/estimate.ts";
-import { calibrateCommand } from "./calibrate.ts";
 import { type Command, EXIT, helpFor, parseArguments } from "./command.ts";
-import { downloadCommand } from "./download.ts";
-import { inspectCommand } from "./inspect.ts";
-import { labCommand } from "./lab.ts";
-import { monitorCommand } from "./monitor.ts";
-import { targetCommand } from "./target.ts";
 
-const COMMANDS = new Map<string, Command>([
-  ["calibrate", calibrateCommand],
-  ["monitor", monitorCommand],
-  ["inspect", inspectCommand],
-  ["target", targetCommand],
-  ["download", downloadCommand],
-  ["lab", labCommand],
+/** Each command is loaded when it is run, so that none waits for the others' code. */
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ["init", async () => (await import("./init.ts")).initCommand],
+  ["calibrate", async () => (await import("./calibrate.ts")).calibrateCommand],
+  ["export", async () => (await import("./export.ts")).exportCommand],
+  ["monitor", async () => (await import("./monitor.ts")).monitorCommand],
+  ["inspect", async () => (await import("./inspect.ts")).inspectCommand],
+  ["target", async () => (await import("./target.ts")).targetCommand],
+  ["download", async () => (await import("./download.ts")).downloadCommand],
+  ["lab", async () => (await import("./lab.ts")).labCommand],
 ]);
 
-const USAGE = [
-  "Usage: boresight COMMAND [options]",
-  "",
-  ...[...COMMANDS].map(([name, { operand, summary }]) =>
-    `  ${`${name} ${operand}`.padEnd(20)}${summary}`
-  ),
-  "",
-  "boresight COMMAND --help lists a command's options.",
-].join("\n");
+async function usage(): Promise<string> {
+  const lines = [...COMMANDS].map(async ([name, load]) => {
+    const { operand, summary } = await load();
+    return `  ${`${name} ${operand}`.padEnd(20)}${summary}`;
+  });
+  return [
+    "Usage: boresight COMMAND [options]",
+    "",
+    ...await Promise.all(lines),
+    "",
+    "boresight COMMAND --help lists a command's options.",
+  ].join("\n");
+}
 
 function statusOf(error: BoresightError): number {
   const isUnreadable = error instanceof InputError ||
@@ -35,16 +36,20 @@ function statusOf(error: BoresightError): number {
 }
 
 async function main([name = "", ...rest]: readonly string[]): Promise<number> {
-  const command = COMMANDS.get(name);
+  const command = await COMMANDS.get(name)?.();
   if (
     ["--help", "-h", "help"].includes(name) ||
     command && (rest.includes("--help") || rest.includes("-h"))
   ) {
-    console.log(command ? helpFor(name, command) : USAGE);
+    console.log(command ? helpFor(name, command) : await usage());
     return EXIT.ok;
   }
   if (!command) {
-    console.error(name ? `error: there is no command ${JSON.stringify(name)}\n\n${USAGE}` : USAGE);
+    console.error(
+      name
+        ? `error: there is no command ${JSON.stringify(name)}\n\n${await usage()}`
+        : await usage(),
+    );
     return EXIT.usage;
   }
   try {

@@ -87,3 +87,10 @@ export function alignDirections(pairs: readonly { from: Vec3; to: Vec3 }[]): Mat
   }
   return nearestRotation(sum);
 }
+
+/** The inverse of {@link rotationFromRollPitchYaw}. The roll takes up what the yaw leaves, so a pitch of 90° loses nothing. */
+export function rollPitchYawFromRotation(rotation: Mat3): Vec3 {
+  const yaw = Math.atan2(rotation[1][0], rotation[0][0]),
+    [a, b, c] = multiply(rotationFromVector([0, 0, -yaw]), rotation);
+  return [Math.atan2(-b[2], b[1]), Math.atan2(-c[0], a[0]), yaw];
+}

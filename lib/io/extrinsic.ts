@@ -2,12 +2,13 @@
 import { InputError } from "../errors.ts";
 import { type CameraFromLidar, fromMatrix } from "../geometry/transform.ts";
 import { isTree, lookUp, numbersAt, parseDocument } from "./document.ts";
+import { reimportPose } from "./export/reimport.ts";
 import { readBytes } from "./files.ts";
 import { type CameraFileOptions, splitChoice } from "./intrinsics.ts";
 import { isKitti, kittiExtrinsic, USUAL_CAMERA } from "./kitti_calibration.ts";
 import { decodeText } from "./text.ts";
 
-/** Reads a result, KITTI's calibration, or YAML with `cameraFromLidar` or `T_cam_lidar`. */
+/** Reads a result, any export, KITTI's calibration, or YAML with `cameraFromLidar` or `T_cam_lidar`. */
 export async function readExtrinsic(
   path: string,
   { kittiCamera = USUAL_CAMERA }: Pick<CameraFileOptions, "kittiCamera"> = {},
@@ -15,6 +16,8 @@ export async function readExtrinsic(
   const { file, choice } = await splitChoice(path), text = decodeText(await readBytes(file));
   try {
     if (isKitti(text)) return await kittiExtrinsic(text, file, choice?.at(-1) ?? kittiCamera);
+    const exported = await reimportPose(text, file);
+    if (exported) return exported;
     const tree = await parseDocument(text, file), chained = lookUp(tree, choice ?? "cam0");
     const values = numbersAt(
       isTree(chained) ? chained : tree,

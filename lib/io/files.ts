@@ -51,3 +51,18 @@ export async function writeAtomically(
     throw new InputError(path, `cannot be written: ${explain(error)}`);
   }
 }
+
+/** A part of a file, or as much of it as there is. */
+export async function readPart(path: string, offset: number, length: number): Promise<Uint8Array> {
+  using file = await Deno.open(path);
+  const bytes = new Uint8Array(
+    Math.max(0, Math.min(length, MAX_FILE_BYTES, (await file.stat()).size - offset)),
+  );
+  await file.seek(offset, Deno.SeekMode.Start);
+  for (let done = 0; done < bytes.length;) {
+    const read = await file.read(bytes.subarray(done));
+    if (!read) throw new RangeError("the file shrank while it was read");
+    done += read;
+  }
+  return bytes;
+}

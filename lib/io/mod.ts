@@ -16,3 +16,15 @@ export { type CameraFileOptions, readCamera } from "./intrinsics.ts";
 export { readPairs } from "./pairs.ts";
 export { readScan } from "./scan.ts";
 export { WorkerPool } from "./pool.ts";
+export type { Topic } from "./bag/container.ts";
+export { type Bag, type BagMessage, openBag } from "./bag/open.ts";
+export { exportCloud } from "./export/cloud.ts";
+export {
+  type Exported,
+  exportPose,
+  type FrameNames,
+  POSE_FORMATS,
+  type PoseFormat,
+} from "./export/pose.ts";
+export { type Initialised, initRecording } from "./init/init.ts";
+export type { InitOptions } from "./init/options.ts";

@@ -2,7 +2,7 @@
 import { InputError } from "../errors.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
 import { checkPointCount, type CloudFile, cloudFromFields } from "./cloud_fields.ts";
-import { isNumberType, readColumn, viewOf } from "./columns.ts";
+import { isNumberType, readColumn, sizeOf, viewOf } from "./columns.ts";
 import { decompressLzf, LZF_MAX_RATIO } from "./lzf.ts";
 import { decodeText, encodingOf, parseNumber, quote } from "./text.ts";
 
@@ -161,25 +161,40 @@ export function decodePcd(file: Uint8Array, name: string): CloudFile {
   return cloudFromFields(header.fields, columns(body, header, name), name);
 }
 
-/** A binary PCD with 32-bit coordinates, and intensity and ring where the cloud has them. */
-export function encodePcd({ count, positions, intensity, ring }: PointCloud): Uint8Array {
-  const fields = [["x", 4, "F"], ["y", 4, "F"], ["z", 4, "F"]];
-  if (intensity) fields.push(["intensity", 4, "F"]);
-  if (ring) fields.push(["ring", 2, "U"]);
-  const row = (part: number): string => fields.map((field) => field[part] ?? 1).join(" ");
+/** A binary PCD, with intensity and ring where the cloud has them. `isWide` gives 64-bit coordinates. */
+export function encodePcd(
+  { count, positions, intensity, ring }: PointCloud,
+  { rgb, isWide = false }: { rgb?: Uint8Array; isWide?: boolean } = {},
+): Uint8Array {
+  type Field = readonly [
+    name: string,
+    type: "F4" | "F8" | "U2" | "U4",
+    value: (i: number) => number,
+  ];
+  const fields = [..."xyz"].map((
+    name,
+    axis,
+  ): Field => [name, isWide ? "F8" : "F4", (i) => positions[3 * i + axis]]);
+  if (intensity) fields.push(["intensity", "F4", (i) => intensity[i]]);
+  if (ring) fields.push(["ring", "U2", (i) => ring[i]]);
+  if (rgb) {
+    fields.push(["rgb", "U4", (i) => rgb[3 * i] << 16 | rgb[3 * i + 1] << 8 | rgb[3 * i + 2]]);
+  }
+  // PCL declares the packed colour a float, and reads its bits.
+  const row = (cell: (field: Field) => string): string => fields.map(cell).join(" ");
   const header = new TextEncoder().encode(
-    `VERSION 0.7\nFIELDS ${row(0)}\nSIZE ${row(1)}\nTYPE ${row(2)}\nCOUNT ${row(3)}\n` +
+    `VERSION 0.7\nFIELDS ${row(([name]) => name)}\nSIZE ${row(([, type]) => type[1])}\n` +
+      `TYPE ${row(([name, type]) => name === "rgb" ? "F" : type[0])}\nCOUNT ${row(() => "1")}\n` +
       `WIDTH ${count}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\nPOINTS ${count}\nDATA binary\n`,
   );
-  const rowBytes = 12 + (intensity ? 4 : 0) + (ring ? 2 : 0);
-  const bytes = new Uint8Array(header.length + count * rowBytes), view = new DataView(bytes.buffer);
+  const starts = startsOf(fields.map(([, type]) => sizeOf(type))), rowBytes = starts.at(-1)!;
+  const bytes = new Uint8Array(header.length + count * rowBytes), view = viewOf(bytes);
   bytes.set(header);
-  for (let i = 0, at = header.length; i < count; i++, at += rowBytes) {
-    for (let axis = 0; axis < 3; axis++) {
-      view.setFloat32(at + 4 * axis, positions[3 * i + axis], true);
-    }
-    if (intensity) view.setFloat32(at + 12, intensity[i], true);
-    if (ring) view.setUint16(at + rowBytes - 2, ring[i], true);
-  }
+  fields.forEach(([, type, value], k) => {
+    const set = view[
+      ({ F4: "setFloat32", F8: "setFloat64", U2: "setUint16", U4: "setUint32" } as const)[type]
+    ].bind(view);
+    for (let i = 0; i < count; i++) set(header.length + i * rowBytes + starts[k], value(i), true);
+  });
   return bytes;
 }

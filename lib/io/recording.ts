@@ -32,7 +32,18 @@ function locate(file: string, relative: string): string {
 /** Opens a recording by its folder or its `recording.json`. Frames are read when they are used. */
 export async function openRecording(folder: string): Promise<Recording> {
   const file = indexOf(folder);
-  const stored = validate(recordingSchema, parseJson(await readBytes(file), file), file);
+  if (!await exists(file) && await exists(folder)) {
+    throw new InputError(
+      file,
+      "no such file; boresight init writes one, for a folder of images and scans or for a bag",
+    );
+  }
+  return await recordingFrom(parseJson(await readBytes(file), file), file);
+}
+
+/** The recording that `file` would hold with this content. */
+export async function recordingFrom(content: unknown, file: string): Promise<Recording> {
+  const stored = validate(recordingSchema, content, file);
   const source = <Data>(
     relative: string | undefined,
     read: (path: string) => Promise<Data>,

@@ -60,3 +60,10 @@ export function numbersIn(text: string, file: string, key: string): number[] {
     throw new InputError(file, `${key}: ${quote(word)} is not a finite number`);
   });
 }
+
+/** A comparison for sorting that puts `2` before `10`. */
+export function inNaturalOrder(a: string, b: string): number {
+  const padded = (text: string): string =>
+    text.replace(/\d+/g, (digits) => digits.padStart(24, "0"));
+  return padded(a) < padded(b) ? -1 : +(padded(a) > padded(b));
+}

@@ -1,0 +1,57 @@
+/** `boresight export`. */
+import { join } from "node:path";
+import { InputError } from "../errors.ts";
+import { exportCloud } from "../io/export/cloud.ts";
+import { exportPose, POSE_FORMATS } from "../io/export/pose.ts";
+import { exists } from "../io/files.ts";
+import { openRecording } from "../io/recording.ts";
+import { readResult } from "../io/result.ts";
+import { loadFrame } from "../methods/recording.ts";
+import { type Arguments, type Command, deliver, EXIT, numbersOf, oneOf } from "./command.ts";
+
+export const exportCommand: Command = {
+  summary: "Write a saved result in the format of other software.",
+  operand: "RESULT",
+  flags: {
+    "format NAME": `${POSE_FORMATS.join(", ")}; or the coloured cloud as ply or pcd`,
+    "lidar-frame NAME": "default lidar",
+    "camera-frame NAME": "the optical frame (default camera_optical_frame)",
+    "body-frame NAME": "urdf: the camera's body (default camera_link)",
+    "recording FOLDER": "ply and pcd: where the cloud and the image are",
+    "frame N": "ply and pcd: which of them (default: the first that was used)",
+    "out FILE": "write it here (default: print it)",
+    "overwrite": "replace what --out finds there",
+  },
+  async run(args: Arguments): Promise<number> {
+    const { values, operand } = args,
+      format = oneOf(values.format, [...POSE_FORMATS, "ply", "pcd"], "--format");
+    const inside = join(operand!, "result.json"),
+      result = await readResult(await exists(inside) ? inside : operand!);
+    if (result.verdict.level === "bad") {
+      console.error(`warning: this result is bad: ${result.verdict.reasons[0]}`);
+    }
+    if (format === "ply" || format === "pcd") {
+      if (values.recording === undefined) {
+        throw new InputError("--recording", `is needed for ${format}`);
+      }
+      const [index = 0] = numbersOf(args, "frame", { count: 1, whole: true }) ??
+        [result.frames.find(({ used }) => used)?.index];
+      await deliver(
+        exportCloud(await loadFrame(await openRecording(values.recording), index), {
+          ...result,
+          format,
+        }),
+        args,
+      );
+      return EXIT.ok;
+    }
+    const { text, warnings } = exportPose(result, format, {
+      lidarFrame: values["lidar-frame"],
+      cameraFrame: values["camera-frame"],
+      bodyFrame: values["body-frame"],
+    });
+    for (const warning of warnings) console.error(`warning: ${warning}`);
+    await deliver(text, args);
+    return EXIT.ok;
+  },
+};

@@ -1,0 +1,70 @@
+/** `boresight init`. */
+import { InputError } from "../errors.ts";
+import { initRecording } from "../io/init/init.ts";
+import { formatJson } from "../io/text.ts";
+import type { FlashLidar } from "../lidar/range_image.ts";
+import { type Method, METHODS } from "../methods/recording.ts";
+import { type Arguments, type Command, EXIT, numbersOf, oneOf, showProgress } from "./command.ts";
+import { TARGET_FLAGS, targetOf } from "./target.ts";
+
+function flashOf(args: Arguments): FlashLidar | undefined {
+  const numbers = numbersOf(args, "flash", { count: 7 });
+  if (!numbers) return undefined;
+  const [width, height, fx, fy, cx, cy, rangeScale] = numbers;
+  return {
+    model: "flash",
+    width,
+    height,
+    fx,
+    fy,
+    cx,
+    cy,
+    rangeScale,
+    rangeKind: args.switches.has("depth") ? "depth" : "radial",
+  };
+}
+
+export const initCommand: Command = {
+  summary:
+    "Write the recording.json of a folder of images and scans, or make a recording from a bag.",
+  operand: "FOLDER|BAG",
+  flags: {
+    "method NAME": "default: judged from the images and the LiDAR",
+    ...TARGET_FLAGS,
+    "camera FILE": "the intrinsics (default: found in the folder or the bag)",
+    "images NAME": "the camera's topic, or a part of its files' paths, if there are several",
+    "lidar NAME": "the same for the LiDAR",
+    "infrared NAME": "the same for trihedron's infrared camera",
+    "flash NUMBERS": "range images: width,height,fx,fy,cx,cy,metres per count",
+    "depth": "range images hold z, not the distance along the ray",
+    "max-gap S": "the most seconds between an image and its scan (default 0.15)",
+    "max-frames N": "the most frames to take from a bag (default 60)",
+    "out DIR": "where a bag's frames go (default: a folder beside it)",
+    "overwrite": "replace a folder's recording.json",
+    "json": "print JSON",
+  },
+  async run(args: Arguments): Promise<number> {
+    const { method, camera, images, lidar, infrared, out } = args.values;
+    const [maxFrames] = numbersOf(args, "max-frames", { count: 1, whole: true }) ?? [];
+    if (maxFrames === 0) throw new InputError("--max-frames", "cannot be 0");
+    const { folder, recording, notes } = await initRecording(args.operand!, {
+      ...{ camera, images, lidar, infrared, out, maxFrames },
+      method: method === undefined ? method : oneOf<Method>(method, METHODS, "--method"),
+      target: targetOf(args),
+      flash: flashOf(args),
+      maxGap: numbersOf(args, "max-gap", { count: 1 })?.[0],
+      overwrite: args.switches.has("overwrite"),
+      ask: Deno.stdin.isTerminal() ? (question) => prompt(question) : undefined,
+      onProgress: showProgress,
+    });
+    const summary = { folder, method: recording.method, frames: recording.frames.length, notes };
+    console.log(
+      args.switches.has("json")
+        ? formatJson(summary)
+        : [...notes, `Wrote ${recording.name}. Next: boresight calibrate on that folder.`].join(
+          "\n",
+        ),
+    );
+    return EXIT.ok;
+  },
+};

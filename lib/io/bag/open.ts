@@ -1,0 +1,127 @@
+/** Opens a bag of any kind. Each kind's libraries are loaded when one is met. */
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { BoresightError, InputError, messageOf } from "../../errors.ts";
+import { sum } from "../../estimation/statistics.ts";
+import { exists, readPart } from "../files.ts";
+import { inNaturalOrder, quote } from "../text.ts";
+import type { Container, Topic } from "./container.ts";
+import type { SensorMessage } from "./messages.ts";
+
+export interface BagMessage {
+  readonly topic: string;
+  /** When it was logged, in seconds. */
+  readonly time: number;
+  /** For messages: the file, the topic and the message's number in it. */
+  readonly name: string;
+  decode(): SensorMessage;
+}
+
+export interface Bag {
+  readonly path: string;
+  readonly topics: readonly Topic[];
+  /** Streams the messages of some sensor topics, in the order stored. */
+  messages(topics: readonly string[]): AsyncIterable<BagMessage>;
+}
+
+const MARKS = { ros1: "#ROSBAG V", mcap: "\x89MCAP0", db3: "SQLite format 3" };
+
+async function formatOf(path: string): Promise<string | undefined> {
+  const start = String.fromCharCode(...await readPart(path, 0, 16).catch(() => []));
+  return Object.entries(MARKS).find(([, mark]) => start.startsWith(mark))?.[0];
+}
+
+/** The file itself, or the files of a ROS 2 bag's folder. None if it is no bag. */
+export async function bagFiles(path: string): Promise<string[]> {
+  if (await formatOf(path)) return [path];
+  if (!await exists(join(path, "metadata.yaml"))) return [];
+  return readdirSync(path).filter((name) => /\.(db3|mcap)$/i.test(name)).sort(inNaturalOrder).map((
+    name,
+  ) => join(path, name));
+}
+
+function damaged(source: string, error: unknown): BoresightError {
+  return error instanceof BoresightError
+    ? error
+    : new InputError(source, `is truncated or damaged (${messageOf(error).slice(0, 200)})`);
+}
+
+async function openFile(
+  path: string,
+): Promise<{ file: string; container: Container; topics: Topic[] }> {
+  try {
+    const format = await formatOf(path), { size } = await Deno.stat(path);
+    const container = format === "ros1"
+      ? await (await import("./ros1.ts")).openRos1(path, size)
+      : format === "mcap"
+      ? (await import("./mcap.ts")).openMcap(path, size)
+      : (await import("./db3.ts")).openDb3(path);
+    return { file: path, container, topics: await container.topics() };
+  } catch (error) {
+    throw damaged(path, error);
+  }
+}
+
+/** Opens a ROS 1 bag, an MCAP file, a ROS 2 `.db3`, or the folder of a ROS 2 bag. */
+export async function openBag(path: string): Promise<Bag> {
+  const files = await bagFiles(path);
+  if (files.length === 0) {
+    throw new InputError(
+      path,
+      await exists(path)
+        ? "is not a ROS 1 bag, an MCAP file or a ROS 2 .db3; unpack a .zstd first"
+        : "no such file",
+    );
+  }
+  const parts = await Promise.all(files.map(openFile)),
+    { decodeMessage, kindOf } = await import("./messages.ts");
+  const topics = [...Map.groupBy(parts.flatMap((part) => part.topics), ({ name }) => name)].map((
+    [name, own],
+  ) => (
+    { name, type: own[0].type.replace("/msg/", "/"), count: sum(own.map(({ count }) => count)) }
+  )).sort((a, b) => inNaturalOrder(a.name, b.name));
+  return {
+    path,
+    topics,
+    async *messages(wanted): AsyncIterable<BagMessage> {
+      const kinds = new Map(wanted.map((name) => {
+        const kind = kindOf(topics.find((topic) => topic.name === name)?.type ?? "");
+        if (!kind) throw new InputError(path, `has no sensor topic ${quote(name)}`);
+        return [name, { kind, count: 0 }];
+      }));
+      for (const { file, container } of parts) {
+        try {
+          for await (const stored of container.messages(new Set(wanted))) {
+            const { topic, time } = stored,
+              own = kinds.get(topic)!,
+              name = `${file} ${topic} #${own.count++}`;
+            const decode = (): SensorMessage => {
+              try {
+                return decodeMessage(stored, own.kind);
+              } catch (error) {
+                throw damaged(name, error);
+              }
+            };
+            yield { topic, time, name, decode };
+          }
+        } catch (error) {
+          throw damaged(file, error);
+        }
+      }
+    },
+  };
+}
+
+/** The topics that could be the camera, its intrinsics, and the LiDAR. */
+export function sensorTopics({ topics }: Bag): Record<"images" | "cameras" | "lidars", Topic[]> {
+  const ofType = (pattern: RegExp): Topic[] =>
+    topics.filter(({ type, count }) => count > 0 && pattern.test(type));
+  return {
+    images: ofType(/^sensor_msgs\/(Compressed)?Image$/),
+    cameras: ofType(/^sensor_msgs\/CameraInfo$/),
+    lidars: ofType(/^sensor_msgs\/(PointCloud2|LaserScan)$/),
+  };
+}
+
+export const NO_SENSORS =
+  "has no sensor topics: no PointCloud2, LaserScan, Image or CompressedImage";

@@ -1,0 +1,242 @@
+/** A calibration in the formats of other software. Each text says which way its transform goes. */
+import { InputError } from "../../errors.ts";
+import { indices } from "../../estimation/statistics.ts";
+import { IDENTITY3, type Mat3 } from "../../geometry/matrix3.ts";
+import { quaternionFromRotation, rollPitchYawFromRotation } from "../../geometry/rotation.ts";
+import {
+  type CameraFromLidar,
+  compose,
+  invert,
+  type MatrixRows,
+  toMatrix,
+  type Transform,
+} from "../../geometry/transform.ts";
+import type { Vec3 } from "../../geometry/vector.ts";
+import type { Calibration } from "../../methods/fusion.ts";
+import { OPTICAL_FROM_BODY } from "../../simulation/rig.ts";
+import { quote } from "../text.ts";
+
+export const POSE_FORMATS = [
+  "ros2",
+  "ros2-yaml",
+  "urdf",
+  "kitti",
+  "opencv",
+  "kalibr",
+  "csv",
+] as const;
+
+export type PoseFormat = typeof POSE_FORMATS[number];
+
+/** The names of the ROS frames. */
+export interface FrameNames {
+  /** Default `lidar`. */
+  readonly lidarFrame?: string;
+  /** The optical frame: x right, y down, z forward. Default `camera_optical_frame`. */
+  readonly cameraFrame?: string;
+  /** For URDF, the camera's body: x forward, y left, z up. Default `camera_link`. */
+  readonly bodyFrame?: string;
+}
+
+export interface Exported {
+  readonly text: string;
+  /** What the format cannot hold. */
+  readonly warnings: readonly string[];
+}
+
+const FORWARD = "cameraFromLidar: p_camera = R p_lidar + t, in metres";
+const BACKWARD =
+  "lidarFromCamera: p_lidar = R p_camera + t, in metres. The camera's frame is optical: x right, y down, z forward";
+
+/** Always with a point and never with an exponent, which every YAML reader takes for a number. */
+function numbers(values: readonly number[], separator = ", "): string {
+  return values.map((value) => value.toFixed(12).replace(/0{1,11}$/, "")).join(separator);
+}
+
+/** Names go into commands and markup, so only those that mean nothing there are taken. */
+function checkedNames(
+  { lidarFrame = "lidar", cameraFrame = "camera_optical_frame", bodyFrame = "camera_link" }:
+    FrameNames,
+): Required<FrameNames> {
+  const names = { lidarFrame, cameraFrame, bodyFrame };
+  for (const [key, name] of Object.entries(names)) {
+    if (!/^\w[\w/.-]*$/.test(name)) {
+      throw new InputError(
+        key,
+        `${quote(name)} is no frame name: use letters, digits, _ / . and -`,
+      );
+    }
+  }
+  return names;
+}
+
+function ros(
+  format: PoseFormat,
+  pose: CameraFromLidar,
+  { lidarFrame, cameraFrame }: Required<FrameNames>,
+): string[] {
+  const { rotation, translation } = invert(pose), quaternion = quaternionFromRotation(rotation);
+  const each = (values: readonly number[], before: string, after: string): string[] =>
+    values.map((value, i) => `${before}${"xyzw"[i]}${after}${numbers([value])}`);
+  if (format === "ros2") {
+    const flags = [
+      ...each(translation, "--", " "),
+      ...each(quaternion, "--q", " "),
+      "--frame-id",
+      lidarFrame,
+      "--child-frame-id",
+      cameraFrame,
+    ];
+    return [`# ${BACKWARD}`, `ros2 run tf2_ros static_transform_publisher ${flags.join(" ")}`];
+  }
+  return [
+    `# A TransformStamped. ${BACKWARD}`,
+    `header: { frame_id: "${lidarFrame}" }`,
+    `child_frame_id: "${cameraFrame}"`,
+    "transform:",
+    `  translation: { ${each(translation, "", ": ").join(", ")} }`,
+    `  rotation: { ${each(quaternion, "", ": ").join(", ")} }`,
+  ];
+}
+
+function urdf(
+  pose: CameraFromLidar,
+  { lidarFrame, cameraFrame, bodyFrame }: Required<FrameNames>,
+): string[] {
+  if (new Set([lidarFrame, cameraFrame, bodyFrame]).size < 3) {
+    throw new InputError("bodyFrame", "a URDF needs three different frame names");
+  }
+  const cameraFromBody: Transform<"camera", "body"> = {
+    rotation: OPTICAL_FROM_BODY,
+    translation: [0, 0, 0],
+  };
+  const joint = (
+    parent: string,
+    child: string,
+    { rotation, translation }: { rotation: Mat3; translation: Vec3 },
+  ): string[] => [
+    `  <link name="${child}"/>`,
+    `  <joint name="${child}_joint" type="fixed">`,
+    `    <parent link="${parent}"/>`,
+    `    <child link="${child}"/>`,
+    `    <origin xyz="${numbers(translation, " ")}" rpy="${
+      numbers(rollPitchYawFromRotation(rotation), " ")
+    }"/>`,
+    "  </joint>",
+  ];
+  return [
+    '<robot name="calibration">',
+    `  <!-- Both joints together are ${BACKWARD}. -->`,
+    `  <link name="${lidarFrame}"/>`,
+    "  <!-- The camera's body: x forward, y left, z up. -->",
+    ...joint(lidarFrame, bodyFrame, compose(invert(pose), cameraFromBody)),
+    "  <!-- Its optical frame, in which images are stamped. -->",
+    ...joint(bodyFrame, cameraFrame, invert(cameraFromBody)),
+    "</robot>",
+  ];
+}
+
+function kitti({ camera: { fx, fy, cx, cy }, cameraFromLidar }: Calibration): string[] {
+  return [
+    ...indices(4).map((k) => `P${k}: ${numbers([fx, 0, cx, 0, 0, fy, cy, 0, 0, 0, 1, 0], " ")}`),
+    `R0_rect: ${numbers(IDENTITY3.flat(), " ")}`,
+    `Tr_velo_to_cam: ${numbers(toMatrix(cameraFromLidar).slice(0, 3).flat(), " ")}`,
+  ];
+}
+
+function openCv({ camera, cameraFromLidar }: Calibration): string[] {
+  const { model, width, height, fx, fy, cx, cy, distortion } = camera;
+  const matrix = (
+    name: string,
+    rows: MatrixRows,
+  ): string[] => [
+    `${name}: !!opencv-matrix`,
+    `   rows: ${rows.length}`,
+    `   cols: ${rows[0].length}`,
+    "   dt: d",
+    `   data: [ ${numbers(rows.flat())} ]`,
+  ];
+  return [
+    "%YAML:1.0",
+    "---",
+    `image_width: ${width}`,
+    `image_height: ${height}`,
+    `fisheye_model: ${+(model === "fisheye")}`,
+    ...matrix("camera_matrix", [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]),
+    ...matrix("distortion_coefficients", [distortion.length > 0 ? distortion : [0, 0, 0, 0]]),
+    `# ${FORWARD}`,
+    ...matrix("cameraFromLidar", toMatrix(cameraFromLidar)),
+    `# ${BACKWARD}`,
+    ...matrix("lidarFromCamera", toMatrix(invert(cameraFromLidar))),
+  ];
+}
+
+function kalibr({ camera, cameraFromLidar }: Calibration, hasLens: boolean): string[] {
+  const { model, width, height, fx, fy, cx, cy, distortion } = camera;
+  const lens = [
+    "  camera_model: pinhole",
+    `  intrinsics: [${numbers([fx, fy, cx, cy])}]`,
+    `  distortion_model: ${model === "fisheye" ? "equidistant" : "radtan"}`,
+    `  distortion_coeffs: [${numbers(indices(4).map((k) => distortion[k] ?? 0))}]`,
+  ];
+  return [
+    "cam0:",
+    ...hasLens ? lens : [],
+    `  resolution: [${width}, ${height}]`,
+    `  # ${FORWARD}`,
+    "  T_cam_lidar:",
+    ...toMatrix(cameraFromLidar).map((row) => `    - [${numbers(row)}]`),
+  ];
+}
+
+function csv(pose: CameraFromLidar): string[] {
+  return [
+    "transform,r11,r12,r13,tx (m),r21,r22,r23,ty (m),r31,r32,r33,tz (m)",
+    `cameraFromLidar,${numbers(toMatrix(pose).slice(0, 3).flat(), ",")}`,
+    `lidarFromCamera,${numbers(toMatrix(invert(pose)).slice(0, 3).flat(), ",")}`,
+  ];
+}
+
+/** A result, or any calibration, as the text of a format. `readExtrinsic` reads each of them again. */
+export function exportPose(
+  calibration: Calibration,
+  format: PoseFormat,
+  names: FrameNames = {},
+): Exported {
+  const { cameraFromLidar: pose, camera: { model, distortion } } = calibration,
+    frames = checkedNames(names);
+  const done = (lines: readonly string[], warning?: string | false): Exported => ({
+    text: `${lines.join("\n")}\n`,
+    warnings: warning ? [warning] : [],
+  });
+  switch (format) {
+    case "ros2":
+    case "ros2-yaml":
+      return done(ros(format, pose, frames));
+    case "urdf":
+      return done(urdf(pose, frames));
+    case "kitti":
+      return done(
+        kitti(calibration),
+        (model === "fisheye" || distortion.some(Boolean)) &&
+          "KITTI's format has no lens distortion: undistort the images to the matrix in P2.",
+      );
+    case "opencv":
+      return done(openCv(calibration));
+    case "kalibr": {
+      const hasLens = !distortion.slice(4).some(Boolean);
+      return done(
+        kalibr(calibration, hasLens),
+        !hasLens &&
+          "Kalibr holds four distortion coefficients and this camera has more, so the intrinsics are left out.",
+      );
+    }
+    case "csv":
+      return done(csv(pose));
+    default:
+      throw new InputError(
+        "format",
+        `expected one of ${POSE_FORMATS.join(", ")}, got ${quote(`${format}`)}`,
+      );
+  }
+}

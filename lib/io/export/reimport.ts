@@ -1,0 +1,80 @@
+/** Reads the ROS, URDF and CSV exports again. Nothing in a ROS transform says which frame is the camera, so our comment has to. */
+import { InputError } from "../../errors.ts";
+import { rotationFromRollPitchYaw, rotationFromVector } from "../../geometry/rotation.ts";
+import {
+  type CameraFromLidar,
+  compose,
+  fromMatrix,
+  invert,
+  type Transform,
+} from "../../geometry/transform.ts";
+import { norm, scale, type Vec3 } from "../../geometry/vector.ts";
+import { isTree, lookUp, numbersAt, parseDocument } from "../document.ts";
+import { numbersIn } from "../text.ts";
+
+type Pose = Transform<"frame", "frame">;
+
+function fromQuaternion([x, y, z, ...rest]: readonly number[], file: string): Pose {
+  const axis: Vec3 = [rest[0], rest[1], rest[2]], w = rest[3], length = norm(axis);
+  if (!(Math.abs(Math.hypot(length, w) - 1) < 1e-2 && Number.isFinite(x + y + z))) {
+    throw new InputError(file, "lacks a translation or a unit quaternion");
+  }
+  return {
+    rotation: rotationFromVector(scale(axis, 2 * Math.atan2(length, w) / (length || 1))),
+    translation: [x, y, z],
+  };
+}
+
+async function fromRos(text: string, file: string): Promise<Pose> {
+  if (text.includes("static_transform_publisher")) {
+    return fromQuaternion(
+      ["x", "y", "z", "qx", "qy", "qz", "qw"].map((flag) =>
+        Number(new RegExp(`--${flag}\\s+(\\S+)`).exec(text)?.[1])
+      ),
+      file,
+    );
+  }
+  const tree = await parseDocument(text, file),
+    at = (...keys: string[]): unknown =>
+      keys.reduce((node: unknown, key) => isTree(node) ? lookUp(node, key) : undefined, tree);
+  if (lookUp(tree, "joint") === undefined) {
+    const part = (name: string, axes: string): number[] =>
+      [...axes].map((axis) => Number(at("transform", name, axis)));
+    return fromQuaternion([...part("translation", "xyz"), ...part("rotation", "xyzw")], file);
+  }
+  return [lookUp(tree, "joint")].flat().map((joint): Pose => {
+    const origin = isTree(joint) && lookUp(joint, "origin"),
+      [xyz, rpy] = ["xyz", "rpy"].map((key) =>
+        isTree(origin) ? numbersAt(origin, [key], file) : undefined
+      );
+    if (xyz?.length !== 3 || rpy?.length !== 3) {
+      throw new InputError(file, "a joint lacks an origin with xyz and rpy");
+    }
+    return {
+      rotation: rotationFromRollPitchYaw([rpy[0], rpy[1], rpy[2]]),
+      translation: [xyz[0], xyz[1], xyz[2]],
+    };
+  }).reduce((a, b) => compose(a, b));
+}
+
+/** Nothing if the text is none of these. */
+export async function reimportPose(
+  text: string,
+  file: string,
+): Promise<CameraFromLidar | undefined> {
+  const row = /^"?cameraFromLidar"?([,;\t])(.*)$/im.exec(text);
+  if (row) {
+    const cells = row[2].replaceAll('"', "").split(row[1]).map((cell) => cell.replace(",", ".")),
+      values = numbersIn(cells.join(" "), file, "cameraFromLidar");
+    return fromMatrix([values.slice(0, 4), values.slice(4, 8), values.slice(8)]);
+  }
+  if (!/static_transform_publisher|child_frame_id|<joint/.test(text)) return undefined;
+  if (!text.includes("lidarFromCamera")) {
+    throw new InputError(
+      file,
+      "does not say which frame is the camera; only the ROS and URDF files that Boresight exports are read",
+    );
+  }
+  const { rotation, translation } = invert(await fromRos(text, file));
+  return { rotation, translation };
+}

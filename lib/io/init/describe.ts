@@ -1,0 +1,89 @@
+/** Which method some frames are for, and what their target is. Only what cannot be seen is asked. */
+import { InputError } from "../../errors.ts";
+import { indices, median, minBy, thin } from "../../estimation/statistics.ts";
+import { isPlanar } from "../../lidar/scan.ts";
+import { squareSizeOf } from "../../methods/chessboards.ts";
+import { loadFrame, type Method, type Recording, type Target } from "../../methods/recording.ts";
+import { type Chessboard, findChessboards } from "../../vision/chessboard.ts";
+import { METRES } from "../cloud_fields.ts";
+import { quote } from "../text.ts";
+import type { InitOptions } from "./options.ts";
+
+const LOOKED_AT = 5;
+
+async function look(recording: Recording): Promise<{ boards: Chessboard[][]; is2d: boolean }> {
+  const boards: Chessboard[][] = [];
+  let is2d = false, failure: unknown;
+  for (const index of thin(indices(recording.frames.length), LOOKED_AT)) {
+    try {
+      const { image, cloud } = await loadFrame(recording, index);
+      boards.push(findChessboards(image, { count: 3, minCorners: 12 }));
+      is2d = isPlanar(cloud);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      failure = error;
+    }
+  }
+  if (boards.length === 0) throw failure;
+  return { boards, is2d };
+}
+
+function askLength(
+  source: string,
+  { what, flag, ask }: { what: string; flag: string; ask?: InitOptions["ask"] },
+): number {
+  const answer = ask?.(`What is ${what}? (such as 0.09 or 90 mm)`) ?? "",
+    [, number = "", unit] = /^\s*([\d.,]+)\s*(m|cm|mm)?\s*$/i.exec(answer) ?? [];
+  const length = Number(number.replace(",", ".")) * METRES[unit?.toLowerCase() ?? "m"];
+  if (length > 0) return +length.toPrecision(10);
+  throw new InputError(
+    source,
+    `${what} cannot be seen in the files${
+      answer ? `, and ${quote(answer)} is no length` : ""
+    }; measure it, and give it in metres with ${flag}`,
+  );
+}
+
+export async function describeTarget(
+  recording: Recording,
+  options: InitOptions,
+): Promise<{ method: Method; target: Target; notes: string[] }> {
+  const { boards, is2d } = await look(recording), { name } = recording, { ask } = options;
+  const count = Math.min(3, Math.ceil(median(boards.map(({ length }) => length))));
+  const byCount: Method[] = is2d
+    ? ["stripe", "board", "trihedron", "trihedron"]
+    : ["road", "board", "board", "pyramid"];
+  const { method = byCount[count] } = options, target = { ...options.target };
+  const notes = options.method ? [] : [
+    `The method is ${method}: the LiDAR is ${is2d ? "2D" : "3D"}, and the images show ${
+      ["no chessboard", "a chessboard", "two chessboards", "three chessboards"][count]
+    }.`,
+  ];
+  if (method === "road" || method === "stripe") {
+    if (!recording.camera) {
+      throw new InputError(
+        name,
+        `the ${method} method needs intrinsics, and none were found; give their file with --camera, or another --method`,
+      );
+    }
+    return { method, target, notes };
+  }
+  const largest = minBy(boards.flat(), ({ corners }) => -corners.length);
+  if (method !== "pyramid" && !target.innerCorners && largest) {
+    target.innerCorners = largest.size;
+    notes.push(`The chessboard has ${largest.size.join("×")} inner corners.`);
+  }
+  target.squareSize ??= askLength(name, { what: "the side of a square", flag: "--square", ask });
+  squareSizeOf({ ...recording, method, target });
+  if (method === "trihedron") {
+    target.floorOffset ??= askLength(name, {
+      what: "the height of the lowest row of inner corners",
+      flag: "--floor-offset",
+      ask,
+    });
+  }
+  if (!recording.camera) {
+    notes.push("No intrinsics were found, so they will be estimated from the chessboards.");
+  }
+  return { method, target, notes };
+}

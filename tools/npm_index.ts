@@ -1,0 +1,14 @@
+/** `deno task npm-index`: writes the installed package's entry, which has to name every export. */
+import * as lib from "boresight";
+import { writeAtomically } from "../lib/io/files.ts";
+import { projectPath } from "../lib/io/project.ts";
+
+const INDEX = `// @ts-check
+/** The installed library. The list of names is written by \`deno task npm-index\`. */
+
+export const { ${Object.keys(lib).join(", ")} } = await load();
+`;
+
+const path = projectPath("lib", "npm", "index.js");
+await writeAtomically(path, INDEX, { overwrite: true });
+await new Deno.Command(Deno.execPath(), { args: ["fmt", "--quiet", path] }).output();
