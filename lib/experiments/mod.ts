@@ -24,7 +24,7 @@ export {
   stripeStereoStudy,
 } from "./stripe.ts";
 export { type PlacementRow, trihedronPlacementStudy, trihedronRootStudy } from "./trihedron.ts";
-export { adviceStudy, boundStudy } from "./planning.ts";
+export { adviceStudy, boundStudy, type PlanAt } from "./planning.ts";
 export {
   spoil,
   spoiledStudy,

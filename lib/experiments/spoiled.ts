@@ -152,7 +152,9 @@ function simulate(method: Method, random: Random, isVaried: boolean): Simulation
   const seed = random.integer(1e9),
     nudge = (pose: CameraFromLidar): CameraFromLidar =>
       perturb(pose, indices(6).map(() => random.normal(0.03)));
-  if (method === "road") return simulateRoadRecording({ seed, speed: random.uniform(0, 10) });
+  if (method === "road") {
+    return simulateRoadRecording({ seed, frames: 10, speed: random.uniform(0, 10) });
+  }
   const over: Transform<"lidar", "lidar"> = {
     rotation: rotationFromVector([seed % 3 === 0 && method !== "pyramid" ? Math.PI : 0, 0, 0]),
     translation: [0, 0, 0],

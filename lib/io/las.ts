@@ -7,14 +7,17 @@ const SHORTEST_HEADER = 227, SHORTEST_RECORD = 20;
 /** Far beyond what LAZ achieves, and low enough to refuse a false count before allocating. */
 const MAX_RATIO = 500;
 
+let decoder: ReturnType<typeof import("laz-perf").createLazPerf> | undefined;
+
 async function decompress(
   bytes: Uint8Array,
   { count, stride }: { count: number; stride: number },
   file: string,
 ): Promise<Uint8Array> {
-  const { createLazPerf } = await import("laz-perf");
-  const laz = await createLazPerf({ print(): void {}, printErr(): void {} });
-  const records = new Uint8Array(count * stride);
+  decoder ??= import("laz-perf").then(({ createLazPerf }) =>
+    createLazPerf({ print(): void {}, printErr(): void {} })
+  );
+  const laz = await decoder, records = new Uint8Array(count * stride);
   try {
     const reader = new laz.LASZip(), input = laz._malloc(bytes.length), record = laz._malloc(65536);
     laz.HEAPU8.set(bytes, input);
@@ -23,7 +26,12 @@ async function decompress(
       reader.getPoint(record);
       records.set(laz.HEAPU8.subarray(record, record + stride), i * stride);
     }
+    reader.delete();
+    laz._free(input);
+    laz._free(record);
   } catch {
+    // Its memory may be in any state now.
+    decoder = undefined;
     throw new InputError(file, "the compressed points are truncated or damaged");
   }
   return records;

@@ -9,7 +9,9 @@ export {
 export { readCloud } from "./cloud.ts";
 export type { CloudFile } from "./cloud_fields.ts";
 export { readImage, readRangeImage } from "./image.ts";
-export { exampleFolder, openRecording, readReference, saveRecording } from "./recording.ts";
+export { exampleFolder, looseExample } from "./examples.ts";
+export { writeAtomically } from "./files.ts";
+export { openRecording, readReference, saveRecording } from "./recording.ts";
 export { readResult, resultToJson, saveResult } from "./result.ts";
 export { readExtrinsic } from "./extrinsic.ts";
 export { type CameraFileOptions, readCamera } from "./intrinsics.ts";

@@ -3,7 +3,7 @@ import { dirname, isAbsolute, join } from "node:path";
 import { InputError } from "../errors.ts";
 import type { Camera } from "../geometry/camera.ts";
 import { type CameraFromLidar, toMatrix } from "../geometry/transform.ts";
-import type { Method, Recording, Source } from "../methods/recording.ts";
+import type { Recording, Source } from "../methods/recording.ts";
 import type { Image } from "../vision/image.ts";
 import { readCloud } from "./cloud.ts";
 import { readExtrinsic } from "./extrinsic.ts";
@@ -12,7 +12,6 @@ import { encodeImage, encodeRangeImage, readImage, readRangeImage } from "./imag
 import { readCamera } from "./intrinsics.ts";
 import { encodePairs, readPairs } from "./pairs.ts";
 import { encodePcd } from "./pcd.ts";
-import { projectPath } from "./project.ts";
 import { recordingSchema, type StoredFrame } from "./recording_schema.ts";
 import { encodeScan, readScan } from "./scan.ts";
 import { cameraSchema, validate } from "./schema.ts";
@@ -94,11 +93,6 @@ export async function recordingFrom(content: unknown, file: string): Promise<Rec
     pairs: pairs === undefined ? pairs : await readPairs(locate(file, pairs)),
     frames,
   };
-}
-
-/** The folder of the small simulated recording that ships for a method. */
-export function exampleFolder(method: Method): string {
-  return projectPath("data", method);
 }
 
 /** The pose in a recording's `reference.json`, if it has one. It is for evaluation only. */

@@ -1,5 +1,5 @@
 /** What the methods' fits say about a recording, in sentences that tell the user what to do. */
-import { widen } from "../estimation/covariance.ts";
+import { type Covariance, mahalanobisSquared, widen } from "../estimation/covariance.ts";
 import { median } from "../estimation/statistics.ts";
 import { degrees, radians } from "../geometry/angle.ts";
 import type { Camera } from "../geometry/camera.ts";
@@ -16,6 +16,8 @@ export interface FreedFit {
   readonly boardScale: number;
   readonly offsetSigma: number;
   readonly scaleSigma: number;
+  /** Whether all that was freed, taken together, moved by more than chance allows. */
+  readonly isFlawed?: boolean;
 }
 
 /** In standard deviations. Chance passes it once in two thousand times. */
@@ -23,6 +25,12 @@ const SIGNIFICANT = 3.5;
 
 export function millimetres(length: number, digits = 0): string {
   return `${(1000 * length).toFixed(digits)} mm`;
+}
+
+/** Whether some freed parameters, which should be zero, are that far from it together. */
+export function areFlawed(covariance: Covariance | undefined, values: readonly number[]): boolean {
+  return !!covariance &&
+    mahalanobisSquared(covariance, values) > SIGNIFICANT ** 2 + 2.8 * (values.length - 1);
 }
 
 function flaws(
@@ -37,7 +45,7 @@ function flaws(
 /** The covariance, with room for the shift if the check found a flaw. */
 export function allowForFlaws(covariance: number[][], freed: FreedFit): number[][] {
   const { offset, scale } = flaws(freed);
-  return offset || scale ? widen(covariance, freed.shift) : covariance;
+  return offset || scale || freed.isFlawed ? widen(covariance, freed.shift) : covariance;
 }
 
 export function checkScale(
@@ -80,6 +88,22 @@ export function checkRangeOffset(freed: FreedFit): Finding | undefined {
       millimetres(freed.rangeOffset)
     } added. Check the LiDAR's range offset and the camera's focal length.`,
   };
+}
+
+/** Flaws that mimic each other can show together and not singly. `suspects` are what was freed, in words. */
+export function checkHiddenFlaw(freed: FreedFit, suspects: string): Finding | undefined {
+  const { offset, scale } = flaws(freed),
+    [turn, shift] = [0, 3].map((at) => Math.hypot(...freed.shift.slice(at, at + 3)));
+  // A hint is enough where the flaw would be grave.
+  const isHinted = Math.abs(freed.rangeOffset) > Math.max(0.03, 2 * freed.offsetSigma);
+  return offset || scale || !(isHinted || freed.isFlawed && (turn > radians(0.2) || shift > 0.01))
+    ? undefined
+    : {
+      level: "weak",
+      reason: `The frames fit better with ${suspects} changed, which moves the pose by ${
+        degrees(turn).toFixed(1)
+      }° and ${millimetres(shift)}. Check each of these.`,
+    };
 }
 
 /** `others` frames showed the target to both sensors, but not where the `used` ones put it. */

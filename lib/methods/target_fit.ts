@@ -7,7 +7,7 @@ import { identity, poseDelta } from "../geometry/transform.ts";
 import type { BoardPose, CornerMatches } from "../vision/board_pose.ts";
 import type { LensEstimate } from "../vision/intrinsics.ts";
 import { lensEstimate } from "./chessboards.ts";
-import type { FreedFit } from "./diagnosis.ts";
+import { areFlawed, type FreedFit } from "./diagnosis.ts";
 import {
   addFrame,
   type Corners,
@@ -143,6 +143,7 @@ export function fitTarget(whole: TargetModel, start: TargetStart): TargetFit {
       boardScale,
       offsetSigma,
       scaleSigma,
+      isFlawed: areFlawed(freed.covariance(columns.biases), [rangeOffset, boardScale - 1]),
     },
   };
 }

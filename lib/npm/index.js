@@ -1,5 +1,6 @@
 // @ts-check
 /** The installed library. The list of names is written by `deno task npm-index`. */
+import { load } from "./load.js";
 
 export const {
   BoresightError,
@@ -108,6 +109,7 @@ export const {
   levenbergMarquardt,
   linesLayer,
   loadFrame,
+  looseExample,
   mahalanobisSquared,
   matchBoards,
   matchCorners,
@@ -248,5 +250,6 @@ export const {
   vectorFromRotation,
   withDataset,
   withFolder,
+  writeAtomically,
   zhangClosedForm,
 } = await load();

@@ -138,6 +138,7 @@ function ofStripe({ frames }: StripeFeatures, setup: Setup): number[][] {
     cameraFromLidar,
     rangeOffset: 0,
     zoom: 1,
+    bend: 0,
   }, indices(6));
 }
 

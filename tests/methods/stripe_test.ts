@@ -57,6 +57,7 @@ Deno.test("stripe: the Jacobian matches differences", () => {
     cameraFromLidar: bs.perturb(reference, [0.02, 0.01, -0.03, 0.01, 0, 0.02]),
     rangeOffset: 0.01,
     zoom: 1.02,
+    bend: 0.03,
   });
 });
 

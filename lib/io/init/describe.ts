@@ -1,6 +1,7 @@
 /** Which method some frames are for, and what their target is. Only what cannot be seen is asked. */
 import { InputError } from "../../errors.ts";
-import { indices, median, minBy, thin } from "../../estimation/statistics.ts";
+import { extent, indices, median, minBy, thin } from "../../estimation/statistics.ts";
+import { distance2 } from "../../geometry/vector.ts";
 import { isPlanar } from "../../lidar/scan.ts";
 import { squareSizeOf } from "../../methods/chessboards.ts";
 import { loadFrame, type Method, type Recording, type Target } from "../../methods/recording.ts";
@@ -11,13 +12,28 @@ import type { InitOptions } from "./options.ts";
 
 const LOOKED_AT = 5;
 
+/** The largest chessboard, and those like it that are right beside it. A workshop may have others standing about. */
+function adjoining(boards: readonly Chessboard[]): Chessboard[] {
+  const squareOf = ({ corners }: Chessboard): number =>
+    median(corners.slice(1).map((corner, k) => distance2(corner, corners[k])));
+  const [first] = boards;
+  return boards.filter((board) => {
+    const [small, large] = extent([first, board].map(squareOf));
+    const gap = Math.min(
+      ...board.corners.map((a) => Math.min(...first.corners.map((b) => distance2(a, b)))),
+    );
+    return large < 2.5 * small && gap < 8 * large &&
+      board.corners.length > first.corners.length / 4;
+  });
+}
+
 async function look(recording: Recording): Promise<{ boards: Chessboard[][]; is2d: boolean }> {
   const boards: Chessboard[][] = [];
   let is2d = false, failure: unknown;
   for (const index of thin(indices(recording.frames.length), LOOKED_AT)) {
     try {
       const { image, cloud } = await loadFrame(recording, index);
-      boards.push(findChessboards(image, { count: 3, minCorners: 12 }));
+      boards.push(findChessboards(image, { minCorners: 12 }));
       is2d = isPlanar(cloud);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -25,7 +41,22 @@ async function look(recording: Recording): Promise<{ boards: Chessboard[][]; is2
     }
   }
   if (boards.length === 0) throw failure;
-  return { boards, is2d };
+  // A chessboard that stays put while another moves is part of the room.
+  const staysPut = (board: Chessboard, own: readonly Chessboard[]): boolean =>
+    boards.some((others) =>
+      others !== own &&
+      others.some((other) =>
+        other.corners.some((corner) =>
+          distance2(corner, board.corners[board.corners.length >> 1]) < 0.7
+        )
+      )
+    );
+  const moving = boards.map((own) => own.filter((board) => !staysPut(board, own)));
+  return {
+    boards: (moving.filter(({ length }) => length > 0).length > boards.length / 2 ? moving : boards)
+      .map(adjoining),
+    is2d,
+  };
 }
 
 function askLength(
@@ -68,7 +99,11 @@ export async function describeTarget(
     }
     return { method, target, notes };
   }
-  const largest = minBy(boards.flat(), ({ corners }) => -corners.length);
+  // The size that is seen most often, with a preference for large ones.
+  const all = boards.flat(),
+    sightings = ({ size }: Chessboard): number =>
+      all.filter((other) => `${other.size}` === `${size}`).length;
+  const largest = minBy(all, (board) => -board.corners.length * sightings(board));
   if (method !== "pyramid" && !target.innerCorners && largest) {
     target.innerCorners = largest.size;
     notes.push(`The chessboard has ${largest.size.join("×")} inner corners.`);

@@ -27,7 +27,7 @@ import {
   subtract,
   type Vec3,
 } from "../../geometry/vector.ts";
-import type { FreedFit } from "../diagnosis.ts";
+import { areFlawed, type FreedFit } from "../diagnosis.ts";
 import type { ClickedFrame } from "./extract.ts";
 import type { StripeMatch, StripePair } from "./match.ts";
 
@@ -36,6 +36,8 @@ export interface StripeState {
   readonly rangeOffset: number;
   /** The true focal length over the declared one. */
   readonly zoom: number;
+  /** What is missing from the first distortion coefficient. */
+  readonly bend: number;
 }
 
 export interface BestSolution {
@@ -110,45 +112,55 @@ export function weigh(
   return "pixel" in pair ? weighClick(pair, pose, camera) : weighStripe(pair, pose, blur);
 }
 
-/** The parameters are (ω, δt), the range offset and the zoom. Residuals are angles, so receding does not pay. */
+/** The parameters are (ω, δt), the range offset, the zoom and the bend. Residuals are angles, so receding does not pay. */
 export function stripeProblem(
   frames: readonly Weighted[],
   { reference, isFreed }: { reference: CameraFromLidar; isFreed?: boolean },
 ): LeastSquaresProblem<StripeState> {
-  const columns = indices(8), [offsetSigma, zoomSigma] = isFreed ? [0.1, 0.2] : [1e-7, 1e-7];
+  const columns = indices(9), [offsetSigma, zoomSigma] = isFreed ? [0.1, 0.2] : [1e-7, 1e-7];
   return {
-    size: 8,
-    evaluate({ cameraFromLidar: { rotation, translation }, rangeOffset, zoom }, addResidual): void {
+    size: 9,
+    evaluate(
+      { cameraFromLidar: { rotation, translation }, rangeOffset, zoom, bend },
+      addResidual,
+    ): void {
       for (const { points, normals, whitener } of frames) {
         const rows = points.map((point, k) => {
           const ray = apply(rotation, normalize(point)),
             arm = scale(ray, norm(point) + rangeOffset),
             moved = add(arm, translation);
           const [nx, ny, nz] = normals[k],
-            gain = norm(transformPoint(reference, point)) / norm(moved);
-          const normal = scale([nx * zoom, ny * zoom, nz], gain), value = dot(normal, moved);
+            seen = transformPoint(reference, point),
+            gain = norm(seen) / norm(moved);
+          const radius2 = Math.min(2, (seen[0] ** 2 + seen[1] ** 2) / seen[2] ** 2),
+            stretch = zoom + bend * radius2;
+          const byStretch = gain * (nx * moved[0] + ny * moved[1]);
+          const normal = scale([nx * stretch, ny * stretch, nz], gain), value = dot(normal, moved);
           const slope = addScaled(normal, moved, -value / dot(moved, moved));
           return [
             ...cross(arm, slope),
             ...slope,
             dot(slope, ray),
-            gain * (nx * moved[0] + ny * moved[1]),
+            byStretch,
+            byStretch * radius2,
             value,
           ];
         });
         for (const [a, b] of whitener) {
           const row = rows[0].map((value, i) => a * value + b * rows[1][i]);
-          addResidual(row[8], columns, row);
+          addResidual(row[9], columns, row);
         }
       }
       for (let i = 0; i < 6; i++) addResidual(0, [i], [1 / 0.5]);
       addResidual(rangeOffset / offsetSigma, [6], [1 / offsetSigma]);
       addResidual((zoom - 1) / zoomSigma, [7], [1 / zoomSigma]);
+      addResidual(bend / zoomSigma, [8], [1 / zoomSigma]);
     },
-    step: ({ cameraFromLidar, rangeOffset, zoom }, delta) => ({
+    step: ({ cameraFromLidar, rangeOffset, zoom, bend }, delta) => ({
       cameraFromLidar: perturb(cameraFromLidar, delta),
       rangeOffset: rangeOffset + delta[6],
       zoom: zoom + delta[7],
+      bend: bend + delta[8],
     }),
   };
 }
@@ -162,7 +174,7 @@ export function solveStripeBest(
   { pairs, rough }: Pick<StripeMatch, "pairs" | "rough">,
   camera: Camera,
 ): BestSolution {
-  let state: StripeState = { cameraFromLidar: rough, rangeOffset: 0, zoom: 1 },
+  let state: StripeState = { cameraFromLidar: rough, rangeOffset: 0, zoom: 1, bend: 0 },
     used = pairs,
     blur = BLURS[0];
   const weighAll = (chosen: StripeMatch["pairs"], trial = blur): Weighted[] =>
@@ -203,9 +215,12 @@ export function solveStripeBest(
     row.map((value) => value * Math.max(widening, 0.3))
   );
   if (!covariance) throw new StageError("solving", "the measurements do not determine the pose");
-  const [offsetSigma, scaleSigma] = sigmas(freed.covariance([6, 7]) ?? [[Infinity], [0, Infinity]])
-    .map((sigma) => sigma * Math.sqrt(Math.max(0.3, freed.cost / Math.max(1, freedom - 2))));
-  const { cameraFromLidar } = fit.state, { rangeOffset, zoom } = freed.state;
+  const freedVariance = Math.max(0.3, freed.cost / Math.max(1, freedom - 3));
+  const biases = freed.covariance([6, 7, 8])?.map((row) =>
+    row.map((value) => value * freedVariance)
+  );
+  const [offsetSigma, scaleSigma] = sigmas(biases ?? [[Infinity], [0, Infinity]]);
+  const { cameraFromLidar } = fit.state, { rangeOffset, zoom, bend } = freed.state;
   return {
     cameraFromLidar,
     covariance,
@@ -218,6 +233,7 @@ export function solveStripeBest(
       boardScale: zoom,
       offsetSigma,
       scaleSigma,
+      isFlawed: areFlawed(biases, [rangeOffset, zoom - 1, bend]),
     },
   };
 }

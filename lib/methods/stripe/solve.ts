@@ -7,6 +7,7 @@ import {
   allowForFlaws,
   checkAgreement,
   checkFocalLength,
+  checkHiddenFlaw,
   checkRangeOffset,
   present,
 } from "../diagnosis.ts";
@@ -97,6 +98,10 @@ export function solveStripe(extracted: StripeFeatures, options: StripeSolveOptio
       checkCount(constraints.length),
       checkFocalLength(freed, camera),
       checkRangeOffset(freed),
+      checkHiddenFlaw(
+        freed,
+        "the lens's distortion, the focal length and the LiDAR's range offset",
+      ),
     ]),
   };
 }

@@ -1,0 +1,93 @@
+import assert from "node:assert/strict";
+import * as bs from "boresight";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { projectPath } from "../../lib/io/project.ts";
+import { assertPose } from "../support/assert.ts";
+import { readJson, runProgram, scratch } from "../support/files.ts";
+import { openExample } from "../support/recordings.ts";
+
+async function run(cwd: string, program: string, ...args: string[]) {
+  const { code, out, err } = await runProgram(program, args, {
+    cwd,
+    env: { BORESIGHT_CACHE: join(cwd, "cache") },
+  });
+  assert.equal(code, 0, `${program} ${args.join(" ")}\n${err}`);
+  return out;
+}
+
+Deno.test("package.json pins what deno.json pins, and its entry names every export", () => {
+  const { imports } = readJson(projectPath("deno.json")),
+    { dependencies } = readJson(projectPath("package.json"));
+  for (const [name, version] of Object.entries(dependencies)) {
+    assert.ok(Object.values(imports).some((one) => one.startsWith(`npm:${name}@${version}`)), name);
+  }
+  const listed = /export const \{(.*?)\}/s.exec(
+    Deno.readTextFileSync(projectPath("lib", "npm", "index.js")),
+  )![1].match(/\w+/g);
+  assert.deepEqual(
+    listed,
+    Object.keys(bs),
+    "run deno task npm-index; a released name must never go",
+  );
+});
+
+const SOURCES = {
+  tarball: async (folder: string) =>
+    join(
+      folder,
+      (await run(projectPath(), "npm", "pack", "--silent", "--pack-destination", folder)).trim(),
+    ),
+  async "git URL"(folder: string) {
+    // A repository of the files as they are now, committed or not.
+    const git = [
+      "--git-dir",
+      join(folder, "repo"),
+      "--work-tree",
+      projectPath(),
+      "-c",
+      "user.name=test",
+      "-c",
+      "user.email=test@example.invalid",
+    ];
+    for (const args of [["init"], ["add", "--all"], ["commit", "--message=test"]]) {
+      await run(projectPath(), "git", ...git, ...args);
+    }
+    return `git+${pathToFileURL(join(folder, "repo"))}`;
+  },
+};
+
+for (const [way, prepare] of Object.entries(SOURCES)) {
+  Deno.test(`installed from a ${way} into an empty folder, the command and the library calibrate`, async () => {
+    using source = scratch();
+    using folder = scratch();
+    await run(
+      folder.path,
+      "npm",
+      "install",
+      "--prefix",
+      ".",
+      "--ignore-scripts",
+      "--no-audit",
+      "--prefer-offline",
+      await prepare(source.path),
+    );
+    const printed = JSON.parse(
+      await run(
+        folder.path,
+        folder.at("node_modules", ".bin", "boresight"),
+        "calibrate",
+        "node_modules/boresight/data/board",
+        "--json",
+      ),
+    );
+    folder.write(
+      "main.ts",
+      'import { calibrate, exampleFolder, openRecording, resultToJson } from "boresight";\nconsole.log(resultToJson(await calibrate(await openRecording(exampleFolder("board")))));',
+    );
+    const imported = JSON.parse(await run(folder.path, Deno.execPath(), "run", "-A", "main.ts"));
+    for (const { cameraFromLidar } of [printed, imported]) {
+      assertPose(bs.fromMatrix(cameraFromLidar), (await openExample("board")).reference, [0.1, 4]);
+    }
+  });
+}

@@ -1,0 +1,174 @@
+import assert from "node:assert/strict";
+import * as bs from "boresight";
+import sharp from "sharp";
+import { indices, rms, sum } from "../../lib/estimation/statistics.ts";
+import { moveLens } from "../../lib/geometry/lens.ts";
+import { distance2, scale } from "../../lib/geometry/vector.ts";
+import { lensEstimate } from "../../lib/methods/chessboards.ts";
+import { METHODS } from "../../lib/methods/recording.ts";
+import { assertBelow, assertNear } from "../support/assert.ts";
+import { boresight, dataTest, openData } from "../support/files.ts";
+import { openExample, reasons, unused } from "../support/recordings.ts";
+
+Deno.test("each target method's 95 % region holds the truth, and its error is near the bound", async () => {
+  for (const kind of ["board", "planar board", "stripe", "trihedron", "pyramid"] as const) {
+    const [row] = bs.summariseCoverage(
+      await bs.coverageStudy({ setup: bs.setupFor(kind), trials: 30 }),
+    );
+    assert.ok(row["in the 95 % region (%)"] >= 83, JSON.stringify(row));
+    // Thirty trials give an RMS to about 15 %.
+    for (const unit of ["°", "mm"]) {
+      assertNear(row[`RMS (${unit})`] / row[`bound (${unit})`], 1.05, 0.45, kind);
+    }
+  }
+});
+
+Deno.test("no spoiled recording is wrong and good", async () => {
+  const rows = bs.summariseSpoiled(
+    await bs.spoiledStudy({ trials: 3, methods: ["stripe", "trihedron", "pyramid"] }),
+  );
+  assert.equal(rows[0].good, 3);
+  assert.ok(rows.at(-1)!.wrong >= 8);
+  assert.equal(rows.at(-1)!["wrong and good"], 0);
+});
+
+Deno.test("five advised poses of a board beat five random ones clearly", async () => {
+  const [advised, five] = bs.averages(
+    await bs.adviceStudy({ setup: bs.setupFor("board"), trials: 15 }),
+    "mean",
+  );
+  assertBelow(advised.rotation, 0.8 * five.rotation);
+  assertBelow(advised.translation, 0.7 * five.translation);
+});
+
+Deno.test("a plan's predicted accuracy is better than random poses', and its words match its pose", () => {
+  const setup = bs.setupFor("board"), plan = bs.planPoses(setup, 4, { candidates: 40 });
+  assertBelow(
+    bs.predictAccuracy(setup, plan).translation,
+    bs.predictAccuracy(setup, 4).translation,
+  );
+  const pose = bs.boardPose([0, 0, 2.5], { tilt: [0, bs.radians(30)], spin: 0 });
+  assertBelow(bs.transformPoint(pose, [1, 0, 0])[2], 2.5, "its right side");
+  assert.match(
+    bs.describePose(setup, pose),
+    /2.5 m from the camera, at the middle .* turned 30° with its right side nearer\.$/,
+  );
+});
+
+Deno.test("the projection's uncertainty is the scatter of projections, intrinsics included", () => {
+  const { camera, cameraFromLidar } = bs.setupFor("board"),
+    random = new bs.Random(),
+    terms = ["focal", "cx"] as const;
+  const factor = indices(8).map((i) => indices(8).map(() => random.normal(i === 7 ? 0.5 : 0.001)));
+  const joint = factor.map((a) => factor.map((b) => sum(a.map((value, k) => value * b[k]))));
+  const pixel = [800, 100] as const,
+    point = bs.transformPoint(bs.invert(cameraFromLidar), scale(bs.unproject(camera, pixel)!, 2));
+  const misses = indices(4000).map(() => {
+    const draw = indices(8).map(() => random.normal()),
+      delta = factor.map((row) => sum(row.map((value, k) => value * draw[k])));
+    return distance2(
+      bs.project(
+        moveLens(camera, terms, delta, 6),
+        bs.transformPoint(bs.perturb(cameraFromLidar, delta), point),
+      ),
+      pixel,
+    );
+  });
+  const result = {
+    camera,
+    cameraFromLidar,
+    covariance: joint.slice(0, 6).map((row) => row.slice(0, 6)),
+    lens: lensEstimate(terms, joint),
+  };
+  assertNear(bs.projectionSigma(result, { pixel, range: 2 })! / rms(misses), 1, 0.04);
+});
+
+Deno.test("every method gives held-out errors and a report without scripts, in which names stay text", async () => {
+  for (const method of METHODS) {
+    const recording = { ...(await openExample(method)).recording, name: "<img src=x>" };
+    const features = await bs.extractFeatures(recording),
+      result = bs.solveFeatures(features),
+      html = await bs.reportHtml(recording, { features, result });
+    assert.doesNotMatch(html, /<script|src=x>|https?:|NaN|No solution/, method);
+    assert.equal(html.match(/<meter/g)!.length, result.frames.length - unused(result).length);
+    assert.equal(html.match(/<td>NO</g)?.length ?? 0, unused(result).length);
+    assert.equal(html.includes("What to record next"), method !== "road");
+    assert.ok(html.match(/data:image\/jpeg/g)!.length >= 5);
+  }
+});
+
+Deno.test("printed targets are true to scale", async () => {
+  for (const [method, count] of [["board", 1], ["trihedron", 1], ["pyramid", 3]] as const) {
+    const { svg, target } = bs.targetSheet(method, { squareSize: 0.06 }),
+      width = Number(/width="([\d.]+)mm"/.exec(svg)![1]);
+    const { data, info } = await sharp(new TextEncoder().encode(svg), { density: 40 }).removeAlpha()
+      .raw().toBuffer({ resolveWithObject: true });
+    const boards = bs.findChessboards({ ...info, channels: 3, data }), [{ corners, size }] = boards;
+    assert.equal(boards.length, count);
+    assertNear(
+      bs.median(corners.slice(1).map((corner, k) => distance2(corner, corners[k]))) * width /
+        info.width,
+      60,
+      0.2,
+      method,
+    );
+    if (target.innerCorners) assert.deepEqual(size, target.innerCorners);
+    assert.ok(svg.includes(JSON.stringify(target)));
+  }
+  assert.match(
+    (await boresight("target", "stripe")).out,
+    /<rect x="50" y="150" width="500" height="50"\/>/,
+  );
+  assert.match(
+    (await boresight("target", "board", "--square", "90")).err,
+    /target.squareSize: expected 0.001 to 10 m/,
+  );
+});
+
+dataTest(
+  "board-acfr-vlp16: halves agree within their uncertainty, and a square 5 % off is named",
+  async () => {
+    const { recording } = await openData("board-acfr-vlp16"),
+      features = await bs.extractFeatures(recording);
+    for (const halfOf of [(k) => k % 2, (k) => +(k >= 7)]) {
+      const [a, b] = [0, 1].map((half) =>
+        bs.solveFeatures(features, { frames: indices(14).filter((k) => halfOf(k) === half) })
+      );
+      const both = a.covariance.map((row, i) => row.map((value, j) => value + b.covariance[i][j]));
+      assertBelow(
+        bs.mahalanobisSquared(both, bs.poseDelta(a.cameraFromLidar, b.cameraFromLidar)),
+        12.59,
+      );
+    }
+    for (const sign of [1, -1]) {
+      assert.match(
+        reasons(await bs.calibrate(bs.spoil(recording, "squares 5 % off", { sign })!)),
+        /The LiDAR finds squares of/,
+      );
+    }
+  },
+);
+
+dataTest(
+  "board-poor-intrinsics names the intrinsics, and refining them brings the RMS under 25 mm",
+  async () => {
+    const { recording } = await openData("board-poor-intrinsics");
+    assert.match(reasons(await bs.calibrate(recording)), /The intrinsics do not fit/);
+    const features = await bs.extractFeatures(recording, { refineIntrinsics: true });
+    assertBelow(
+      rms(
+        bs.holdOut(features, bs.solveFeatures(features), { folds: 1 }).frames.map(({ residual }) =>
+          residual
+        ),
+      ),
+      0.025,
+    );
+  },
+);
+
+dataTest("board-livox is weak", async () => {
+  assert.equal(
+    (await bs.calibrate((await openData("board-livox")).recording)).verdict.level,
+    "weak",
+  );
+});

@@ -1,0 +1,88 @@
+"""Writes a recording as bags with the independent `rosbags` package, and reads our exports with OpenCV."""
+
+import json
+import sys
+from pathlib import Path
+
+import cv2
+import numpy as np
+from rosbags import rosbag1, rosbag2
+from rosbags.typesys import Stores, get_typestore
+
+START = 1_700_000_000 * 10**9
+FLOAT32 = 7
+
+
+def read_pcd(path):
+    """The names and the float32 rows of an ASCII PCD, or of a binary one with 4-byte floats and a 2-byte ring."""
+    head, body = path.read_bytes().split(b"\nDATA ", 1)
+    kind, body = body.split(b"\n", 1)
+    entries = {line.split()[0]: line.split()[1:] for line in head.decode().splitlines()}
+    names = entries["FIELDS"]
+    if kind.strip() == b"ascii":
+        return names, np.loadtxt(body.decode().splitlines(), dtype=np.float32)
+    rows = np.frombuffer(body, [(name, t.lower() + size) for name, t, size in zip(names, entries["TYPE"], entries["SIZE"])])
+    return names, np.stack([rows[name].astype(np.float32) for name in names], axis=1)
+
+
+def messages(folder, is_ros1, types, repeats, period, lidar_clock):
+    """Each frame is held for `repeats` messages, of which the first is half-way from the frame before."""
+    recording = json.loads((folder / "recording.json").read_text())
+    camera, tick, before = recording["camera"], 0, None
+
+    def make(name, time, **fields):
+        stamp = types["builtin_interfaces/msg/Time"](time // 10**9, time % 10**9)
+        header = types["std_msgs/msg/Header"](**({"seq": 0} if is_ros1 else {}), stamp=stamp, frame_id="sensor")
+        return types[f"sensor_msgs/msg/{name}"](header=header, **fields)
+
+    matrix = np.array([camera["fx"], 0, camera["cx"], 0, camera["fy"], camera["cy"], 0, 0, 1.0])
+    lens = {"d": np.array(camera["distortion"], float), "k": matrix, "r": np.eye(3).ravel(), "p": np.zeros(12)}
+    yield "/camera/camera_info", START, make(
+        "CameraInfo", START, height=camera["height"], width=camera["width"], binning_x=0, binning_y=0,
+        distortion_model="equidistant" if camera["model"] == "fisheye" else "plumb_bob",
+        roi=types["sensor_msgs/msg/RegionOfInterest"](0, 0, 0, 0, False),
+        **{key.upper() if is_ros1 else key: value for key, value in lens.items()},
+    )
+    for frame in recording["frames"]:
+        image, (names, rows) = cv2.imread(str(folder / frame["image"])), read_pcd(folder / frame["cloud"])
+        fields = [types["sensor_msgs/msg/PointField"](name, 4 * k, FLOAT32, 1) for k, name in enumerate(names)]
+        for repeat in range(repeats):
+            time, tick = START + tick * period, tick + 1
+            shown = image // 2 + before // 2 if repeats > 1 and repeat == 0 and before is not None else image
+            yield "/camera/image_raw", time, make(
+                "Image", time, height=image.shape[0], width=image.shape[1], encoding="bgr8", is_bigendian=0,
+                step=3 * image.shape[1], data=shown.ravel(),
+            )
+            yield "/points", time + 20_000_000, make(
+                "PointCloud2", time + 20_000_000 + lidar_clock, height=1, width=len(rows), fields=fields,
+                is_bigendian=False, point_step=4 * len(names), row_step=rows.nbytes, is_dense=False,
+                data=np.ascontiguousarray(rows).view(np.uint8).ravel(),
+            )
+        before = image
+
+
+def write_bag(folder, path, kind, repeats="1", period="1", clock="shared"):
+    is_ros1 = kind.startswith("ros1")
+    store = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_HUMBLE)
+    if is_ros1:
+        writer = rosbag1.Writer(path)
+        if kind == "ros1-lz4":
+            writer.set_compression(writer.CompressionFormat.LZ4)
+    else:
+        plugin = rosbag2.StoragePlugin.MCAP if kind == "mcap" else rosbag2.StoragePlugin.SQLITE3
+        writer = rosbag2.Writer(path, version=9, storage_plugin=plugin)
+    serialize, connections = store.serialize_ros1 if is_ros1 else store.serialize_cdr, {}
+    offset = 0 if clock == "shared" else -START
+    with writer:
+        for topic, time, message in messages(Path(folder), is_ros1, store.types, int(repeats), int(float(period) * 1e9), offset):
+            if topic not in connections:
+                connections[topic] = writer.add_connection(topic, message.__msgtype__, typestore=store)
+            writer.write(connections[topic], time, serialize(message, message.__msgtype__))
+
+
+def read_opencv(path, *keys):
+    storage = cv2.FileStorage(path, cv2.FILE_STORAGE_READ)
+    print(json.dumps({key: storage.getNode(key).mat().tolist() for key in keys}))
+
+
+{"bag": write_bag, "opencv": read_opencv}[sys.argv[1]](*sys.argv[2:])
