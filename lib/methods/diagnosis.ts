@@ -95,7 +95,7 @@ export function checkHiddenFlaw(freed: FreedFit, suspects: string): Finding | un
   const { offset, scale } = flaws(freed),
     [turn, shift] = [0, 3].map((at) => Math.hypot(...freed.shift.slice(at, at + 3)));
   // A hint is enough where the flaw would be grave.
-  const isHinted = Math.abs(freed.rangeOffset) > Math.max(0.03, 2 * freed.offsetSigma);
+  const isHinted = shift > 0.03 && Math.abs(freed.rangeOffset) > 2 * freed.offsetSigma;
   return offset || scale || !(isHinted || freed.isFlawed && (turn > radians(0.2) || shift > 0.01))
     ? undefined
     : {

@@ -213,7 +213,9 @@ export function doubtIntrinsics(
     }),
   );
   const isClear = trial.costs[0] - trial.cost > Math.max(40 * varianceOf(trial), 0.03 * trial.cost);
-  return isClear && (angle > radians(0.7) || Math.abs(other.fx / camera.fx - 1) > 0.012)
+  // Where the given camera leaves twice the squared error, a smaller difference is real too.
+  const least = radians(trial.costs[0] > 2 * trial.cost ? 0.15 : 0.7);
+  return isClear && (angle > least || Math.abs(other.fx / camera.fx - 1) > 0.012)
     ? { camera: other, angle }
     : undefined;
 }

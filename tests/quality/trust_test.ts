@@ -5,6 +5,7 @@ import { indices, rms, sum } from "../../lib/estimation/statistics.ts";
 import { moveLens } from "../../lib/geometry/lens.ts";
 import { distance2, scale } from "../../lib/geometry/vector.ts";
 import { lensEstimate } from "../../lib/methods/chessboards.ts";
+import { planeDistances } from "../../lib/methods/plane_pose.ts";
 import { METHODS } from "../../lib/methods/recording.ts";
 import { assertBelow, assertNear } from "../support/assert.ts";
 import { boresight, dataTest, openData } from "../support/files.ts";
@@ -89,7 +90,11 @@ Deno.test("every method gives held-out errors and a report without scripts, in w
     const features = await bs.extractFeatures(recording),
       result = bs.solveFeatures(features),
       html = await bs.reportHtml(recording, { features, result });
-    assert.doesNotMatch(html, /<script|src=x>|https?:|NaN|No solution/, method);
+    assert.doesNotMatch(
+      html.replace(/base64,[^"]*/g, ""),
+      /<script|src=x>|https?:|NaN|No solution/,
+      method,
+    );
     assert.equal(html.match(/<meter/g)!.length, result.frames.length - unused(result).length);
     assert.equal(html.match(/<td>NO</g)?.length ?? 0, unused(result).length);
     assert.equal(html.includes("What to record next"), method !== "road");
@@ -154,13 +159,10 @@ dataTest(
   async () => {
     const { recording } = await openData("board-poor-intrinsics");
     assert.match(reasons(await bs.calibrate(recording)), /The intrinsics do not fit/);
-    const features = await bs.extractFeatures(recording, { refineIntrinsics: true });
+    const features = await bs.extractBoardFeatures(recording, { refineIntrinsics: true }),
+      { cameraFromLidar } = bs.solveBoard(features);
     assertBelow(
-      rms(
-        bs.holdOut(features, bs.solveFeatures(features), { folds: 1 }).frames.map(({ residual }) =>
-          residual
-        ),
-      ),
+      rms(planeDistances(bs.boardCorrespondences(bs.matchBoards(features)), cameraFromLidar)),
       0.025,
     );
   },

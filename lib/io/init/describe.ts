@@ -53,8 +53,7 @@ async function look(recording: Recording): Promise<{ boards: Chessboard[][]; is2
     );
   const moving = boards.map((own) => own.filter((board) => !staysPut(board, own)));
   return {
-    boards: (moving.filter(({ length }) => length > 0).length > boards.length / 2 ? moving : boards)
-      .map(adjoining),
+    boards: moving.filter(({ length }) => length > 0).length > boards.length / 2 ? moving : boards,
     is2d,
   };
 }
@@ -80,7 +79,7 @@ export async function describeTarget(
   options: InitOptions,
 ): Promise<{ method: Method; target: Target; notes: string[] }> {
   const { boards, is2d } = await look(recording), { name } = recording, { ask } = options;
-  const count = Math.min(3, Math.ceil(median(boards.map(({ length }) => length))));
+  const count = Math.min(3, Math.ceil(median(boards.map((own) => adjoining(own).length))));
   const byCount: Method[] = is2d
     ? ["stripe", "board", "trihedron", "trihedron"]
     : ["road", "board", "board", "pyramid"];
@@ -99,11 +98,13 @@ export async function describeTarget(
     }
     return { method, target, notes };
   }
-  // The size that is seen most often, with a preference for large ones.
+  // The size that is seen whole most often; or else the largest.
   const all = boards.flat(),
     sightings = ({ size }: Chessboard): number =>
-      all.filter((other) => `${other.size}` === `${size}`).length;
-  const largest = minBy(all, (board) => -board.corners.length * sightings(board));
+      all.filter((other) =>
+        `${other.size}` === `${size}` && other.corners.length === size[0] * size[1]
+      ).length;
+  const largest = minBy(all, (board) => -board.corners.length * (0.1 + sightings(board)));
   if (method !== "pyramid" && !target.innerCorners && largest) {
     target.innerCorners = largest.size;
     notes.push(`The chessboard has ${largest.size.join("×")} inner corners.`);
