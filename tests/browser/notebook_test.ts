@@ -1,28 +1,17 @@
 /// <reference lib="dom" />
 import assert from "node:assert/strict";
-import { pathToFileURL } from "node:url";
-import type { Locator, Page } from "playwright-core";
-import sharp from "sharp";
 import * as bs from "boresight";
+import { pathToFileURL } from "node:url";
+import type { Page } from "playwright-core";
 import { formatMatrix } from "../../lib/quality/summary.ts";
 import { lostResults } from "../../tools/kernel_check.ts";
 import { buildSite } from "../../tools/site.ts";
-import { CHROMIUM, openPage } from "../support/chromium.ts";
+import { CHROMIUM, colouredPixels, openPage } from "../support/chromium.ts";
 import { scratch, TEST_DATA } from "../support/files.ts";
 import { startLab } from "../support/lab.ts";
 
 function browserTest(name: string, fn: () => Promise<void>) {
   Deno.test({ name: name + (CHROMIUM ? "" : " (needs Chromium)"), ignore: !CHROMIUM, fn });
-}
-
-/** Text, grids and backgrounds are gray or nearly so. Only data has strong colours. */
-async function colouredPixels(element: Locator) {
-  const rgb = await sharp(await element.screenshot()).removeAlpha().raw().toBuffer();
-  let count = 0;
-  for (let i = 0; i < rgb.length; i += 3) {
-    if (Math.abs(rgb[i] - rgb[i + 1]) + Math.abs(rgb[i + 1] - rgb[i + 2]) > 70) count++;
-  }
-  return count;
 }
 
 async function checkBoardNotebook(page: Page) {

@@ -1,4 +1,6 @@
 // A real Chromium for the browser tests and benchmarks.
+import sharp from "sharp";
+import type { Locator } from "playwright-core";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
@@ -31,4 +33,14 @@ export async function openPage({ dark = false } = {}) {
     },
   );
   return { page, errors, outside, [Symbol.asyncDispose]: () => browser.close() };
+}
+
+/** Text, grids and backgrounds are gray or nearly so. Only data has strong colours. */
+export async function colouredPixels(element: Locator) {
+  const rgb = await sharp(await element.screenshot()).removeAlpha().raw().toBuffer();
+  let count = 0;
+  for (let i = 0; i < rgb.length; i += 3) {
+    if (Math.abs(rgb[i] - rgb[i + 1]) + Math.abs(rgb[i + 1] - rgb[i + 2]) > 70) count++;
+  }
+  return count;
 }

@@ -1,0 +1,142 @@
+// What a user waits for.
+import * as bs from "boresight";
+import { join } from "node:path";
+import { indices } from "../../lib/estimation/statistics.ts";
+import { bagFiles } from "../../lib/io/bag/open.ts";
+import { dataPath, openData, readJson, scratch } from "../support/files.ts";
+import { peer } from "../support/python.ts";
+import { duration, measureCommand, megabytes, type Row, timed, under } from "./support.ts";
+
+export async function again(): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (
+    const name of [
+      "board-acfr-vlp16",
+      "stripe-rendered",
+      "trihedron-rendered",
+      "pyramid-rendered",
+      "road-kitti",
+    ]
+  ) {
+    const features = await bs.extractFeatures((await openData(name)).recording);
+    let run = 0;
+    const { seconds } = await timed(
+      () => bs.solveFeatures(features, { variant: run++ % 2 ? "paper" : "best" }),
+      7,
+    );
+    rows.push({ work: `solving ${name} again`, ...under(seconds, 0.05) });
+  }
+  return rows;
+}
+
+export async function road(): Promise<Row[]> {
+  const { recording, reference } = await openData("road-kitti-drive"),
+    frames = indices(5).flatMap(() => recording.frames);
+  const watched = await timed(
+    () =>
+      Array.fromAsync(
+        bs.monitorRecording({ ...recording, frames }, { cameraFromLidar: reference }),
+      ),
+    1,
+  );
+  const folder = dataPath("recordings", "road-kitti"),
+    { seconds, bytes, out } = await measureCommand("calibrate", folder, "--json");
+  return [
+    {
+      work: "monitor on KITTI, a frame with decoding",
+      ...under(watched.seconds / frames.length, 0.05),
+      accuracy: `${watched.value.filter(({ alarm }) => alarm).length} alarms`,
+    },
+    {
+      work: "calibrate 14 KITTI frames, whole process",
+      ...under(seconds, 5),
+      memory: megabytes(bytes),
+      accuracy: bs.formatPoseError(
+        bs.poseError(
+          bs.fromMatrix(JSON.parse(out).cameraFromLidar),
+          (await bs.readReference(folder))!,
+        ),
+      ),
+    },
+  ];
+}
+
+export async function pyramid(): Promise<Row[]> {
+  const folder = dataPath("recordings", "pyramid-rendered"),
+    shot = async () => await bs.calibrate(await bs.openRecording(folder), { frames: [0] });
+  const first = await timed(shot, 1), { seconds } = await timed(shot, 5);
+  return [{
+    work: "one pyramid shot, files to result",
+    ...under(seconds, 0.5),
+    accuracy: `the first call takes ${duration(first.seconds)}`,
+  }];
+}
+
+export async function scaling(): Promise<Row[]> {
+  using folder = scratch();
+  const from = dataPath("recordings", "board-acfr-vlp16"),
+    stored = readJson(join(from, "recording.json"));
+  const frames = stored.frames.map(({ image, cloud }) => ({
+    image: join(from, image),
+    cloud: join(from, cloud),
+  }));
+  const run = (times: number) =>
+    measureCommand(
+      "calibrate",
+      folder.write(
+        "recording.json",
+        JSON.stringify({ ...stored, frames: indices(times).flatMap(() => frames) }),
+      ),
+    );
+  const [few, many] = [await run(1), await run(10)], times = [];
+  for (const points of [40_000, 400_000]) {
+    const { recording } = bs.simulateBoardRecording({
+      poses: 3,
+      lidar: bs.solidStateLidar({ pattern: { kind: "rosette", fieldOfView: 1.2, points } }),
+    });
+    await bs.saveRecording(recording, folder.at(`${points}`));
+    const saved = await bs.openRecording(folder.at(`${points}`));
+    times.push((await timed(() => bs.calibrate(saved), 3)).seconds);
+  }
+  const growth = (small: number, large: number) => ({
+    ours: `${(large / small).toFixed(1)}× the time`,
+    bar: "12×",
+    met: large <= 12 * small,
+  });
+  return [
+    {
+      work: "ten times the frames",
+      ...growth(few.seconds, many.seconds),
+      memory: `${megabytes(few.bytes)}, then ${megabytes(many.bytes)}`,
+    },
+    { work: "ten times the points", ...growth(times[0], times[1]) },
+  ];
+}
+
+export async function bag(): Promise<Row[]> {
+  using folder = scratch();
+  const rows: Row[] = [];
+  for (const kind of ["ros1", "mcap", "db3"]) {
+    await peer("bag", bs.exampleFolder("board"), folder.at("run"), kind, "175", "0.1");
+    const [file] = await bagFiles(folder.at("run")), { size } = Deno.statSync(file);
+    const { seconds, bytes, out } = await measureCommand(
+      "init",
+      file,
+      "--square",
+      "0.09",
+      "--out",
+      folder.at(kind),
+      "--json",
+    );
+    rows.push({
+      work: `init on a ${(size / 1e9).toFixed(1)} GB ${kind} bag`,
+      ours: duration(seconds),
+      bar: "500 MB",
+      met: bytes < 5e8 && size >= 2e9,
+      memory: megabytes(bytes),
+      accuracy: `${JSON.parse(out).frames} of 5 poses`,
+    });
+    Deno.removeSync(folder.at("run"), { recursive: true });
+  }
+  return rows;
+}
