@@ -1,13 +1,21 @@
 /** `boresight calibrate`. */
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../errors.ts";
 import { writeAtomically } from "../io/files.ts";
+import { WorkerPool } from "../io/pool.ts";
 import { openRecording } from "../io/recording.ts";
 import { resultToJson, saveResult } from "../io/result.ts";
 import type { Box } from "../lidar/cloud.ts";
 import { describeFrame, type Variant } from "../methods/estimate.ts";
+import type { Recording } from "../methods/recording.ts";
 import { advisePose } from "../quality/advice.ts";
-import { type CalibrateOptions, extractFeatures, solveFeatures } from "../quality/calibrate.ts";
+import {
+  type AnyFeatures,
+  type CalibrateOptions,
+  extractFeatures,
+  solveFeatures,
+} from "../quality/calibrate.ts";
 import { setupOf } from "../quality/recorded_setup.ts";
 import { formatResult } from "../quality/summary.ts";
 import {
@@ -45,6 +53,27 @@ function optionsOf(args: Arguments): CalibrateOptions {
   };
 }
 
+/** A worker has to start and warm up, which fewer frames than this do not repay. One core is left to decode images. */
+const FRAMES_PER_WORKER = 20;
+
+async function extract(
+  recording: Recording,
+  options: CalibrateOptions,
+  args: Arguments,
+): Promise<AnyFeatures> {
+  const repaid = Math.floor((options.frames ?? recording.frames).length / FRAMES_PER_WORKER),
+    { cache } = args.values;
+  const [workers] = numbersOf(args, "workers", { count: 1, whole: true }) ??
+    [Math.min(repaid, availableParallelism() - 1, 8)];
+  using pool = workers > 1 ? new WorkerPool(workers) : undefined;
+  if (cache === undefined) return await extractFeatures(recording, { ...options, pool });
+  return await (await import("../io/feature_cache.ts")).cachedFeatures(recording, {
+    ...options,
+    pool,
+    cache,
+  });
+}
+
 export const calibrateCommand: Command = {
   summary: "Calibrate the rig of a recording: a folder with a recording.json.",
   operand: "FOLDER",
@@ -56,6 +85,8 @@ export const calibrateCommand: Command = {
     "max-baseline M": "the farthest that the sensors can be apart, in metres (default 2)",
     "refine-intrinsics": "estimate the camera from the chessboards although it is given",
     ...MOTION_FLAGS,
+    "workers N": "spread the frames over this many (default: by cores and frames)",
+    "cache DIR": "keep the extracted features here, for trying other solver options",
     "next-pose": "say which pose of the target would help most",
     "out DIR": "also write DIR/result.json and DIR/report.html",
     "overwrite": "replace what --out finds there",
@@ -70,7 +101,7 @@ export const calibrateCommand: Command = {
       : ["result.json", "report.html"].map((name) => join(out, name));
     await refuseToReplace(files, args);
     const recording = await openRecording(args.operand!),
-      features = await extractFeatures(recording, options);
+      features = await extract(recording, options, args);
     const result = solveFeatures(features, options), isJson = args.switches.has("json");
     if (isJson) {
       for (const frame of result.frames) {

@@ -1,20 +1,8 @@
 /** The script that draws figures in a page: bundled from this source on first use, then cached. */
-import { createHash } from "node:crypto";
-import { readdirSync } from "node:fs";
 import { InputError } from "../errors.ts";
 import { exists, writeAtomically } from "../io/files.ts";
-import { projectPath } from "../io/project.ts";
+import { projectPath, sourceHash } from "../io/project.ts";
 import { compress } from "./wire.ts";
-
-/** Changes with any source file, so that explorers follow a researcher's edits to the library. */
-function sourceHash(): string {
-  const hash = createHash("sha256").update(Deno.readFileSync(projectPath("deno.lock")));
-  const files = readdirSync(projectPath("lib"), { recursive: true, encoding: "utf8" }).filter((
-    name,
-  ) => name.endsWith(".ts"));
-  for (const name of files.sort()) hash.update(Deno.readFileSync(projectPath("lib", name)));
-  return hash.digest("hex").slice(0, 16);
-}
 
 async function bundle(entry: string): Promise<string> {
   const path = projectPath("lib", "display", "browser", entry);

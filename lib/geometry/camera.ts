@@ -1,5 +1,5 @@
 /** Pinhole and fisheye cameras, with OpenCV's distortion models and coefficient order. */
-import { normalize, type Vec2, type Vec3 } from "./vector.ts";
+import { norm, normalize, type Vec2, type Vec3 } from "./vector.ts";
 
 /** Axes: x right, y down, z forward. The centre of the top-left pixel is (0, 0). */
 export interface Camera {
@@ -110,27 +110,33 @@ function unprojectFisheye(distortion: readonly number[], x: number, y: number): 
   return undefined;
 }
 
-const foldAngles = new WeakMap<Camera, number>();
+const foldCosines = new WeakMap<Camera, number>();
 
-/** The angle off the axis at which the distortion polynomial turns back into the image. */
-function foldAngle(camera: Camera): number {
-  let angle = foldAngles.get(camera);
-  if (angle === undefined) {
-    const step = 0.005, limit = (camera.model === "fisheye" ? Math.PI : Math.PI / 2) - 2 * step;
-    const radius = (theta: number): number =>
-      project(camera, [Math.sin(theta), 0, Math.cos(theta)])[0];
-    for (angle = 0; angle < limit && radius(angle + step) > radius(angle);) angle += step;
-    foldAngles.set(camera, angle);
-  }
-  return angle;
+/** The cosine of the angle off the axis at which the distortion polynomial turns back into the image. */
+function foldCosine(camera: Camera): number {
+  const known = foldCosines.get(camera);
+  if (known !== undefined) return known;
+  const step = 0.005, limit = (camera.model === "fisheye" ? Math.PI : Math.PI / 2) - 2 * step;
+  const radius = (theta: number): number =>
+    project(camera, [Math.sin(theta), 0, Math.cos(theta)])[0];
+  let angle = 0;
+  while (angle < limit && radius(angle + step) > radius(angle)) angle += step;
+  foldCosines.set(camera, Math.cos(angle));
+  return Math.cos(angle);
+}
+
+/** {@link projectWithJacobian}, or nothing if the point is outside the camera's field of view. */
+export function visibleProjection(camera: Camera, point: Vec3): Projection | undefined {
+  if (!(point[2] > foldCosine(camera) * norm(point))) return undefined;
+  const projection = projectWithJacobian(camera, point),
+    u = projection.pixel[0],
+    v = projection.pixel[1];
+  return u >= -0.5 && u < camera.width - 0.5 && v >= -0.5 && v < camera.height - 0.5
+    ? projection
+    : undefined;
 }
 
 /** The pixel of a point, or nothing if the point is outside the camera's field of view. */
 export function projectVisible(camera: Camera, point: Vec3): Vec2 | undefined {
-  const [x, y, z] = point;
-  if (!(z > Math.cos(foldAngle(camera)) * Math.sqrt(x * x + y * y + z * z))) return undefined;
-  const pixel = project(camera, point);
-  const inside = pixel[0] >= -0.5 && pixel[0] < camera.width - 0.5 && pixel[1] >= -0.5 &&
-    pixel[1] < camera.height - 0.5;
-  return inside ? pixel : undefined;
+  return visibleProjection(camera, point)?.pixel;
 }

@@ -1,6 +1,6 @@
 /** Headerless rows of 32-bit floats: KITTI's x y z reflectance, and nuScenes' with a ring too. */
 import { InputError } from "../errors.ts";
-import { type CloudFile, cloudFromFields } from "./cloud_fields.ts";
+import { checkPointCount, type CloudFile } from "./cloud_fields.ts";
 
 const FIELDS = ["x", "y", "z", "intensity", "ring"];
 
@@ -24,9 +24,25 @@ export function decodeBin(bytes: Uint8Array, name: string): CloudFile {
         "the file may be truncated",
     );
   }
-  return cloudFromFields(FIELDS.slice(0, width), (field) => {
-    const column = new Float32Array(count);
-    for (let i = 0; i < count; i++) column[i] = values[i * width + field];
-    return column;
-  }, name);
+  checkPointCount(count, name);
+  // In one pass, since a drive's sweeps are read as fast as they were recorded.
+  const positions = new Float64Array(3 * count),
+    intensity = new Float32Array(count),
+    ring = width === 5 ? new Uint16Array(count) : undefined;
+  let kept = 0;
+  for (let i = 0; i < values.length; i += width) {
+    const x = positions[3 * kept] = values[i],
+      y = positions[3 * kept + 1] = values[i + 1],
+      z = positions[3 * kept + 2] = values[i + 2];
+    intensity[kept] = Number.isFinite(values[i + 3]) ? values[i + 3] : 0;
+    if (ring) ring[kept] = values[i + 4];
+    if (Number.isFinite(x + y + z)) kept++;
+  }
+  return {
+    count: kept,
+    positions: positions.subarray(0, 3 * kept),
+    intensity: intensity.subarray(0, kept),
+    ring: ring?.subarray(0, kept),
+    fields: FIELDS.slice(0, width),
+  };
 }

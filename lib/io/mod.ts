@@ -30,3 +30,4 @@ export {
 } from "./export/pose.ts";
 export { type Initialised, initRecording } from "./init/init.ts";
 export type { InitOptions } from "./init/options.ts";
+export { cachedFeatures } from "./feature_cache.ts";

@@ -4,6 +4,7 @@ import type { PointCloud } from "../lidar/cloud.ts";
 import { checkPointCount, type CloudFile, cloudFromFields } from "./cloud_fields.ts";
 import { isNumberType, readColumn, sizeOf, viewOf } from "./columns.ts";
 import { decompressLzf, LZF_MAX_RATIO } from "./lzf.ts";
+import { readPlainNumbers } from "./plain_numbers.ts";
 import { decodeText, encodingOf, parseNumber, quote } from "./text.ts";
 
 interface Header {
@@ -70,7 +71,14 @@ function asciiColumns(
   const short = (rows: string): InputError =>
     new InputError(name, `is truncated: the header promises ${points} points, and ${rows}`);
   if (points * width > body.length) throw short(`only ${body.length} bytes follow`);
-  const values = new Float64Array(points * width), lines = decodeText(body).split("\n");
+  const values = new Float64Array(points * width);
+  const columnOf = (field: number): Float64Array => {
+    const column = new Float64Array(points);
+    for (let i = 0; i < points; i++) column[i] = values[i * width + starts[field]];
+    return column;
+  };
+  if (readPlainNumbers(body, values, width)) return columnOf;
+  const lines = decodeText(body).split("\n");
   let row = 0;
   lines.forEach((line, k) => {
     const words = line.trim().split(/\s+/), where = header.lines + k + 1;
@@ -92,7 +100,7 @@ function asciiColumns(
     row++;
   });
   if (row < points) throw short(`there are ${row}`);
-  return (field) => new Float64Array(points).map((_, i) => values[i * width + starts[field]]);
+  return columnOf;
 }
 
 function decompress(body: Uint8Array, expected: number, name: string): Uint8Array {

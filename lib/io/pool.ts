@@ -1,6 +1,7 @@
 /** Workers that run the library's pure functions by name, so that a job can use every core. */
 import { availableParallelism } from "node:os";
 import { BoresightError, InputError, StageError } from "../errors.ts";
+import type { Pool } from "../methods/recording.ts";
 import type { StudyOptions } from "../experiments/study.ts";
 import type { PoolReply, PoolRequest } from "./pool_worker.ts";
 
@@ -11,7 +12,7 @@ function revive({ name, where, problem }: NonNullable<PoolReply["error"]>): Erro
 }
 
 /** Workers start when there is work for them, and stop at the end of the pool's `using` block. */
-export class WorkerPool implements Disposable {
+export class WorkerPool implements Pool, Disposable {
   readonly #all: Worker[] = [];
   readonly #idle: Worker[] = [];
   readonly #waiting: ((worker: Worker) => void)[] = [];

@@ -1,6 +1,6 @@
 /** The worker behind a `WorkerPool`. */
+import * as stages from "../methods/stages.ts";
 import { BoresightError, InputError, messageOf, StageError } from "../errors.ts";
-import * as studies from "../experiments/mod.ts";
 
 export interface PoolRequest {
   readonly name: string;
@@ -13,7 +13,12 @@ export interface PoolReply {
   readonly error?: { readonly name: string; readonly where: string; readonly problem: string };
 }
 
-const WORK: Readonly<Record<string, unknown>> = { ...studies };
+type ByName = Readonly<Record<string, unknown>>;
+
+/** The studies need most of the library, so they are loaded only when one is asked for. */
+async function workNamed(name: string): Promise<unknown> {
+  return (stages as ByName)[name] ?? (await import("../experiments/mod.ts") as ByName)[name];
+}
 
 function inParts(error: unknown): PoolReply["error"] {
   if (error instanceof StageError) {
@@ -39,7 +44,7 @@ const scope = globalThis as unknown as {
 
 scope.onmessage = async ({ data: { name, args } }) => {
   try {
-    const work = WORK[name];
+    const work = await workNamed(name);
     if (typeof work !== "function") {
       throw new InputError(name, "is not a study or a stage that a pool can run");
     }

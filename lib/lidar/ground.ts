@@ -2,7 +2,7 @@
 import { Random } from "../estimation/random.ts";
 import { indices, thin } from "../estimation/statistics.ts";
 import { fitPlane, type Plane, signedDistance } from "../geometry/plane.ts";
-import { dot, norm, type Vec3 } from "../geometry/vector.ts";
+import { addScaled, dot, norm, normalize, perpendiculars, type Vec3 } from "../geometry/vector.ts";
 import { pointAt, type PointCloud } from "./cloud.ts";
 import { findPlane } from "./planes.ts";
 
@@ -13,11 +13,45 @@ export interface GroundOptions {
   readonly axis?: Vec3;
   /** Fit only to points within this distance, where a road is still flat. Default: all. */
   readonly reach?: number;
+  /** What the plane is finally moved for. Default `most inliers`. */
+  readonly fit?: "most inliers" | "least squares";
   readonly seed?: number;
 }
 
 /** A plane is decided by far fewer points than a sweep has. */
 const SAMPLE = 3000;
+
+/** Tilts and lifts a plane in shrinking steps for as long as it gains inliers. */
+function climbToMostInliers(
+  { positions: p, count }: PointCloud,
+  start: Plane<"lidar">,
+  threshold: number,
+): Plane<"lidar"> {
+  const stride = 3 * Math.ceil(count / 12_000), [u, v] = perpendiculars(start.normal);
+  const inliersOf = ({ normal: [x, y, z], offset }: Plane<"lidar">): number => {
+    let inliers = 0;
+    for (let i = 0; i < 3 * count; i += stride) {
+      inliers += +(Math.abs(x * p[i] + y * p[i + 1] + z * p[i + 2] + offset) < threshold);
+    }
+    return inliers;
+  };
+  let plane = start, most = inliersOf(start);
+  for (let step = threshold / 2; step > threshold / 20;) {
+    // A tilt moves the ground by about `step` at five times the sensor's height.
+    const { normal, offset } = plane, before = most, tilt = step / (5 * offset);
+    for (const move of indices(27)) {
+      const [a, b, c] = [1, 3, 9].map((place) => Math.floor(move / place) % 3 - 1);
+      const trial = {
+          normal: normalize(addScaled(addScaled(normal, u, a * tilt), v, b * tilt)),
+          offset: offset + c * step,
+        },
+        inliers = inliersOf(trial);
+      if (inliers > most) [plane, most] = [trial, inliers];
+    }
+    if (most === before) step /= 2;
+  }
+  return plane;
+}
 
 /** The dominant plane, with its normal pointing up at the sensor; nothing if there is none. */
 export function findGround(
@@ -41,7 +75,9 @@ export function findGround(
     const inliers = points.filter((point) => Math.abs(signedDistance(last, point)) < threshold);
     plane = inliers.length >= 30 ? fitPlane(inliers) : undefined;
   }
-  return plane;
+  return plane && options.fit !== "least squares"
+    ? climbToMostInliers(cloud, plane, threshold)
+    : plane;
 }
 
 /** Each point's height above a plane. */

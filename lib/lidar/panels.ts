@@ -15,6 +15,7 @@ import {
   type Vec2,
   type Vec3,
 } from "../geometry/vector.ts";
+import { BUNDLE, bundleRays, bundlesThrough } from "./bundles.ts";
 import { filterPoints, pointAt, type PointCloud, selectPoints } from "./cloud.ts";
 import { facesSensor, findFlatSpots, type FlatSpot } from "./flat_spots.ts";
 import { type Crossing, outside, panelScore } from "./panel_score.ts";
@@ -45,18 +46,23 @@ const MIN_SCORE = 0.03;
 const MIN_POINTS = 15;
 const MAX_PANELS = 8;
 
-function crossings(cloud: PointCloud, { plane, centre }: FlatSpot, radius: number): Crossing[] {
+/** A cloud with its rays bundled. */
+type Bundled = PointCloud & { readonly cones: Float64Array };
+
+function crossings(cloud: Bundled, { plane, centre }: FlatSpot, radius: number): Crossing[] {
   const [u, v] = perpendiculars(plane.normal), [nx, ny, nz] = plane.normal;
   const p = cloud.positions, found: Crossing[] = [];
-  for (let index = 0; index < cloud.count; index++) {
-    const px = p[3 * index], py = p[3 * index + 1], pz = p[3 * index + 2];
-    const towards = nx * px + ny * py + nz * pz;
-    if (towards >= 0) continue;
-    const gain = -plane.offset / towards;
-    const dx = gain * px - centre[0], dy = gain * py - centre[1], dz = gain * pz - centre[2];
-    if (dx * dx + dy * dy + dz * dz > radius * radius) continue;
-    const x = dx * u[0] + dy * u[1] + dz * u[2], y = dx * v[0] + dy * v[1] + dz * v[2];
-    found.push({ index, x, y, height: towards + plane.offset });
+  for (const first of bundlesThrough(cloud.cones, centre, radius)) {
+    for (let index = first, end = Math.min(cloud.count, first + BUNDLE); index < end; index++) {
+      const px = p[3 * index], py = p[3 * index + 1], pz = p[3 * index + 2];
+      const towards = nx * px + ny * py + nz * pz;
+      if (towards >= 0) continue;
+      const gain = -plane.offset / towards;
+      const dx = gain * px - centre[0], dy = gain * py - centre[1], dz = gain * pz - centre[2];
+      if (dx * dx + dy * dy + dz * dz > radius * radius) continue;
+      const x = dx * u[0] + dy * u[1] + dz * u[2], y = dx * v[0] + dy * v[1] + dz * v[2];
+      found.push({ index, x, y, height: towards + plane.offset });
+    }
   }
   return found;
 }
@@ -79,7 +85,7 @@ interface Appraisal extends Pick<Panel, "score" | "lidarFromPanel"> {
 }
 
 function appraise(
-  cloud: PointCloud,
+  cloud: Bundled,
   rough: FlatSpot,
   { size, planeThreshold }: { size: Vec2; planeThreshold?: number },
 ): Appraisal | undefined {
@@ -131,8 +137,9 @@ export function findPanels(cloud: PointCloud, size: Vec2, options: PanelOptions 
   });
   const short = Math.min(...size);
   const threshold = planeThreshold ?? Math.min(0.04, 0.1 * short);
+  const bundled = { ...cloud, cones: bundleRays(cloud) };
   const ranked = findFlatSpots(shell, size, { threshold, seed, accept })
-    .flatMap((spot) => appraise(cloud, spot, { size, planeThreshold }) ?? [])
+    .flatMap((spot) => appraise(bundled, spot, { size, planeThreshold }) ?? [])
     .filter(({ score }) => score > MIN_SCORE).sort((a, b) => b.score - a.score);
   const isSame = ({ lidarFromPanel: a }: Appraisal, { lidarFromPanel: b }: Appraisal): boolean =>
     distance(a.translation, b.translation) < 0.5 * short &&

@@ -37,14 +37,22 @@ export function placeRectangle(votes: readonly Vote[], size: Vec2): Placement {
   const count = votes.length, tally = new Int32Array(2 * REACH);
   // Coordinates in units of the rectangle's sides.
   const turned = [new Float64Array(count), new Float64Array(count)], [xs, ys] = turned;
+  // Those in favour come first.
+  const sorted = votes.toSorted((a, b) => b.vote - a.vote),
+    inFavour = votes.filter(({ vote }) => vote > 0).length;
+  const places = new Float64Array(2 * count), [perWidth, perHeight] = size.map((side) => 1 / side);
+  sorted.forEach(({ x, y }, i) => {
+    places[2 * i] = x;
+    places[2 * i + 1] = y;
+  });
   let best: Placement = { angle: 0, middle: [0, 0] }, bestTotal = -Infinity;
   for (let k = 0; k < ANGLES; k++) {
     const angle = k * Math.PI / ANGLES, cos = Math.cos(angle), sin = Math.sin(angle);
     let left = 0, right = 0, top = 0, bottom = 0;
     for (let i = 0; i < count; i++) {
-      const { x, y, vote } = votes[i];
-      const a = xs[i] = (cos * x + sin * y) / size[0], b = ys[i] = (cos * y - sin * x) / size[1];
-      if (vote < 0) continue;
+      const x = places[2 * i], y = places[2 * i + 1];
+      const a = xs[i] = (cos * x + sin * y) * perWidth, b = ys[i] = (cos * y - sin * x) * perHeight;
+      if (i >= inFavour) continue;
       if (a < left) left = a;
       if (a > right) right = a;
       if (b < top) top = b;
@@ -56,8 +64,10 @@ export function placeRectangle(votes: readonly Vote[], size: Vec2): Placement {
       const axis = pass % 2, along = turned[axis], aside = turned[1 - axis], at = middle[1 - axis];
       tally.fill(0);
       for (let i = 0; i < count; i++) {
-        if (Math.abs(aside[i] - at) < 0.5 && Math.abs(along[i]) < 2.9) {
-          tally[(along[i] * BINS + REACH) | 0] += votes[i].vote;
+        // Counted without a branch on the side, which would be a coin toss.
+        if (Math.abs(along[i]) < 2.9) {
+          tally[(along[i] * BINS + REACH) | 0] += +(Math.abs(aside[i] - at) < 0.5) *
+            (i < inFavour ? 1 : -1);
         }
       }
       [middle[axis], total] = bestRun(tally);

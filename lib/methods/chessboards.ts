@@ -20,9 +20,9 @@ import {
   type LensDoubt,
   type LensEstimate,
 } from "../vision/intrinsics.ts";
+import { forEachFrame } from "./each_frame.ts";
 import { NoResultError } from "./estimate.ts";
 import {
-  forEachFrame,
   type FrameFailure,
   type FrameOptions,
   imageSource,
@@ -127,25 +127,26 @@ export async function sightChessboards(
     camera?: Camera;
     squareSize: number;
     source(index: number): Source<Image>;
-    find(image: Image): Chessboard[];
+    find(image: Image): Chessboard[] | Promise<Chessboard[]>;
   },
   options: FrameOptions & LensOptions,
 ): Promise<Lens & { found: Map<number, PosedBoard[]>; failures: FrameFailure[] }> {
-  let size: Vec2 | undefined = job.camera && [job.camera.width, job.camera.height];
-  const { found: views, failures } = await forEachFrame(chosen, {
+  const { found: sightings, failures } = await forEachFrame(chosen, {
     task: "Finding chessboards",
     source: (index) => job.camera ? imageSource(job.source(index), job.camera) : job.source(index),
-    extract(image): CornerMatches[] {
-      size ??= [image.width, image.height];
-      if (`${size}` !== `${image.width},${image.height}`) {
-        throw new StageError(
-          "chessboard",
-          `the image is ${image.width}×${image.height} pixels, but the first is ${size.join("×")}`,
-        );
-      }
-      return job.find(image).map((board) => cornerMatches(board, job.squareSize));
-    },
+    extract: async (image): Promise<{ size: Vec2; boards: Chessboard[] }> => ({
+      size: [image.width, image.height],
+      boards: await job.find(image),
+    }),
   }, options);
+  const size = sightings.values().next().value?.size, views = new Map<number, CornerMatches[]>();
+  for (const [index, own] of sightings) {
+    const reason = `${job.source(index).name}: the image is ${
+      own.size.join("×")
+    } pixels, but the first is ${size!.join("×")}`;
+    if (`${own.size}` !== `${size}`) failures.push({ index, stage: "chessboard", reason });
+    else views.set(index, own.boards.map((board) => cornerMatches(board, job.squareSize)));
+  }
   if (views.size === 0) throw new NoResultError(failures);
   const lensFor = (all: readonly CornerMatches[]): Lens =>
     job.camera && !options.refineIntrinsics

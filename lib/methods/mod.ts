@@ -17,6 +17,7 @@ export {
   inMemory,
   loadFrame,
   type Method,
+  type Pool,
   type Progress,
   type Recording,
   type ScanPixelPair,

@@ -1,5 +1,5 @@
 /** What every method takes: sensor descriptions, and frames that load when asked. */
-import { BoresightError, InputError, StageError } from "../errors.ts";
+import { InputError } from "../errors.ts";
 import type { Camera } from "../geometry/camera.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../geometry/vector.ts";
@@ -78,6 +78,15 @@ export interface Progress {
   readonly total: number;
 }
 
+/** Runs functions of the library elsewhere. A `WorkerPool` is one. */
+export interface Pool {
+  readonly size: number;
+  run<Args extends unknown[], Value>(
+    work: (...args: Args) => Value,
+    ...args: Args
+  ): Promise<Awaited<Value>>;
+}
+
 /** The options that all methods' extraction shares. */
 export interface FrameOptions {
   /** The indices of the frames to use. Default: all. */
@@ -85,6 +94,8 @@ export interface FrameOptions {
   /** Default 1. */
   readonly seed?: number;
   readonly onProgress?: (progress: Progress) => void | Promise<void>;
+  /** Spreads the frames over workers. The numbers are the same with any. */
+  readonly pool?: Pool;
 }
 
 /** Why a frame dropped out. */
@@ -154,43 +165,4 @@ export function imageSource(source: Source<Image>, camera: Camera): Source<Image
       `is ${image.width}×${image.height} pixels, but the camera is ${camera.width}×${camera.height}`,
     );
   });
-}
-
-/**
- * Runs a stage on each frame, loading the next while one is processed. A frame that fails for a
- * reason of its own is noted with the name of its source, and the others go on.
- */
-export async function forEachFrame<Data, Found>(
-  frames: readonly number[],
-  stage: {
-    task: string;
-    source(index: number): Source<Data>;
-    extract(data: Data, index: number): Found;
-  },
-  { onProgress }: FrameOptions,
-): Promise<{ found: Map<number, Found>; failures: FrameFailure[] }> {
-  const found = new Map<number, Found>(), failures: FrameFailure[] = [];
-  const start = (position: number): Promise<Data> | undefined => {
-    const loading = position < frames.length ? stage.source(frames[position]).load() : undefined;
-    loading?.catch(() => {}); // Its failure is handled when its turn comes.
-    return loading;
-  };
-  let next = start(0);
-  for (const [position, index] of frames.entries()) {
-    await onProgress?.({ task: stage.task, done: position, total: frames.length });
-    const loading = next!;
-    next = start(position + 1);
-    try {
-      found.set(index, stage.extract(await loading, index));
-    } catch (error) {
-      if (!(error instanceof BoresightError)) throw error;
-      failures.push(
-        error instanceof StageError
-          ? { index, stage: error.stage, reason: `${stage.source(index).name}: ${error.problem}` }
-          : { index, stage: "read", reason: error.message },
-      );
-    }
-  }
-  await onProgress?.({ task: stage.task, done: frames.length, total: frames.length });
-  return { found, failures };
 }

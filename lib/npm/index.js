@@ -36,6 +36,7 @@ export const {
   boardStereoStudy,
   boardTiltStudy,
   boundStudy,
+  cachedFeatures,
   calibrate,
   calibrateCamera,
   cardFor,

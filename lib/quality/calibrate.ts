@@ -87,10 +87,49 @@ export function solveFeatures(features: AnyFeatures, options: SolveOptions = {})
   return assess(estimate(features, options));
 }
 
-/** Extracts features, solves and assesses, by the method that the recording names. */
+/** The options that extraction depends on, as text. */
+export function extractionKey(options: ExtractOptions): string {
+  const {
+    frames,
+    seed,
+    refineIntrinsics,
+    crop,
+    maxBaseline,
+    planeThreshold,
+    edgeThreshold,
+    segmentation,
+    groundThreshold,
+  } = options;
+  const all: Record<Exclude<keyof ExtractOptions, "pool" | "onProgress">, unknown> = {
+    frames,
+    seed,
+    refineIntrinsics,
+    crop,
+    maxBaseline,
+    planeThreshold,
+    edgeThreshold,
+    segmentation,
+    groundThreshold,
+  };
+  return JSON.stringify(all);
+}
+
+const latest = new WeakMap<Recording, { key: string; features: AnyFeatures }>();
+
+/**
+ * Extracts features, solves and assesses, by the method that the recording names. A recording keeps
+ * its latest features, so a call that changes only the solver's options does not extract again.
+ * After changing its files, open it again.
+ */
 export async function calibrate(
   recording: Recording,
   options: CalibrateOptions = {},
 ): Promise<Result> {
-  return solveFeatures(await extractFeatures(recording, options), options);
+  const key = JSON.stringify(recording) + extractionKey(options), kept = latest.get(recording);
+  const features = kept?.key === key ? kept.features : await extractFeatures(recording, options);
+  // A file that could not be read may be there the next time.
+  if (features.failures.every(({ stage }) => stage !== "read")) {
+    latest.set(recording, { key, features });
+  }
+  return solveFeatures(features, options);
 }

@@ -9,7 +9,6 @@ import { apply, applyTransposed, type Mat3, multiply, transpose } from "../geome
 import { nearestRotation } from "../geometry/rotation.ts";
 import { perturb, type Transform } from "../geometry/transform.ts";
 import {
-  add,
   addScaled,
   centroid,
   cross,
@@ -67,20 +66,27 @@ export function addCornerResiduals(
   const { cameraFromBoard: { rotation, translation }, columns, sigma, terms = [], boardScale = 1 } =
     at;
   const row = new Float64Array(7 + terms.length);
+  const [[r0, r1], [r3, r4], [r6, r7]] = rotation;
   for (let k = 0; k < points.length; k++) {
-    const arm = apply(rotation, [points[k][0] * boardScale, points[k][1] * boardScale, 0]),
-      point = add(arm, translation);
-    const { pixel, jacobian } = projectWithJacobian(camera, point);
+    const x = points[k][0] * boardScale,
+      y = points[k][1] * boardScale,
+      ax = r0 * x + r1 * y,
+      ay = r3 * x + r4 * y,
+      az = r6 * x + r7 * y;
+    const point: Vec3 = [ax + translation[0], ay + translation[1], az + translation[2]],
+      { pixel, jacobian } = projectWithJacobian(camera, point);
     for (let axis = 0; axis < 2; axis++) {
-      const byPoint = scale(jacobian[axis], 1 / sigma), byTurn = cross(arm, byPoint);
-      for (let i = 0; i < 3; i++) {
-        row[i] = byTurn[i];
-        row[i + 3] = byPoint[i];
-      }
+      const slope = jacobian[axis],
+        a = row[3] = slope[0] / sigma,
+        b = row[4] = slope[1] / sigma,
+        c = row[5] = slope[2] / sigma;
+      row[0] = ay * c - az * b;
+      row[1] = az * a - ax * c;
+      row[2] = ax * b - ay * a;
       for (let i = 0; i < terms.length; i++) {
         row[6 + i] = lensDerivative(camera, terms[i], { point, pixel })[axis] / sigma;
       }
-      row[6 + terms.length] = dot(byPoint, arm) / boardScale;
+      row[6 + terms.length] = (a * ax + b * ay + c * az) / boardScale;
       addResidual((pixel[axis] - pixels[k][axis]) / sigma, columns, row);
     }
   }

@@ -1,4 +1,6 @@
 /** Images as typed arrays, and the few operations that every detector needs. */
+import { clamp } from "../estimation/statistics.ts";
+import { Scratch, withScratch } from "./simd/kernels.ts";
 
 /** 8-bit pixels, row by row. Three channels are interleaved red, green, blue. */
 export interface Image {
@@ -25,24 +27,22 @@ export interface Region {
 
 export function toGray(image: Image): Image {
   if (image.channels === 1) return image;
-  const { width, height, data: rgb } = image, data = new Uint8Array(width * height);
-  for (let i = 0, k = 0; i < data.length; i++, k += 3) {
-    data[i] = (77 * rgb[k] + 150 * rgb[k + 1] + 29 * rgb[k + 2] + 128) >> 8;
-  }
-  return { width, height, channels: 1, data };
+  const { width, height } = image, count = width * height;
+  return withScratch((scratch) => {
+    const rgb = scratch.put(image.data), out = scratch.reserve(count);
+    scratch.kernels.gray(rgb, out, count);
+    return { width, height, channels: 1, data: scratch.bytes(out, count).slice() };
+  });
 }
 
 /** A gray image at half the size, each pixel the mean of four. */
 function halve(gray: Image): Image {
-  const width = gray.width >> 1, height = gray.height >> 1, stride = gray.width;
-  const source = gray.data, data = new Uint8Array(width * height);
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let x = 0, k = 2 * y * stride; x < width; x++, k += 2) {
-      data[i++] = (source[k] + source[k + 1] + source[k + stride] + source[k + stride + 1] + 2) >>
-        2;
-    }
-  }
-  return { width, height, channels: 1, data };
+  const width = gray.width >> 1, height = gray.height >> 1;
+  return withScratch((scratch) => {
+    const source = scratch.put(gray.data), out = scratch.reserve(width * height);
+    scratch.kernels.halveBytes(source, out, gray.width, gray.height);
+    return { width, height, channels: 1, data: scratch.bytes(out, width * height).slice() };
+  });
 }
 
 /** The image in gray, then at each half of its size down to about a hundred pixels. */
@@ -63,25 +63,38 @@ export function changeLevel(pixel: readonly [number, number], steps: number): [n
  * may reach outside the image, whose border pixels are repeated there.
  */
 export function blurRegion(gray: Image, region: Region, taps: 3 | 5): FloatImage {
-  const { left, top, width, height } = region, source = gray.data;
-  const [w0, w1, w2] = taps === 5 ? [6, 4, 1] : [8, 4, 0];
-  const data = new Float32Array(width * height), line = new Int32Array(width + 4);
-  const lastX = gray.width - 1;
-  const rowAt = (y: number): number => Math.max(0, Math.min(gray.height - 1, y)) * gray.width;
-  for (let y = 0, i = 0; y < height; y++) {
-    const a = rowAt(top + y - 2), b = rowAt(top + y - 1), c = rowAt(top + y);
-    const d = rowAt(top + y + 1), e = rowAt(top + y + 2);
-    for (let k = 0; k < width + 4; k++) {
-      const x = Math.max(0, Math.min(lastX, left + k - 2));
-      line[k] = w0 * source[c + x] + w1 * (source[b + x] + source[d + x]) +
-        w2 * (source[a + x] + source[e + x]);
-    }
-    for (let x = 0; x < width; x++) {
-      data[i++] = (w0 * line[x + 2] + w1 * (line[x + 1] + line[x + 3]) +
-        w2 * (line[x] + line[x + 4])) * (1 / 256);
-    }
+  const { width, height } = region;
+  return withScratch((scratch) => ({
+    width,
+    height,
+    data: scratch.floats(blurInto(scratch, gray, { region, taps }), width * height).slice(),
+  }));
+}
+
+/** {@link blurRegion} into scratch memory. Gives the address. */
+export function blurInto(
+  scratch: Scratch,
+  gray: Image,
+  { region, taps }: { region: Region; taps: 3 | 5 },
+): number {
+  const { left, top, width, height } = region, stride = width + 4, count = stride * (height + 4);
+  const out = scratch.reserve(4 * width * height),
+    line = scratch.reserve(2 * stride),
+    padded = scratch.reserve(count);
+  const bytes = scratch.bytes(padded, count),
+    first = clamp(2 - left, 0, stride),
+    end = clamp(gray.width + 2 - left, first, stride);
+  for (let y = 0, at = 0; at < count; y++, at += stride) {
+    const row = clamp(top + y - 2, 0, gray.height - 1) * gray.width;
+    bytes.fill(gray.data[row], at, at + first).fill(
+      gray.data[row + gray.width - 1],
+      at + end,
+      at + stride,
+    );
+    bytes.set(gray.data.subarray(row + left - 2 + first, row + left - 2 + end), at + first);
   }
-  return { width, height, data };
+  scratch.kernels.blur(padded, line, out, width, height, taps);
+  return out;
 }
 
 /** The bilinear value of a one-channel image; outside it, the value at the nearest border. */

@@ -3,7 +3,8 @@
  * common gradient direction grow into regions, and a region is kept if noise would not produce it.
  */
 import type { Vec2 } from "../geometry/vector.ts";
-import { blurRegion, type Image, type Region, toGray } from "./image.ts";
+import { blurInto, type Image, type Region, toGray } from "./image.ts";
+import { Scratch, withScratch } from "./simd/kernels.ts";
 
 /** Going from `from` to `to` in the image, the brighter side is on the left. */
 export interface Segment {
@@ -21,6 +22,8 @@ export interface SegmentOptions {
 }
 
 const TOLERANCE = Math.PI / 8;
+/** Of the tolerance, and of the two stricter ones. */
+const COSINES = [1, 2, 4].map((part) => Math.cos(TOLERANCE / part));
 
 /** Unit gradients between pixels. A pixel is `free` until a region claims it. */
 interface Gradients {
@@ -33,44 +36,54 @@ interface Gradients {
   readonly order: Int32Array;
 }
 
-function gradients(gray: Image, region: Region, minGradient: number): Gradients {
-  const { width, height, data } = blurRegion(gray, region, 3);
-  const [x, y, strength] = [0, 1, 2].map(() => new Float32Array(data.length));
-  const free = new Uint8Array(data.length), starts = new Int32Array(257);
-  for (let row = 1; row < height - 1; row++) {
-    for (let i = row * width + 1, end = i + width - 2; i < end; i++) {
-      const falling = data[i + width + 1] - data[i], rising = data[i + 1] - data[i + width];
-      const gx = (falling + rising) / 2, gy = (falling - rising) / 2, squared = gx * gx + gy * gy;
-      if (squared < minGradient * minGradient) continue;
-      const length = strength[i] = Math.sqrt(squared);
-      x[i] = gx / length;
-      y[i] = gy / length;
-      free[i] = 1;
-      starts[256 - (length | 0)]++;
-    }
+/** The arrays are views of the scratch memory. */
+function gradients(
+  scratch: Scratch,
+  gray: Image,
+  { region, minGradient }: { region: Region; minGradient: number },
+): Gradients {
+  const { width, height } = region,
+    count = width * height,
+    smooth = blurInto(scratch, gray, { region, taps: 3 });
+  const places = [0, 1, 2].map(() => scratch.reserve(4 * count));
+  scratch.kernels.unitGradients(smooth, ...places, width, height, minGradient);
+  const [x, y, strength] = places.map((address) => scratch.floats(address, count));
+  const free = new Uint8Array(count),
+    starts = new Int32Array(257),
+    usable = new Int32Array(x.buffer, smooth, count);
+  let used = 0;
+  // Without a branch, which noise would make a coin toss.
+  for (let i = 0; i < count; i++) {
+    usable[used] = i;
+    used += free[i] = +(strength[i] > 0);
   }
+  for (let k = 0; k < used; k++) starts[256 - (strength[usable[k]] | 0)]++;
   for (let bin = 1; bin <= 256; bin++) starts[bin] += starts[bin - 1];
-  const order = new Int32Array(starts[256]);
-  for (let i = 0; i < free.length; i++) if (free[i]) order[starts[255 - (strength[i] | 0)]++] = i;
+  const order = new Int32Array(used);
+  for (let k = 0; k < used; k++) order[starts[255 - (strength[usable[k]] | 0)]++] = usable[k];
   return { width, x, y, strength, free, order };
 }
 
 /** Claims the connected pixels whose gradient agrees with the region's mean. Returns how many. */
-function grow(field: Gradients, members: Int32Array, seed: number, tolerance: number): number {
-  const { width, x, y, free } = field, cosine = Math.cos(tolerance);
+function grow(field: Gradients, members: Int32Array, seed: number, cosine: number): number {
+  const { width, x, y, free } = field;
   let sumX = x[seed], sumY = y[seed], needed = cosine, count = 1;
   members[0] = seed;
   free[seed] = 0;
   for (let next = 0; next < count; next++) {
-    for (let row = members[next] - width, end = row + 2 * width; row <= end; row += width) {
-      for (let i = row - 1; i <= row + 1; i++) {
-        if (!free[i] || x[i] * sumX + y[i] * sumY < needed) continue;
-        free[i] = 0;
-        members[count++] = i;
-        sumX += x[i];
-        sumY += y[i];
-        needed = cosine * Math.sqrt(sumX * sumX + sumY * sumY);
-      }
+    const at = members[next], up = at - width, down = at + width;
+    // The free neighbours as bits, so that only they cost a branch.
+    let open = free[up - 1] | free[up] << 1 | free[up + 1] << 2 | free[at - 1] << 4 |
+      free[at + 1] << 6 |
+      free[down - 1] << 8 | free[down] << 9 | free[down + 1] << 10;
+    for (; open !== 0; open &= open - 1) {
+      const bit = 31 - Math.clz32(open & -open), i = up + (bit >> 2) * width + (bit & 3) - 1;
+      if (x[i] * sumX + y[i] * sumY < needed) continue;
+      free[i] = 0;
+      members[count++] = i;
+      sumX += x[i];
+      sumY += y[i];
+      needed = cosine * Math.sqrt(sumX * sumX + sumY * sumY);
     }
   }
   return count;
@@ -127,21 +140,35 @@ function surprise(aligned: number, area: number): number {
 
 /** The straight edges of an image, to a fraction of a pixel. */
 export function findSegments(image: Image, options: SegmentOptions = {}): Segment[] {
-  const { minGradient = 3, minLength = 6 } = options;
-  const region = options.region ?? { left: 0, top: 0, width: image.width, height: image.height };
-  const field = gradients(toGray(image), region, minGradient);
-  const members = new Int32Array(field.order.length), segments: Segment[] = [];
-  const logTests = 2.5 * Math.log(region.width * region.height);
+  const {
+    minGradient = 3,
+    minLength = 6,
+    region = { left: 0, top: 0, width: image.width, height: image.height },
+  } = options;
+  if (!(region.width >= 3 && region.height >= 3)) return [];
+  const gray = toGray(image);
+  return withScratch((scratch) =>
+    segmentsOf(gradients(scratch, gray, { region, minGradient }), { region, minLength })
+  );
+}
+
+function segmentsOf(
+  field: Gradients,
+  { region, minLength }: { region: Region; minLength: number },
+): Segment[] {
+  const { order, free } = field, members = new Int32Array(order.length), segments: Segment[] = [];
+  const logTests = 2.5 * Math.log(region.width * region.height), fewest = logTests / surprise(1, 1);
   const place = ([u, v]: Vec2): Vec2 => [u + region.left + 0.5, v + region.top + 0.5];
-  for (const seed of field.order) {
-    if (!field.free[seed]) continue;
+  for (let next = 0; next < order.length; next++) {
+    const seed = order[next];
+    if (!free[seed]) continue;
     // A region that fills little of its box is a curve or a corner: regrow it more strictly.
-    for (let tolerance = TOLERANCE;; tolerance /= 2) {
-      const count = grow(field, members, seed, tolerance);
-      if (surprise(count, count) < logTests) break;
+    for (let attempt = 0;; attempt++) {
+      const count = grow(field, members, seed, COSINES[attempt]);
+      if (count < fewest) break;
       const { from, to, length, area } = fitRectangle(field, members, count);
-      if (count < 0.55 * area && tolerance > TOLERANCE / 3) {
-        for (let k = 1; k < count; k++) field.free[members[k]] = 1;
+      if (count < 0.55 * area && attempt + 1 < COSINES.length) {
+        for (let k = 1; k < count; k++) free[members[k]] = 1;
         continue;
       }
       if (length >= minLength && surprise(count, area) > logTests) {

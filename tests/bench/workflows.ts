@@ -9,22 +9,22 @@ import { duration, measureCommand, megabytes, type Row, timed, under } from "./s
 
 export async function again(): Promise<Row[]> {
   const rows: Row[] = [];
-  for (
-    const name of [
-      "board-acfr-vlp16",
-      "stripe-rendered",
-      "trihedron-rendered",
-      "pyramid-rendered",
-      "road-kitti",
-    ]
-  ) {
-    const features = await bs.extractFeatures((await openData(name)).recording);
-    let run = 0;
-    const { seconds } = await timed(
-      () => bs.solveFeatures(features, { variant: run++ % 2 ? "paper" : "best" }),
-      7,
-    );
-    rows.push({ work: `solving ${name} again`, ...under(seconds, 0.05) });
+  const changes: [string, string, bs.SolveOptions][] = [
+    ["board-acfr-vlp16", "pattern", { pattern: false }],
+    ["board-acfr-vlp16", "variant", { variant: "paper" }],
+    ["stripe-rendered", "variant", { variant: "paper" }],
+    ["trihedron-rendered", "variant", { variant: "paper" }],
+    ["pyramid-rendered", "variant", { variant: "paper" }],
+    ["road-kitti", "variant", { variant: "paper" }],
+    ["road-kitti", "speed", { speed: 7 }],
+  ];
+  for (const [name, option, changed] of changes) {
+    const { recording } = await openData(name), times: number[] = [];
+    for (let run = 0; run < (name === "road-kitti" ? 3 : 9); run++) {
+      await bs.calibrate(recording);
+      times.push((await timed(() => bs.calibrate(recording, changed), 1)).seconds);
+    }
+    rows.push({ work: `${name} again, other ${option}`, ...under(bs.median(times), 0.05) });
   }
   return rows;
 }
@@ -95,8 +95,11 @@ export async function scaling(): Promise<Row[]> {
       lidar: bs.solidStateLidar({ pattern: { kind: "rosette", fieldOfView: 1.2, points } }),
     });
     await bs.saveRecording(recording, folder.at(`${points}`));
-    const saved = await bs.openRecording(folder.at(`${points}`));
-    times.push((await timed(() => bs.calibrate(saved), 3)).seconds);
+
+    times.push(
+      (await timed(async () => bs.calibrate(await bs.openRecording(folder.at(`${points}`))), 3))
+        .seconds,
+    );
   }
   const growth = (small: number, large: number) => ({
     ours: `${(large / small).toFixed(1)}× the time`,

@@ -185,7 +185,7 @@ Deno.test("too little motion: the weak direction is named, with a pose that mend
 });
 
 Deno.test("each run gives the same pose, and what is not finite is a typed failure", async () => {
-  assert.deepEqual(await bs.calibrate(example), sound);
+  assert.deepEqual(await bs.calibrate({ ...example }), sound);
   assert.throws(
     () => bs.assess({ ...bs.solveBoard(features), covariance: [[NaN]] }),
     bs.StageError,

@@ -29,17 +29,18 @@ export function openDb3(path: string): Container {
       try {
         // In the order stored: sorting by time would copy every message first.
         const rows = database.prepare(
-          `SELECT name, serialization_format AS encoding, timestamp / 1e9 AS time, data
+            `SELECT messages.id, name, serialization_format AS encoding, timestamp / 1e9 AS time
            FROM messages CROSS JOIN topics ON topics.id = topic_id WHERE name IN (${
-            [...topics].map(() => "?")
-          })`,
-        ).iterate(...topics);
-        for (const { name, encoding, time, data } of rows) {
+              [...topics].map(() => "?")
+            })`,
+          ).all(...topics),
+          payload = database.prepare("SELECT data FROM messages WHERE id = ?");
+        for (const { id, name, encoding, time } of rows) {
           yield {
             topic: `${name}`,
             encoding: `${encoding}`,
             time: Number(time),
-            data: data as Uint8Array,
+            data: payload.get(id)!.data as Uint8Array,
           };
         }
       } finally {

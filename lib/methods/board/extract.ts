@@ -1,12 +1,12 @@
 /** From a recording's raw images and scans to the board's features in each frame. */
-import { pyramid } from "../../vision/image.ts";
+import { pyramid, toGray } from "../../vision/image.ts";
 import { doubtIntrinsics } from "../../vision/intrinsics.ts";
 import { type Lens, type LensOptions, sightChessboards, squareSizeOf } from "../chessboards.ts";
+import { forEachFrame, offload, plainOptions } from "../each_frame.ts";
 import type { Features } from "../estimate.ts";
 import {
   chosenFrames,
   cloudSource,
-  forEachFrame,
   type FrameFailure,
   type FrameOptions,
   imageSource,
@@ -55,7 +55,7 @@ export async function sightBoards(
   const { found, failures } = await forEachFrame(chosen, {
     task: "Finding the board in images",
     source: (index) => imageSource(frames[index].image, camera),
-    extract: (image) => sightBoard(image, camera, target),
+    extract: (image) => offload(options, sightBoard, toGray(image), camera, target),
   }, options);
   const boards = outlineBoards([...found.values()], target);
   const doubt = terms.length > 0 ? undefined : doubtIntrinsics(camera, boards);
@@ -78,10 +78,16 @@ export async function extractBoardFeatures(
   const clouds = await forEachFrame([...boards.keys()], {
     task: "Finding the board in clouds",
     source: (index) => cloudSource(recording, index),
-    extract: (cloud, index): BoardFrame => ({
+    extract: async (cloud, index): Promise<BoardFrame> => ({
       index,
       seen: boards.get(index)!,
-      candidates: findLidarBoards(cloud, boards.get(index)!, options),
+      candidates: await offload(
+        options,
+        findLidarBoards,
+        cloud,
+        boards.get(index)!,
+        plainOptions(options),
+      ),
     }),
   }, options);
   return {

@@ -3,6 +3,7 @@ import { widen } from "../../estimation/covariance.ts";
 import { poseDelta } from "../../geometry/transform.ts";
 import { allowForFlaws } from "../diagnosis.ts";
 import { chooseFrames, type Estimate, reportFrames, type SolveOptions } from "../estimate.ts";
+import { remember } from "../remember.ts";
 import { type BestOptions, solveBoardBest } from "./best.ts";
 import type { BoardFeatures } from "./extract.ts";
 import { boardFindings } from "./findings.ts";
@@ -16,8 +17,16 @@ export function solveBoard(extracted: BoardFeatures, options: BoardSolveOptions 
   const { variant = "best" } = options,
     features = chooseFrames(extracted, options),
     { camera } = features;
-  const match = matchBoards(features);
-  const best = solveBoardBest({ ...match, camera, terms: features.terms }, options);
+  const { frames, edges, pattern, sharedErrors } = options;
+  const match = remember(
+    extracted,
+    { stage: "match", inputs: [frames] },
+    () => matchBoards(features),
+  );
+  const best = remember(extracted, {
+    stage: "best",
+    inputs: [frames, edges, pattern, sharedErrors],
+  }, () => solveBoardBest({ ...match, camera, terms: features.terms }, options));
   let { cameraFromLidar } = best, covariance = allowForFlaws(best.covariance, best.freed);
 
   if (variant === "paper") {

@@ -1,13 +1,9 @@
 /** From a recording's raw images and clouds to the pyramid's faces in each frame. */
-import type { Features } from "../estimate.ts";
+import { toGray } from "../../vision/image.ts";
 import { type Lens, type LensOptions, sightChessboards, squareSizeOf } from "../chessboards.ts";
-import {
-  chosenFrames,
-  cloudSource,
-  forEachFrame,
-  type FrameOptions,
-  type Recording,
-} from "../recording.ts";
+import { forEachFrame, offload, plainOptions } from "../each_frame.ts";
+import type { Features } from "../estimate.ts";
+import { chosenFrames, cloudSource, type FrameOptions, type Recording } from "../recording.ts";
 import { type CameraPyramid, describePyramid, findFaces } from "./camera_pyramid.ts";
 import { findLidarPyramids, type LidarPyramid, type LidarPyramidOptions } from "./lidar_pyramid.ts";
 
@@ -33,14 +29,18 @@ export async function extractPyramidFeatures(
     camera: recording.camera,
     squareSize,
     source: (index) => frames[index].image,
-    find: findFaces,
+    find: (image) => offload(options, findFaces, toGray(image)),
   }, options);
   const clouds = await forEachFrame([...images.found.keys()], {
     task: "Finding the pyramid in clouds",
     source: (index) => cloudSource(recording, index),
-    extract(cloud, index): PyramidFrame {
+    async extract(cloud, index): Promise<PyramidFrame> {
       const seen = describePyramid(images.found.get(index)!);
-      return { index, seen, candidates: findLidarPyramids(cloud, seen, options) };
+      return {
+        index,
+        seen,
+        candidates: await offload(options, findLidarPyramids, cloud, seen, plainOptions(options)),
+      };
     },
   }, options);
   const { camera, terms, doubt } = images;

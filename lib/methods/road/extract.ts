@@ -6,13 +6,13 @@ import { dot, scale } from "../../geometry/vector.ts";
 import { pointAt, type PointCloud } from "../../lidar/cloud.ts";
 import { findGround, type GroundOptions, heightsAbove } from "../../lidar/ground.ts";
 import { organiseSweep, type Sweep } from "../../lidar/sweep.ts";
-import { type Image, pyramid } from "../../vision/image.ts";
+import { type Image, pyramid, toGray } from "../../vision/image.ts";
+import { forEachFrame, offload, plainOptions } from "../each_frame.ts";
 import type { Features } from "../estimate.ts";
 import {
   bothSources,
   chosenFrames,
   cloudSource,
-  forEachFrame,
   type Frame,
   type FrameOptions,
   imageSource,
@@ -51,7 +51,7 @@ const RESOLUTION = 1 / 750;
 
 export function describeSweep(cloud: PointCloud, options: RoadExtractOptions = {}): SweepFeatures {
   const sweep = organiseSweep(cloud), { axis } = sweep;
-  const ground = findGround(cloud, { ...options, axis, reach: 25 });
+  const ground = findGround(cloud, { ...options, axis, reach: 25, fit: "least squares" });
   if (!ground) {
     throw new StageError(
       "ground",
@@ -116,9 +116,13 @@ export async function extractRoadFeatures(
     task: "Finding lines and edges",
     source: (index) =>
       bothSources(imageSource(frames[index].image, camera), cloudSource(recording, index)),
-    extract: ([image, cloud], index): RoadFrame => ({
+    extract: async ([image, cloud], index): Promise<RoadFrame> => ({
       index,
-      ...describeRoadFrame({ image, cloud, lanes: frames[index].lanes }, { ...options, camera }),
+      ...await offload(options, describeRoadFrame, {
+        image: toGray(image),
+        cloud,
+        lanes: frames[index].lanes,
+      }, { ...plainOptions(options), camera }),
     }),
   }, options);
   return { camera, initial, frames: [...found.values()], failures };

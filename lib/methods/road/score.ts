@@ -2,19 +2,10 @@
  * `best`'s score of one frame. The projection is linearised about a pose, so that each further
  * evaluation costs a few multiplications and one look-up per point, for any lens.
  */
-import { type Camera, projectVisible, projectWithJacobian } from "../../geometry/camera.ts";
+import { type Camera, visibleProjection } from "../../geometry/camera.ts";
 import { apply, applyTransposed } from "../../geometry/matrix3.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
-import {
-  add,
-  addScaled,
-  cross,
-  dot,
-  norm,
-  normalize,
-  scale,
-  type Vec3,
-} from "../../geometry/vector.ts";
+import { addScaled, cross, dot, norm, normalize, type Vec3 } from "../../geometry/vector.ts";
 import type { EdgePoint } from "./depth_edges.ts";
 import { type EdgeMap, MAP_GAIN } from "./edge_maps.ts";
 
@@ -59,26 +50,35 @@ export function linearise(
   const left = cross(up, ahead), motion = apply(rotation, ahead);
   const [upX, upY] = apply(rotation, up), upright = Math.abs(upY) > Math.abs(upX) ? 0 : 1;
   const rows = new Float32Array(STRIDE * points.length);
+  const [[r0, r1, r2], [r3, r4, r5], [r6, r7, r8]] = rotation, [mx, my, mz] = motion;
   let i = 0;
   for (const edge of points) {
-    const forward = dot(edge.point, ahead);
+    const x = edge.point[0],
+      y = edge.point[1],
+      z = edge.point[2],
+      forward = x * ahead[0] + y * ahead[1] + z * ahead[2];
     if (forward < 1) continue;
-    const drift = scale(motion, Math.atan2(dot(edge.point, left), forward));
-    const arm = addScaled(apply(rotation, edge.point), drift, skew), point = add(arm, translation);
-    if (norm(point) < 1.5 || !projectVisible(camera, point)) continue;
-    const { pixel, jacobian } = projectWithJacobian(camera, point);
-    rows[i++] = pixel[0];
-    rows[i++] = pixel[1];
+    const turn = Math.atan((x * left[0] + y * left[1] + z * left[2]) / forward),
+      drift = turn * skew;
+    const ax = r0 * x + r1 * y + r2 * z + mx * drift,
+      ay = r3 * x + r4 * y + r5 * z + my * drift,
+      az = r6 * x + r7 * y + r8 * z + mz * drift;
+    const point: Vec3 = [ax + translation[0], ay + translation[1], az + translation[2]];
+    const seen = norm(point) >= 1.5 && visibleProjection(camera, point);
+    if (!seen) continue;
+    rows[i++] = seen.pixel[0];
+    rows[i++] = seen.pixel[1];
     rows[i++] = weightOf(edge);
     rows[i++] = edge.kind === "paint" ? 2 : edge.kind === "upright" ? upright : 1 - upright;
-    for (const byPoint of jacobian) {
-      const byTurn = cross(arm, byPoint);
-      for (let k = 0; k < 3; k++) {
-        rows[i + k] = byTurn[k];
-        rows[i + k + 3] = byPoint[k];
-      }
-      rows[i + 6] = dot(byPoint, drift);
-      i += PARAMETERS;
+    for (let axis = 0; axis < 2; axis++) {
+      const slope = seen.jacobian[axis], a = slope[0], b = slope[1], c = slope[2];
+      rows[i++] = ay * c - az * b;
+      rows[i++] = az * a - ax * c;
+      rows[i++] = ax * b - ay * a;
+      rows[i++] = a;
+      rows[i++] = b;
+      rows[i++] = c;
+      rows[i++] = turn * (a * mx + b * my + c * mz);
     }
   }
   return { maps, rows: rows.subarray(0, i) };

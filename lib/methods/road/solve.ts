@@ -11,6 +11,7 @@ import {
   reportFrames,
   type SolveOptions,
 } from "../estimate.ts";
+import { remember } from "../remember.ts";
 import { type BestOptions, type BestSolution, CLARITY, solveRoadBest } from "./best.ts";
 import type { RoadFeatures } from "./extract.ts";
 import { solveRoadLines, translationGuess, whyNoLines } from "./lines.ts";
@@ -61,7 +62,15 @@ export function solveRoad(extracted: RoadFeatures, options: RoadSolveOptions = {
   const { variant = "best" } = options,
     features = chooseFrames(extracted, options),
     { camera, initial, frames } = features;
-  const lines = solveRoadLines(features), best = solveRoadBest(features, { ...options, lines });
+  const lines = remember(
+    extracted,
+    { stage: "lines", inputs: [options.frames] },
+    () => solveRoadLines(features),
+  );
+  const best = remember(extracted, {
+    stage: "best",
+    inputs: [options.frames, options.speed, options.spinRate],
+  }, () => solveRoadBest(features, { ...options, lines }));
   let { cameraFromLidar, covariance } = best;
   // The edges tell the road ahead from the road behind, which a person does in the paper.
   const agreeing = lines.find((one) =>

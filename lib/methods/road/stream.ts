@@ -46,8 +46,10 @@ export async function* monitorRecording(
       throw error;
     }
   };
-  for (const frame of chosen) {
-    const { input, problem } = await load(frame);
+  let next = chosen.length > 0 ? load(chosen[0]) : undefined;
+  for (const [k, frame] of chosen.entries()) {
+    const { input, problem } = await next!;
+    next = k + 1 < chosen.length ? load(chosen[k + 1]) : undefined;
     yield { frame, ...monitor.update(input), problem };
   }
 }

@@ -1,10 +1,11 @@
 /** From a recording's raw images and scans to the stripe in each frame. */
 import { InputError } from "../../errors.ts";
+import { toGray } from "../../vision/image.ts";
+import { forEachFrame, offload } from "../each_frame.ts";
 import type { Features } from "../estimate.ts";
 import {
   bothSources,
   chosenFrames,
-  forEachFrame,
   type FrameOptions,
   imageSource,
   type Recording,
@@ -39,10 +40,11 @@ export async function extractStripeFeatures(
     task: "Finding the stripe",
     source: (index) =>
       bothSources(imageSource(frames[index].image, camera), scanSource(recording, index)),
-    extract: ([image, scan], index): StripeFrame => ({
+    extract: async ([image, scan], index): Promise<StripeFrame> => ({
       index,
       scanned: findScanStripes(scan, stripeSize && Math.min(...stripeSize)),
-      seen: findImageStripes(image, { camera, stripeSize }).stripes,
+      seen:
+        (await offload(options, findImageStripes, toGray(image), { camera, stripeSize })).stripes,
     }),
   }, options);
   const clicked = chosen.filter((index) => index >= frames.length).map((index) => ({

@@ -2,13 +2,13 @@
 import { InputError, StageError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { norm } from "../../geometry/vector.ts";
-import type { Image } from "../../vision/image.ts";
+import { type Image, toGray } from "../../vision/image.ts";
 import { findRidges } from "../../vision/ridges.ts";
 import { type Lens, type LensOptions, sightChessboards, squareSizeOf } from "../chessboards.ts";
+import { forEachFrame, offload } from "../each_frame.ts";
 import { type Features, NoResultError } from "../estimate.ts";
 import {
   chosenFrames,
-  forEachFrame,
   type FrameFailure,
   type FrameOptions,
   type Recording,
@@ -60,7 +60,7 @@ async function extractDummyViews(
       camera: dummyCamera,
       squareSize: squareSizeOf(recording),
       source,
-      find: (image: Image) => findWalls(image, target.innerCorners),
+      find: (image: Image) => offload(options, findWalls, toGray(image), target.innerCorners),
     };
     const { camera, found, failures } = await sightChessboards(chosen.filter(source), job, {
       ...options,
@@ -110,7 +110,7 @@ export async function extractTrihedronFeatures(
     camera: recording.camera,
     squareSize,
     source: (index) => frames[index].image,
-    find: (image) => findWalls(image, innerCorners),
+    find: (image) => offload(options, findWalls, toGray(image), innerCorners),
   }, options);
   const chosen = [...images.found.keys()],
     dummy = await extractDummyViews(recording, { ...options, chosen, floorOffset });

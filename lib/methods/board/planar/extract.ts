@@ -3,8 +3,9 @@ import { StageError } from "../../../errors.ts";
 import { centroid, distance, length2, norm } from "../../../geometry/vector.ts";
 import { type Scan, startAtGap } from "../../../lidar/scan.ts";
 import { fitScanLine, type ScanLine, scanNoise, splitScan } from "../../../lidar/scan_lines.ts";
+import { forEachFrame } from "../../each_frame.ts";
 import type { Features } from "../../estimate.ts";
-import { forEachFrame, type Recording, scanSource } from "../../recording.ts";
+import { type Recording, scanSource } from "../../recording.ts";
 import { type CameraBoard, outlineSize } from "../camera_board.ts";
 import { type BoardExtractOptions, type BoardSetting, sightBoards } from "../extract.ts";
 

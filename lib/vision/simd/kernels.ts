@@ -1,0 +1,79 @@
+/** The WebAssembly kernels of `tools/simd`, and the scratch memory that they work in. */
+import { StageError } from "../../errors.ts";
+import { BINARY } from "./binary.ts";
+
+/** Their arguments are addresses and sizes, as their sources say. */
+type Kernels = Record<
+  | "gray"
+  | "halveBytes"
+  | "blur"
+  | "tones"
+  | "unitGradients"
+  | "edgeSizes"
+  | "halveFloats"
+  | "enlarge"
+  | "centre"
+  | "quotients",
+  (...args: number[]) => void
+>;
+
+/** A kernel may run this far past the end of an array. */
+const SLACK = 64;
+const PAGE = 65536;
+
+export class Scratch {
+  readonly kernels: Kernels;
+  readonly #memory: WebAssembly.Memory;
+  /** The first free address. */
+  top = PAGE;
+
+  constructor() {
+    const { exports } = new WebAssembly.Instance(
+      new WebAssembly.Module(Uint8Array.from(atob(BINARY), (letter) => letter.charCodeAt(0))),
+    );
+    this.kernels = exports as Kernels;
+    this.#memory = exports.memory as WebAssembly.Memory;
+  }
+
+  /** The address of room that holds anything. Views made before this call may be void after it. */
+  reserve(bytes: number): number {
+    const address = this.top;
+    this.top += 16 * Math.ceil(bytes / 16) + SLACK;
+    if (this.top >= 2 ** 31) {
+      throw new StageError(
+        "image",
+        "it is too large to work on; scale it down, and its intrinsics with it",
+      );
+    }
+    const missing = this.top - this.#memory.buffer.byteLength;
+    if (missing > 0) this.#memory.grow(Math.ceil(missing / PAGE));
+    return address;
+  }
+
+  /** The address of a copy. */
+  put(data: Uint8Array): number {
+    const address = this.reserve(data.length);
+    this.bytes(address, data.length).set(data);
+    return address;
+  }
+
+  bytes(address: number, count: number): Uint8Array {
+    return new Uint8Array(this.#memory.buffer, address, count);
+  }
+
+  floats(address: number, count: number): Float32Array {
+    return new Float32Array(this.#memory.buffer, address, count);
+  }
+}
+
+let shared: Scratch | undefined;
+
+/** Whatever `work` reserves is free again when it returns, so it must copy out what it keeps. */
+export function withScratch<Value>(work: (scratch: Scratch) => Value): Value {
+  const scratch = shared ??= new Scratch(), { top } = scratch;
+  try {
+    return work(scratch);
+  } finally {
+    scratch.top = top;
+  }
+}
