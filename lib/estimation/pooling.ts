@@ -3,7 +3,7 @@
  * noise explains, so that excess is estimated too (restricted maximum likelihood), and frames that
  * disagree by far more still are set aside (Rosner's many-outlier procedure).
  */
-import { inverse, Matrix } from "ml-matrix";
+import { inverted, plus, product, type Rows, transposed } from "./small_matrix.ts";
 import { indices, minBy } from "./statistics.ts";
 
 /** `values + jacobian δ` should be zero, up to `covariance` and the excess. */
@@ -20,7 +20,7 @@ export interface ExcessGroup {
   readonly usual: number;
 }
 
-export interface Pool {
+export interface Pooled {
   /** One standard deviation per group. */
   readonly excess: number[];
   /** The positions of the measurements that do not fit. */
@@ -28,14 +28,14 @@ export interface Pool {
 }
 
 interface Weighted {
-  readonly values: Matrix;
-  readonly jacobian: Matrix;
-  readonly covariance: Matrix;
-  readonly weight: Matrix;
+  readonly values: Rows;
+  readonly jacobian: Rows;
+  readonly covariance: Rows;
+  readonly weight: Rows;
   /** `weight · jacobian`. */
-  readonly gain: Matrix;
-  readonly information: Matrix;
-  readonly pull: Matrix;
+  readonly gain: Rows;
+  readonly information: Rows;
+  readonly pull: Rows;
 }
 
 /** How many frames' worth of belief the usual excess gets. */
@@ -48,25 +48,27 @@ function weigh(
   groups: readonly ExcessGroup[],
   excess: readonly number[],
 ): Weighted {
-  const covariance = new Matrix(one.covariance), jacobian = new Matrix(one.jacobian);
+  const covariance = one.covariance.map((row) => [...row]), { jacobian } = one;
   groups.forEach(({ rows }, g) => {
-    for (const i of rows) covariance.set(i, i, covariance.get(i, i) + excess[g] ** 2);
+    for (const i of rows) covariance[i][i] += excess[g] ** 2;
   });
-  const values = Matrix.columnVector([...one.values]), weight = inverse(covariance);
-  const gain = weight.mmul(jacobian), turned = gain.transpose();
+  const values = one.values.map((value) => [value]),
+    weight = inverted(covariance),
+    gain = product(weight, jacobian),
+    turned = transposed(gain);
   return {
     values,
     jacobian,
     covariance,
     weight,
     gain,
-    information: turned.mmul(jacobian),
-    pull: turned.mmul(values),
+    information: product(turned, jacobian),
+    pull: product(turned, values),
   };
 }
 
-function total(parts: readonly Matrix[]): Matrix {
-  return parts.reduce((sum, part) => sum.add(part), Matrix.zeros(parts[0].rows, parts[0].columns));
+function total(parts: readonly Rows[]): Rows {
+  return parts.reduce((sum, part) => plus(sum, part));
 }
 
 function fitExcess(
@@ -77,16 +79,17 @@ function fitExcess(
   let excess = [...start];
   for (let iteration = 0; iteration < 30; iteration++) {
     const all = measurements.map((one) => weigh(one, groups, excess));
-    const spread = inverse(total(all.map((one) => one.information)));
-    const delta = spread.mmul(total(all.map((one) => one.pull)));
+    const spread = inverted(total(all.map((one) => one.information)));
+    const delta = product(spread, total(all.map((one) => one.pull)));
     const squares = groups.map(() => 0), freedom = groups.map(() => 0);
     for (const { values, weight, gain } of all) {
-      const pulls = weight.mmul(values).sub(gain.mmul(delta)), absorbed = gain.mmul(spread);
+      const pulls = plus(product(weight, values), product(gain, delta), -1),
+        absorbed = product(gain, spread);
       groups.forEach(({ rows }, g) => {
         for (const i of rows) {
-          squares[g] += pulls.get(i, 0) ** 2;
-          freedom[g] += weight.get(i, i);
-          for (let j = 0; j < gain.columns; j++) freedom[g] -= absorbed.get(i, j) * gain.get(i, j);
+          squares[g] += pulls[i][0] ** 2;
+          freedom[g] += weight[i][i];
+          for (let j = 0; j < gain[i].length; j++) freedom[g] -= absorbed[i][j] * gain[i][j];
         }
       });
     }
@@ -107,23 +110,24 @@ function heldOutDistances(all: readonly Weighted[]): number[] {
   const information = total(all.map((one) => one.information)),
     pull = total(all.map((one) => one.pull));
   return all.map((one) => {
-    const spread = inverse(Matrix.sub(information, one.information));
-    const miss = Matrix.sub(one.values, one.jacobian.mmul(spread.mmul(Matrix.sub(pull, one.pull))));
-    const expected = one.jacobian.mmul(spread).mmul(one.jacobian.transpose()).add(one.covariance);
-    return miss.transpose().mmul(inverse(expected)).mmul(miss).get(0, 0);
+    const spread = inverted(plus(information, one.information, -1)),
+      reach = product(one.jacobian, spread);
+    const miss = plus(one.values, product(reach, plus(pull, one.pull, -1)), -1);
+    const expected = plus(product(reach, transposed(one.jacobian)), one.covariance);
+    return product(transposed(miss), product(inverted(expected), miss))[0][0];
   });
 }
 
 export function poolMeasurements(
   measurements: readonly Measurement[],
   groups: readonly ExcessGroup[],
-): Pool {
+): Pooled {
   let kept = indices(measurements.length);
   const pick = (chosen: readonly number[]): Measurement[] => chosen.map((i) => measurements[i]);
   const distances = (chosen: readonly number[], excess: readonly number[]): number[] =>
     heldOutDistances(pick(chosen).map((one) => weigh(one, groups, excess)));
   let excess = fitExcess(measurements, groups, groups.map(({ usual }) => 20 * usual));
-  let pool: Pool = { excess, outliers: [] };
+  let pool: Pooled = { excess, outliers: [] };
   // An outlier inflates the excess and so hides itself and others. So the worst frames are taken
   // out one by one, and all up to the last that stands out from the remainder are rejected.
   const removed: number[] = [], most = Math.min(measurements.length / 3, 6);

@@ -25,7 +25,7 @@ import { boardPose } from "../simulation/board_scene.ts";
 import { spinningLidar } from "../simulation/lidar.ts";
 import { mounting } from "../simulation/rig.ts";
 import type { Setup, TargetPose } from "../simulation/setup.ts";
-import { measure, runStudy, type Sample, type StudyOptions } from "./study.ts";
+import { measure, posesAtBound, runStudy, type Sample, type StudyOptions } from "./study.ts";
 
 type BoardSolver = "plane-only" | "paper" | "similarity" | "best";
 
@@ -99,10 +99,18 @@ export function boardPoseCountStudy(
   return runStudy("Error against poses", (random) => {
     const rig = randomRig(random, options), truth = rig.cameraFromLidar;
     const features = simulateBoardFeatures(randomPoses(Math.max(...counts), random), rig, random);
-    return (["plane-only", "paper", "best"] as const).flatMap((series) =>
-      counts.filter((x) => x >= 3 || series !== "plane-only")
-        .map((x) => measure({ series, x, truth }, () => solveWith(series, features, x)))
+    const bounds = (options.bound ? counts : []).flatMap((x) =>
+      posesAtBound({
+        kind: "board",
+        ...features,
+        frames: features.frames.filter(({ index }) => index < x),
+      }, rig).map((pose) => measure({ series: "bound", x, truth }, () => pose))
     );
+    return (["plane-only", "paper", "best"] as const).flatMap((series) =>
+      counts.filter((x) => x >= 3 || series !== "plane-only").map((x) =>
+        measure({ series, x, truth }, () => solveWith(series, features, x))
+      )
+    ).concat(bounds);
   }, options);
 }
 

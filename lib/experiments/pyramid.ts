@@ -28,7 +28,7 @@ import {
   simulatePyramidFeatures,
 } from "../simulation/pyramid_scene.ts";
 import type { Setup, TargetPose } from "../simulation/setup.ts";
-import { measure, runStudy, type Sample, type StudyOptions } from "./study.ts";
+import { measure, posesAtBound, runStudy, type Sample, type StudyOptions } from "./study.ts";
 
 export interface PyramidStudyOptions extends StudyOptions {
   /** From the camera to the apex, which the paper does not state. Default 1.5 m. */
@@ -127,7 +127,13 @@ export function pyramidNoiseStudy(
         pixelNoise: noise === "pixel" ? x : 0,
         lidar: flashLidar({ rangeNoise: noise === "range" ? x / 1000 : 0 }),
       };
-      return compare(shoot(setup, { ...options, random }), { x, truth: PAPER.cameraFromLidar });
+      const features = shoot(setup, { ...options, random }),
+        at = { x, truth: PAPER.cameraFromLidar };
+      const bounds = options.bound ? posesAtBound({ kind: "pyramid", ...features }, setup) : [];
+      return [
+        ...compare(features, at),
+        ...bounds.map((pose) => measure({ series: "bound", ...at }, () => pose)),
+      ];
     }), options);
 }
 

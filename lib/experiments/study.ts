@@ -1,10 +1,14 @@
 /** Monte Carlo studies: many seeded trials, each giving pose errors under some labels. */
+import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { BoresightError } from "../errors.ts";
 import { Random } from "../estimation/random.ts";
-import { mean, median } from "../estimation/statistics.ts";
-import { type CameraFromLidar, type PoseError, poseError } from "../geometry/transform.ts";
+import { indices, mean, median } from "../estimation/statistics.ts";
+import { type CameraFromLidar, perturb, type PoseError, poseError } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
 import type { Progress } from "../methods/recording.ts";
+import { boundOf } from "../quality/bound.ts";
+import type { AnyFeatures } from "../quality/calibrate.ts";
+import type { Setup } from "../simulation/setup.ts";
 
 /** The error of one solver at one setting in one trial. It is infinite if the solver gave up. */
 export interface Sample extends PoseError {
@@ -22,6 +26,8 @@ export interface StudyOptions {
   /** The number of the first trial, for running a study in parts. Default 0. */
   readonly firstTrial?: number;
   readonly seed?: number;
+  /** Add a series `bound`, where the study has one: the errors of a solver that is on the Cramér-Rao bound. */
+  readonly bound?: boolean;
   readonly onProgress?: (progress: Progress) => void | Promise<void>;
 }
 
@@ -37,6 +43,23 @@ export function measure(
     if (!(thrown instanceof BoresightError)) throw thrown;
   }
   return { series, x, ...error, relativeTranslation: error.translation / norm(truth.translation) };
+}
+
+/** Poses whose errors are drawn from the Cramér-Rao bound of some features, so that any average of them is the bound's. */
+export function posesAtBound(
+  features: Exclude<AnyFeatures, { kind: "road" }>,
+  setup: Setup,
+): CameraFromLidar[] {
+  if (features.frames.length === 0) return [];
+  const covariance = boundOf(features, setup),
+    factor = new CholeskyDecomposition(covariance).lowerTriangularMatrix;
+  const random = new Random(1e12 * covariance[0][0]);
+  return indices(20).map(() =>
+    perturb(
+      setup.cameraFromLidar,
+      factor.mmul(Matrix.columnVector(indices(6).map(() => random.normal()))).getColumn(0),
+    )
+  );
 }
 
 /** Each trial has its own random stream, so its numbers do not depend on the others. */

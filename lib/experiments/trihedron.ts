@@ -21,7 +21,7 @@ import {
   simulateTrihedronFeatures,
   TRIHEDRON_SETUP,
 } from "../simulation/trihedron_scene.ts";
-import { runStudy, type StudyOptions } from "./study.ts";
+import { posesAtBound, runStudy, type StudyOptions } from "./study.ts";
 
 /** One placement, solved one way. Its numbers are NaN if that way failed, as with imaginary roots. */
 export interface PlacementRow {
@@ -67,7 +67,20 @@ export function trihedronPlacementStudy(
           crossing: random.uniform(0.3, 0.45) * Math.tan(tilt),
           bearing: radians(random.uniform(-10, 10)),
         };
-      const features = shoot(placement, options.rangeNoise ?? 0.01, random);
+      const { rangeNoise = 0.01 } = options, features = shoot(placement, rangeNoise, random);
+      const bounds = (options.bound
+        ? posesAtBound({ kind: "trihedron", ...features }, {
+          ...TRIHEDRON_SETUP,
+          lidar: planarLidar({ rangeNoise }),
+        })
+        : [])
+        .map((pose) => ({
+          distance,
+          step: "bound",
+          validation: validationError(pose, TRUTH),
+          baseline: norm(pose.translation),
+          residual: NaN,
+        }));
       return [...TRIHEDRON_STEPS, "best without the trace", "best"].map((step): PlacementRow => {
         let found: { cameraFromLidar: CameraFromLidar; residual?: number };
         try {
@@ -91,7 +104,7 @@ export function trihedronPlacementStudy(
           baseline: norm(cameraFromLidar.translation),
           residual: unit * residual,
         };
-      });
+      }).concat(bounds);
     }), options);
 }
 

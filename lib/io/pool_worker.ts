@@ -17,7 +17,8 @@ type ByName = Readonly<Record<string, unknown>>;
 
 /** The studies need most of the library, so they are loaded only when one is asked for. */
 async function workNamed(name: string): Promise<unknown> {
-  return (stages as ByName)[name] ?? (await import("../experiments/mod.ts") as ByName)[name];
+  return (stages as ByName)[name] ?? (await import("../experiments/mod.ts") as ByName)[name] ??
+    (await import("./spoiled_files.ts") as ByName)[name];
 }
 
 function inParts(error: unknown): PoolReply["error"] {

@@ -1,9 +1,9 @@
 /** What to record: the accuracy that a plan will give, and the pose that would add most. */
-import { inverse as invertMatrix, Matrix } from "ml-matrix";
 import { BoresightError, StageError } from "../errors.ts";
 import { type Covariance, type Spread, spreadOf } from "../estimation/covariance.ts";
 import { Random } from "../estimation/random.ts";
-import { minBy } from "../estimation/statistics.ts";
+import { inverted, plus, type Rows } from "../estimation/small_matrix.ts";
+import { indices, minBy } from "../estimation/statistics.ts";
 import { norm } from "../geometry/vector.ts";
 import { randomPoses } from "../simulation/designs.ts";
 import type { Setup, TargetPose } from "../simulation/setup.ts";
@@ -34,7 +34,7 @@ export interface Prediction extends Spread {
 /** A reachable pose, and the inverse of the covariance that it gives alone. */
 export interface Candidate {
   readonly pose: TargetPose;
-  readonly information: Matrix;
+  readonly information: Rows;
 }
 
 export function drawCandidates(
@@ -52,7 +52,7 @@ export function drawCandidates(
     try {
       return [{
         pose,
-        information: invertMatrix(new Matrix(cramerRaoBound(setup, [pose], random))),
+        information: inverted(cramerRaoBound(setup, [pose], random)),
       }];
     } catch (error) {
       if (error instanceof BoresightError) return [];
@@ -71,10 +71,10 @@ export function bestCandidate(
   candidates: readonly Candidate[],
   covariance: Covariance,
 ): Omit<Advice, "words"> {
-  const known = invertMatrix(new Matrix(covariance.map((row) => [...row])));
+  const known = inverted(covariance);
   const outcomes = candidates.map(({ pose, information }) => ({
     pose,
-    covariance: invertMatrix(Matrix.add(known, information)).to2DArray(),
+    covariance: inverted(plus(known, information)),
   }));
   return minBy(outcomes, (outcome) => {
     const { rotation, translation } = spreadOf(outcome.covariance);
@@ -101,7 +101,7 @@ export function advisePose(
 /** Poses to record, before there is any result: each is the best addition to those before it. */
 export function planPoses(setup: Setup, count: number, options: PlanOptions = {}): TargetPose[] {
   let left = drawCandidates(setup, { candidates: Math.max(120, 4 * count), ...options }),
-    covariance = Matrix.eye(6).to2DArray();
+    covariance = indices(6).map((i) => indices(6).map((j) => +(i === j)));
   const poses: TargetPose[] = [];
   while (poses.length < count && left.length > 0) {
     const best = bestCandidate(left, covariance);

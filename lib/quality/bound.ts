@@ -30,6 +30,7 @@ import { trihedronModel } from "../methods/trihedron/best.ts";
 import { matchCorners } from "../methods/trihedron/match.ts";
 import { simulateFeatures } from "../simulation/designs.ts";
 import type { Setup, TargetPose } from "../simulation/setup.ts";
+import type { AnyFeatures } from "./calibrate.ts";
 
 function covarianceAt<State>(
   problem: LeastSquaresProblem<State>,
@@ -154,8 +155,16 @@ export function cramerRaoBound(
   poses: readonly TargetPose[],
   random: Random = new Random(),
 ): number[][] {
+  return boundOf(simulateFeatures(setup, poses, random), setup);
+}
+
+/** The same for features that were simulated with a setup. */
+export function boundOf(
+  simulated: Exclude<AnyFeatures, { kind: "road" }>,
+  setup: Setup,
+): number[][] {
   const { cameraFromLidar: rough } = setup,
-    features = { ...simulateFeatures(setup, poses, random), initial: { cameraFromLidar: rough } };
+    features = { ...simulated, initial: { cameraFromLidar: rough } };
   if (features.frames.length === 0) {
     throw new StageError("planning", features.failures[0]?.reason ?? "there are no poses");
   }

@@ -1,9 +1,9 @@
 /** The `best` variant: maximum likelihood over corners, ranges, boundary and pattern. */
-import { Matrix } from "ml-matrix";
 import { StageError } from "../../errors.ts";
 import { sigmas, widen } from "../../estimation/covariance.ts";
 import { type LeastSquaresSummary, levenbergMarquardt } from "../../estimation/least_squares.ts";
 import { type ExcessGroup, type Measurement, poolMeasurements } from "../../estimation/pooling.ts";
+import { product, transposed } from "../../estimation/small_matrix.ts";
 import { clamp, indices, median, rms } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import type { Camera } from "../../geometry/camera.ts";
@@ -146,11 +146,11 @@ function measurementsOf({ state, covariance }: LeastSquaresSummary<JointState>):
     if (!own) {
       throw new StageError("solving", "the measurements do not determine the boards' poses");
     }
-    const byPoses = new Matrix(jacobian.map((row) => row.slice(0, 12)));
+    const byPoses = jacobian.map((row) => row.slice(0, 12));
     return {
       values,
       jacobian: jacobian.map((row) => row.slice(12)),
-      covariance: byPoses.mmul(new Matrix(own)).mmul(byPoses.transpose()).to2DArray(),
+      covariance: product(product(byPoses, own), transposed(byPoses)),
     };
   });
 }

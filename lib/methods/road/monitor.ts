@@ -86,15 +86,17 @@ export class RoadMonitor {
   /** The best pose for some frames, if it is clear and clearly better than the present one. */
   #rival(frames: readonly ScoredFrame[], least: number): { clarity: number; better?: Alignment } {
     const model = this.#model(frames), start = atAnchor(model);
-    const climbs = coarsePeaks(lineariseAll(model, start), { reach: radians(2.25), count: 3 }).map(
-      (delta) => {
+    const { clarity } = evidenceFor(model, start);
+    // Edges that still line up can have moved only a little, which saves the wide search.
+    const climbs = clarity > CLARITY.frame
+      ? [align(model, start, [1])]
+      : coarsePeaks(lineariseAll(model, start), { reach: radians(2.25), count: 3 }).map((delta) => {
         const pose = perturb(start.pose, delta),
           likely = { ...model, anchor: pose, sigmas: LIKELY };
         return align(model, align(likely, { ...start, pose }, [2]), [2, 1]);
-      },
-    );
-    const at = align(model, minBy(climbs, ({ score }) => -score)!, [0]);
-    const { clarity } = evidenceFor(model, start), rival = evidenceFor(model, at).clarity;
+      });
+    const at = align(model, minBy(climbs, ({ score }) => -score)!, [0]),
+      rival = evidenceFor(model, at).clarity;
     const { rotation, translation } = poseError(at.pose, start.pose);
     const isBetter = rival > least && rival > MARGIN * clarity &&
       (rotation > radians(0.3) || translation > 0.06);

@@ -1,0 +1,77 @@
+/** `deno task reproduce [PART...]`: every figure of `docs/accuracy.md`, as Markdown tables. */
+import { indices } from "../lib/estimation/statistics.ts";
+import { coverageStudy, summariseCoverage } from "../lib/experiments/coverage.ts";
+import { adviceStudy } from "../lib/experiments/planning.ts";
+import { summariseSpoiled } from "../lib/experiments/spoiled.ts";
+import { averages } from "../lib/experiments/study.ts";
+import { degrees } from "../lib/geometry/angle.ts";
+import { WorkerPool } from "../lib/io/pool.ts";
+import { spoiledFilesStudy } from "../lib/io/spoiled_files.ts";
+import { setupFor } from "../lib/simulation/designs.ts";
+import type { TargetKind } from "../lib/simulation/setup.ts";
+import { markdownTable } from "./markdown.ts";
+import { paperRows } from "./reproduce/papers.ts";
+import { recordingRows } from "./reproduce/recordings.ts";
+
+const KINDS: readonly TargetKind[] = ["board", "planar board", "stripe", "trihedron", "pyramid"];
+
+using pool = new WorkerPool();
+
+async function advice(kind: TargetKind): Promise<Record<string, string>> {
+  const samples = averages(
+    await pool.study(adviceStudy, { setup: setupFor(kind), trials: kind === "board" ? 160 : 48 }),
+    "mean",
+  );
+  const cells = samples.map((
+    { series, x, rotation, translation },
+  ) => [
+    `${x} ${series}`,
+    `${degrees(rotation).toFixed(3)}°, ${(1000 * translation).toFixed(2)} mm`,
+  ]);
+  return { method: kind, ...Object.fromEntries(cells) };
+}
+
+const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
+  papers: { title: "The papers' experiments. Ours are all simulated", rows: () => paperRows(pool) },
+  recordings: {
+    title: "Whole recordings: the distance from each one's reference",
+    rows: recordingRows,
+  },
+  coverage: {
+    title: "Whether the uncertainty holds, in simulation",
+    rows: async () =>
+      summariseCoverage(
+        (await Promise.all(
+          KINDS.map((kind) => pool.study(coverageStudy, { setup: setupFor(kind), trials: 400 })),
+        )).flat(),
+      ),
+  },
+  spoiled: {
+    title: "Simulated recordings, spoiled and run from files",
+    rows: async () =>
+      summariseSpoiled(
+        await pool.study(spoiledFilesStudy, {
+          trials: 22,
+          methods: [
+            "road",
+            ...indices(2).flatMap(() => ["board", "stripe", "trihedron", "pyramid"] as const),
+          ],
+        }),
+      ),
+  },
+  advice: {
+    title: "Mean error from advised and from random poses, in simulation",
+    rows: () => Promise.all((["board", "trihedron", "pyramid"] as const).map(advice)),
+  },
+};
+
+const names = Deno.args.length > 0 ? Deno.args : Object.keys(PARTS), start = performance.now();
+if (names.some((name) => !Object.hasOwn(PARTS, name))) {
+  console.error(`The parts are: ${Object.keys(PARTS).join(", ")}`);
+  Deno.exit(2);
+}
+for (const name of names) {
+  const { title, rows } = PARTS[name];
+  console.log(`## ${title}\n\n${markdownTable((await rows()).map((row) => ({ ...row })))}\n`);
+  console.error(`${name} done after ${((performance.now() - start) / 1000).toFixed(0)} s`);
+}

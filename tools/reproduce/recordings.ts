@@ -1,0 +1,50 @@
+/** Both variants on whole recordings, against their references. */
+import { readdirSync } from "node:fs";
+import { basename, join } from "node:path";
+import { showProgress } from "../../lib/cli/command.ts";
+import { attempt } from "../../lib/display/cards.ts";
+import { spreadOf } from "../../lib/estimation/covariance.ts";
+import { poseError } from "../../lib/geometry/transform.ts";
+import { CATALOGUE, downloadDataset } from "../../lib/io/catalogue.ts";
+import { openRecording, readReference } from "../../lib/io/recording.ts";
+import { calibrate } from "../../lib/quality/calibrate.ts";
+import type { Result } from "../../lib/quality/result.ts";
+import { formatPoseError } from "../../lib/quality/summary.ts";
+
+/** Those of the local copy, or else those that the catalogue can fetch. */
+async function folders(): Promise<string[]> {
+  const copy = Deno.env.get("BORESIGHT_TEST_DATA");
+  if (copy) {
+    return readdirSync(join(copy, "recordings")).sort().map((name) =>
+      join(copy, "recordings", name)
+    );
+  }
+  const fetched: string[] = [];
+  for (const dataset of CATALOGUE.filter(({ recording }) => recording)) {
+    const folder = await attempt(() => downloadDataset(dataset, { onProgress: showProgress }));
+    if (typeof folder === "string") fetched.push(folder);
+    else console.error(`warning: ${folder.notes?.join(" ")}`);
+  }
+  return fetched;
+}
+
+export async function recordingRows(): Promise<Record<string, string>[]> {
+  const rows: Record<string, string>[] = [];
+  for (const folder of await folders()) {
+    const recording = await openRecording(folder), reference = await readReference(folder);
+    const best = await calibrate(recording),
+      paper = await attempt(() => calibrate(recording, { variant: "paper" }));
+    const miss = ({ cameraFromLidar }: Result): string =>
+      reference ? formatPoseError(poseError(cameraFromLidar, reference)) : "no reference";
+    rows.push({
+      recording: basename(folder),
+      kind: /rendered/.test(basename(folder)) ? "simulated" : "real",
+      frames: `${best.frames.filter(({ used }) => used).length} of ${best.frames.length}`,
+      paper: "figure" in paper ? "no result" : miss(paper),
+      best: miss(best),
+      "stated 1σ": formatPoseError(spreadOf(best.covariance)),
+      verdict: best.verdict.level,
+    });
+  }
+  return rows;
+}
