@@ -19,7 +19,7 @@ using pool = new WorkerPool();
 
 async function advice(kind: TargetKind): Promise<Record<string, string>> {
   const samples = averages(
-    await pool.study(adviceStudy, { setup: setupFor(kind), trials: kind === "board" ? 160 : 48 }),
+    await pool.study(adviceStudy, { setup: setupFor(kind), trials: kind === "board" ? 160 : 32 }),
     "mean",
   );
   const cells = samples.map((

@@ -3,7 +3,14 @@ import { spreadOf } from "../estimation/covariance.ts";
 import { Random } from "../estimation/random.ts";
 import { type CameraFromLidar, perturb } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
-import { bestCandidate, drawCandidates, type PlanOptions } from "../quality/advice.ts";
+import { remember } from "../methods/remember.ts";
+import {
+  bestCandidate,
+  type Candidate,
+  drawCandidates,
+  NOTHING_KNOWN,
+  type PlanOptions,
+} from "../quality/advice.ts";
 import { cramerRaoBound } from "../quality/bound.ts";
 import { solveFeatures } from "../quality/calibrate.ts";
 import type { Result } from "../quality/result.ts";
@@ -17,7 +24,7 @@ function roughly(truth: CameraFromLidar): CameraFromLidar {
 }
 
 /**
- * `advised` poses, of which only the first is random, against twice as many random ones. The advice
+ * `advised` poses against as many, and twice as many, random ones. The advice
  * follows each result's covariance, and knows the mounting only to a few degrees and centimetres.
  */
 export function adviceStudy(
@@ -25,14 +32,26 @@ export function adviceStudy(
 ): Promise<Sample[]> {
   const { setup, advised = 5 } = options, truth = setup.cameraFromLidar;
   const initial = { cameraFromLidar: roughly(truth) };
-  const candidates = drawCandidates({ ...setup, ...initial }, options);
-  return runStudy("Advised against random", (random) => {
+  // Every ten trials get new candidates, so that no one plan's luck decides the study.
+  const owner = {},
+    candidatesFor = (group: number): Candidate[] =>
+      remember(
+        owner,
+        { stage: "candidates", inputs: group },
+        () =>
+          drawCandidates({ ...setup, ...initial }, {
+            ...options,
+            seed: 1000 * (options.seed ?? 1) + group,
+          }),
+      );
+  return runStudy("Advised against random", (random, trial) => {
+    const candidates = candidatesFor(Math.floor(trial / 10));
     const solve = (poses: readonly TargetPose[], seed: number): Result =>
       solveFeatures({ ...simulateFeatures(setup, poses, new Random(seed)), initial });
     // One seed for all solves of a plan, so that a pose once recorded keeps its noise.
     const seed = random.integer(1e9), drawn = randomPoses(setup, 2 * advised, random);
     const follow = (): CameraFromLidar => {
-      const poses = drawn.slice(0, 1);
+      const poses = [bestCandidate(candidates, NOTHING_KNOWN).pose];
       while (poses.length < advised) {
         const left = candidates.filter(({ pose }) => !poses.includes(pose));
         poses.push(bestCandidate(left, solve(poses, seed).covariance).pose);

@@ -3,6 +3,8 @@ import { type Covariance, mahalanobisSquared, widen } from "../estimation/covari
 import { median } from "../estimation/statistics.ts";
 import { degrees, radians } from "../geometry/angle.ts";
 import type { Camera } from "../geometry/camera.ts";
+import { norm } from "../geometry/vector.ts";
+import type { BoardPose } from "../vision/board_pose.ts";
 import type { LensDoubt, LensEstimate } from "../vision/intrinsics.ts";
 import type { Finding } from "./estimate.ts";
 
@@ -50,8 +52,11 @@ export function allowForFlaws(covariance: number[][], freed: FreedFit): number[]
 
 export function checkScale(
   freed: FreedFit,
-  squareSize: number,
-  measure = "the board",
+  { squareSize, boards, measure = "the board" }: {
+    squareSize: number;
+    boards: readonly BoardPose[];
+    measure?: string;
+  },
 ): Finding | undefined {
   const error = Math.abs(freed.boardScale - 1);
   if (flaws(freed).scale && error > 0.015) {
@@ -62,7 +67,9 @@ export function checkScale(
       }, but target.squareSize says ${millimetres(squareSize, 1)}. Measure ${measure} again.`,
     };
   }
-  return freed.scaleSigma < 0.01 ? undefined : {
+  // An error in scale that these frames would miss must not be one that moves the pose by 5 cm.
+  const range = median(boards.map(({ cameraFromBoard }) => norm(cameraFromBoard.translation)));
+  return freed.scaleSigma < Math.min(0.01, 0.05 / SIGNIFICANT / range) ? undefined : {
     level: "weak",
     reason:
       "These frames cannot confirm target.squareSize, and each per cent of error in it moves the pose by a per cent of the target's distance. Add frames at other distances.",
@@ -95,7 +102,11 @@ export function checkHiddenFlaw(freed: FreedFit, suspects: string): Finding | un
   const { offset, scale } = flaws(freed),
     [turn, shift] = [0, 3].map((at) => Math.hypot(...freed.shift.slice(at, at + 3)));
   // A hint is enough where the flaw would be grave.
-  const isHinted = shift > 0.03 && Math.abs(freed.rangeOffset) > 2 * freed.offsetSigma;
+  const isHinted = shift > 0.03 &&
+    Math.max(
+        Math.abs(freed.rangeOffset) / freed.offsetSigma,
+        Math.abs(freed.boardScale - 1) / freed.scaleSigma,
+      ) > 2;
   return offset || scale || !(isHinted || freed.isFlawed && (turn > radians(0.2) || shift > 0.01))
     ? undefined
     : {

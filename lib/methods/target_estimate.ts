@@ -64,11 +64,11 @@ export function targetEstimate(
       checkIntrinsics(features),
       checkAgreement({ used: used.length, others: outliers.length + match.failures.length }),
       checkReprojection(used.flatMap(({ boards }) => boards.map(({ rmsPixels }) => rmsPixels))),
-      checkScale(
-        freed,
-        features.squareSize,
-        method === "trihedron" ? "the boards and target.floorOffset" : undefined,
-      ),
+      checkScale(freed, {
+        ...features,
+        boards: used.flatMap(({ boards }) => boards),
+        measure: method === "trihedron" ? "the boards and target.floorOffset" : undefined,
+      }),
       checkRangeOffset(freed),
       checkHiddenFlaw(freed, "the LiDAR's range offset and target.squareSize"),
       checkDisagreement(fit.inflation),

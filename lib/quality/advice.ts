@@ -37,6 +37,9 @@ export interface Candidate {
   readonly information: Rows;
 }
 
+/** The covariance before the first pose. */
+export const NOTHING_KNOWN: Covariance = indices(6).map((i) => indices(6).map((j) => +(i === j)));
+
 export function drawCandidates(
   setup: Setup,
   { candidates: count = 120, seed = 1 }: PlanOptions,
@@ -101,7 +104,7 @@ export function advisePose(
 /** Poses to record, before there is any result: each is the best addition to those before it. */
 export function planPoses(setup: Setup, count: number, options: PlanOptions = {}): TargetPose[] {
   let left = drawCandidates(setup, { candidates: Math.max(120, 4 * count), ...options }),
-    covariance = indices(6).map((i) => indices(6).map((j) => +(i === j)));
+    covariance = NOTHING_KNOWN;
   const poses: TargetPose[] = [];
   while (poses.length < count && left.length > 0) {
     const best = bestCandidate(left, covariance);

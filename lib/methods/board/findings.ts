@@ -79,7 +79,7 @@ export function boardFindings(solution: BestSolution, features: BoardFeatures): 
     checkIntrinsics(features),
     checkAgreement({ used: used.length, others: features.frames.length - used.length }),
     checkReprojection(used.map(({ pair }) => pair.seen.rmsPixels)),
-    checkScale(freed, features.target.squareSize),
+    checkScale(freed, { ...features.target, boards: used.map(({ pair }) => pair.seen) }),
     checkRangeOffset(freed),
     ...[frameCount, disagreement, sharedErrors, boundary].map((check) => check(solution)),
     cornerCount(solution, features),
