@@ -9,7 +9,7 @@ import { projectPath } from "../lib/io/project.ts";
 import { execute } from "./execute.ts";
 import { codeCell, readNotebook } from "./notebook_file.ts";
 
-export const EXECUTIONS = 300;
+const EXECUTIONS = 300;
 
 /** How many results a kernel loses: that of a Deno binary, or else the pinned one. */
 export async function lostResults(deno?: string): Promise<number> {

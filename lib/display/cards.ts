@@ -56,6 +56,7 @@ export function errorTable(
   );
 }
 
+/** A result's verdict, uncertainty and both transforms. */
 export function resultCard(result: Result): Card {
   const { method, variant, verdict, frames } = result, left = frames.filter((frame) => !frame.used);
   const spread = formatSigmas(result);

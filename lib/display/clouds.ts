@@ -40,6 +40,7 @@ export function pointsLayer(
   return { ...look, style: "points", positions: new Float32Array(positions), values };
 }
 
+/** Line segments, each from its two ends. */
 export function linesLayer(
   segments: readonly (readonly [Vec3, Vec3])[],
   look: LayerLook,
@@ -71,7 +72,7 @@ export function axesLayers<F extends string>(
 }
 
 /** Both sensors' axes, and the camera's frustum. */
-export function sensorLayers({ camera, cameraFromLidar }: Calibration, length = 0.3): CloudLayer[] {
+function sensorLayers({ camera, cameraFromLidar }: Calibration, length = 0.3): CloudLayer[] {
   const lidarFromCamera = invert(cameraFromLidar), { width, height } = camera;
   const rim = ([[0, 0], [width, 0], [width, height], [0, height]] as Vec2[]).flatMap(([u, v]) => {
     // The corners of a fisheye image may lie outside the lens's circle.
@@ -105,6 +106,7 @@ export interface CloudViewOptions {
   readonly calibration?: Calibration;
 }
 
+/** An orbitable view of some layers. */
 export function cloudView(layers: readonly CloudLayer[], options: CloudViewOptions): CloudView {
   const { title, colorBy = "height", calibration } = options;
   const toLidar = calibration && invert(calibration.cameraFromLidar).rotation;

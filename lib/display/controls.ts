@@ -2,10 +2,12 @@
 import { radians } from "../geometry/angle.ts";
 import type { Choice, Control, FramePicker, Slider, Toggle } from "./figure.ts";
 
+/** A number between two limits. Code receives `mm` as metres, `°` as radians and `%` as a share. */
 export function slider(label: string, range: Omit<Slider, "control" | "label">): Slider {
   return { control: "slider", label, ...range };
 }
 
+/** A switch. */
 export function toggle(label: string, value: boolean): Toggle {
   return { control: "toggle", label, value };
 }

@@ -179,6 +179,7 @@ export function isFigure(value: unknown): value is Figure {
     ["card", "plot", "cloud", "image", "group", "explorer"].includes(`${value.figure}`);
 }
 
+/** Figures side by side. */
 export function group(...figures: readonly Figure[]): Group {
   return { figure: "group", figures };
 }

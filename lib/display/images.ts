@@ -9,6 +9,7 @@ import type { ImageMarks, ImageView } from "./figure.ts";
 
 const MAX_OVERLAY_POINTS = 40_000;
 
+/** A zoomable image with marks on it. */
 export function imageView(
   image: Image,
   { title, marks = [] }: { title: string; marks?: readonly ImageMarks[] },

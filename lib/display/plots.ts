@@ -14,6 +14,7 @@ export interface PlotOptions {
   readonly equalAxes?: boolean;
 }
 
+/** A plot of some series. */
 export function plot(series: readonly Series[], { title, x, y, equalAxes }: PlotOptions): Plot {
   const axis = (given: string | Axis): Axis => typeof given === "string" ? { label: given } : given;
   return { figure: "plot", title, x: axis(x), y: axis(y), series, equalAxes };

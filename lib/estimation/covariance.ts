@@ -47,6 +47,7 @@ export interface Spread {
   readonly translation: number;
 }
 
+/** The root of a covariance's trace, for rotation and for translation. */
 export function spreadOf(covariance: Covariance): Spread {
   const all = sigmas(covariance);
   return { rotation: Math.hypot(...all.slice(0, 3)), translation: Math.hypot(...all.slice(3)) };

@@ -25,6 +25,7 @@ export function quantile(values: ArrayLike<number>, fraction: number): number {
   return high === low ? low : low + (at - Math.floor(at)) * (high - low);
 }
 
+/** The middle value. */
 export function median(values: ArrayLike<number>): number {
   return quantile(values, 0.5);
 }

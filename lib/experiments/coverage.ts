@@ -20,10 +20,10 @@ export interface CoverageTrial {
 }
 
 /** The 95 % point of χ² with six degrees of freedom. */
-export const REGION_95 = 12.592;
+const REGION_95 = 12.592;
 
 /** How many poses make a usual recording. */
-export const USUAL_POSES: Readonly<Record<TargetKind, number>> = {
+const USUAL_POSES: Readonly<Record<TargetKind, number>> = {
   "board": 6,
   "planar board": 15,
   "stripe": 30,

@@ -36,6 +36,7 @@ import { simulateStripeRecording } from "../simulation/stripe_scene.ts";
 import { simulateTrihedronRecording } from "../simulation/trihedron_scene.ts";
 import { runStudy, type StudyOptions } from "./study.ts";
 
+/** The mistakes that `spoil` can make. */
 export const SPOILERS = [
   "nothing",
   "squares 5 % off",

@@ -4,6 +4,7 @@ import type { Random } from "../estimation/random.ts";
 import { radians } from "../geometry/angle.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
+import type { Placement } from "../simulation/corner.ts";
 import { solveTrihedronBest } from "../methods/trihedron/best.ts";
 import type { TrihedronFeatures } from "../methods/trihedron/extract.ts";
 import { controlPoints, squaredLegs } from "../methods/trihedron/hu.ts";
@@ -14,13 +15,9 @@ import {
   type TrihedronStep,
   validationError,
 } from "../methods/trihedron/paper.ts";
+import { cornerPose, TRIHEDRON_SETUP } from "../simulation/corner.ts";
 import { planarLidar } from "../simulation/lidar.ts";
-import {
-  cornerPose,
-  type Placement,
-  simulateTrihedronFeatures,
-  TRIHEDRON_SETUP,
-} from "../simulation/trihedron_scene.ts";
+import { simulateTrihedronFeatures } from "../simulation/trihedron_scene.ts";
 import { posesAtBound, runStudy, type StudyOptions } from "./study.ts";
 
 /** One placement, solved one way. Its numbers are NaN if that way failed, as with imaginary roots. */

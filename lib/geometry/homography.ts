@@ -3,7 +3,7 @@ import { EigenvalueDecomposition } from "ml-matrix";
 import { apply, inverse, type Mat3, multiply } from "./matrix3.ts";
 import type { Vec2 } from "./vector.ts";
 
-export function applyHomography(homography: Mat3, [x, y]: Vec2): Vec2 {
+function applyHomography(homography: Mat3, [x, y]: Vec2): Vec2 {
   const [u, v, w] = apply(homography, [x, y, 1]);
   return [u / w, v / w];
 }

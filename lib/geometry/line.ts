@@ -21,10 +21,12 @@ export function projectOnLine<F extends string>(line: Line<F>, point: Vec3): Vec
   return addScaled(line.point, line.direction, dot(subtract(point, line.point), line.direction));
 }
 
+/** The perpendicular distance of a point from a line. */
 export function distanceToLine<F extends string>(line: Line<F>, point: Vec3): number {
   return norm(cross(subtract(point, line.point), line.direction));
 }
 
+/** A line in another frame. */
 export function transformLine<A extends string, B extends string>(
   aFromB: Transform<A, B>,
   line: Line<NoInfer<B>>,

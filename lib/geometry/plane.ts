@@ -44,6 +44,7 @@ export function intersectRay<F extends string>(plane: Plane<F>, ray: Vec3): Vec3
   return scale(ray, -plane.offset / dot(plane.normal, ray));
 }
 
+/** A plane in another frame. */
 export function transformPlane<A extends string, B extends string>(
   aFromB: Transform<A, B>,
   plane: Plane<NoInfer<B>>,

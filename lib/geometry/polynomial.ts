@@ -25,7 +25,7 @@ export function quadraticRoots(a: number, b: number, c: number): number[] {
 }
 
 /** Ferrari's method. */
-export function quarticRoots([lead, ...rest]: readonly number[]): number[] {
+function quarticRoots([lead, ...rest]: readonly number[]): number[] {
   const [a, b, c, d] = rest.map((value) => value / lead);
   const p = b - 3 * a * a / 8,
     q = c - a * b / 2 + a ** 3 / 8,

@@ -29,6 +29,7 @@ export interface PoseError {
   readonly translation: number;
 }
 
+/** The transform that moves nothing. */
 export function identity<To extends string, From extends string = To>(): Transform<To, From> {
   return { rotation: IDENTITY3, translation: [0, 0, 0] };
 }
@@ -44,6 +45,7 @@ export function compose<A extends string, B extends string, C extends string>(
   };
 }
 
+/** The same transform in the opposite direction. */
 export function invert<A extends string, B extends string>(
   aFromB: Transform<A, B>,
 ): Transform<B, A> {
@@ -53,6 +55,7 @@ export function invert<A extends string, B extends string>(
   };
 }
 
+/** `R p + t`. */
 export function transformPoint<A extends string, B extends string>(
   aFromB: Transform<A, B>,
   point: Vec3,
@@ -86,6 +89,7 @@ export function poseDelta<A extends string, B extends string>(
   ];
 }
 
+/** How far a pose is from a reference. */
 export function poseError<A extends string, B extends string>(
   pose: Transform<A, B>,
   reference: Transform<NoInfer<A>, NoInfer<B>>,
@@ -96,6 +100,7 @@ export function poseError<A extends string, B extends string>(
   };
 }
 
+/** A transform as the rows of a 4×4 matrix. */
 export function toMatrix<A extends string, B extends string>(pose: Transform<A, B>): number[][] {
   return [...pose.rotation.map((row, i) => [...row, pose.translation[i]]), [0, 0, 0, 1]];
 }

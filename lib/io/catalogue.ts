@@ -36,6 +36,7 @@ export interface DownloadOptions {
   readonly onProgress?: (progress: Progress) => void | Promise<void>;
 }
 
+/** The public data sets that `downloadDataset` can fetch. */
 export const CATALOGUE: readonly Dataset[] = listed;
 
 const TIMEOUT_MS = 300_000;

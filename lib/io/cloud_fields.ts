@@ -10,7 +10,7 @@ export interface CloudFile extends PointCloud {
 }
 
 /** The most points in one cloud. */
-export const MAX_POINTS = 50_000_000;
+const MAX_POINTS = 50_000_000;
 
 export const METRES: Readonly<Record<string, number>> = {
   m: 1,

@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { InputError, messageOf } from "../errors.ts";
 
 /** The largest file that is read whole. */
-export const MAX_FILE_BYTES = 2 ** 31;
+const MAX_FILE_BYTES = 2 ** 31;
 
 function explain(error: unknown): string {
   if (error instanceof Deno.errors.NotFound) return "no such file";

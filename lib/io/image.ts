@@ -5,7 +5,7 @@ import type { Image } from "../vision/image.ts";
 import { readBytes } from "./files.ts";
 
 /** The largest image that is decoded. */
-export const MAX_PIXELS = 200_000_000;
+const MAX_PIXELS = 200_000_000;
 
 /** Whether bytes start like a PNG or a JPEG. */
 export function isImage(bytes: Uint8Array): boolean {

@@ -20,7 +20,7 @@ import { formatJson, parseJson } from "./text.ts";
 const INDEX = "recording.json";
 
 function indexOf(folder: string): string {
-  return folder.endsWith(".json") ? folder : join(folder, INDEX);
+  return /\.json$/i.test(folder) ? folder : join(folder, INDEX);
 }
 
 /** A path of the recording, which may have been written on Windows. */

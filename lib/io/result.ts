@@ -45,6 +45,7 @@ export async function saveResult(
   await writeAtomically(path, `${resultToJson(result)}\n`, options);
 }
 
+/** Reads a result that `saveResult` or `calibrate --out` wrote. */
 export async function readResult(path: string): Promise<Result> {
   const stored = validate(resultSchema, parseJson(await readBytes(path), path), path);
   return { ...stored, lidarFromCamera: invert(stored.cameraFromLidar) };

@@ -11,7 +11,9 @@ export interface Table {
   column(index: number): Float64Array;
 }
 
-const COMMENT = /^\s*(#|\/\/|%)/;
+/** A spreadsheet's `#DIV/0!` or `#N/A` starts no comment. */
+const COMMENT = /^\s*(#(?![A-Z/0]+[!?]|N\/A)|\/\/|%)/;
+const UNIT = /^[[(]?(m|cm|mm|deg|degrees|°|rad|radians|px|-|)[\])]?$/i;
 
 /** The separator of the data rows, judged near the end, where no title or header can mislead. */
 function delimiterOf(lines: readonly string[]): string | undefined {
@@ -41,16 +43,32 @@ export function parseTable(text: string, name: string, minWidth: number): Table 
     parseNumber(cell) ?? parseNumber(cell.replace(",", "."));
   const isData = (row: readonly string[]): boolean =>
     row.filter((cell) => number(cell) !== undefined).length >= minWidth;
-  const first = rows.findIndex(isData);
-  if (first < 0) throw new InputError(name, `has no row of at least ${minWidth} numbers`);
-
-  const width = rows[first].findLastIndex((cell) => cell !== "") + 1;
-  // The header is the last line above the data that has a name for each column. It may be a comment.
-  const names = lines.slice(0, first).map((line) => {
+  const full = rows.findIndex(isData);
+  if (full < 0) throw new InputError(name, `has no row of at least ${minWidth} numbers`);
+  const width = rows[full].findLastIndex((cell) => cell !== "") + 1;
+  const above = lines.slice(0, full).map((line) => {
     const bare = line.replace(COMMENT, "");
     if (delimiter === undefined) return words(bare.replace(/\s+(?=[[(])/g, ""));
     return bare.split(delimiter).map((cell) => cell.trim().replace(/^"(.*)"$/, "$1"));
-  }).findLast((cells) => cells.length >= width && cells.filter(Boolean).length >= minWidth);
+  });
+  // The header is the last line above the data that has a name for each column. It may be a comment.
+  const isUnits = (cells: readonly string[] = []): boolean =>
+    cells.length >= width && cells.every((cell) => UNIT.test(cell));
+  const header = above.findLastIndex((cells) =>
+    cells.length >= width && cells.filter(Boolean).length >= minWidth && !isUnits(cells) &&
+    cells.every((cell) => number(cell) === undefined)
+  );
+  const units = isUnits(above[header + 1])
+    ? above[header + 1].map((cell) => cell.replace(/[^\p{L}°]/gu, ""))
+    : [];
+  const names = above[header]?.map((cell, k) => units[k] ? `${cell} (${units[k]})` : cell);
+  // Below a header, a row that lacks a number is still data.
+  const first = names
+    ? rows.findIndex((row, line) =>
+      line > header &&
+      (isData(row) || row.length >= width && row.some((cell) => number(cell) !== undefined))
+    )
+    : full;
   const body = rows.map((_, line) => line).slice(first).filter((line) =>
     rows[line].some(Boolean) && rows[line][0] + rows[line][1] !== (names && names[0] + names[1])
   );

@@ -30,6 +30,7 @@ export function pointsOf(cloud: PointCloud): Vec3[] {
   return points;
 }
 
+/** A cloud without intensity or rings. */
 export function cloudFromPoints(points: readonly Vec3[]): PointCloud {
   const positions = new Float64Array(3 * points.length);
   points.forEach((point, i) => positions.set(point, 3 * i));
@@ -62,6 +63,7 @@ export function filterPoints(
   return selectPoints(cloud, kept);
 }
 
+/** The points inside a box. */
 export function cropCloud(cloud: PointCloud, { min, max }: Box): PointCloud {
   return filterPoints(
     cloud,
@@ -70,6 +72,7 @@ export function cropCloud(cloud: PointCloud, { min, max }: Box): PointCloud {
   );
 }
 
+/** A cloud in another frame. */
 export function transformCloud<A extends string, B extends string>(
   aFromB: Transform<A, B>,
   cloud: PointCloud,

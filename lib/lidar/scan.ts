@@ -38,6 +38,7 @@ export function beamStep({ angles }: Scan): number {
   return median(angles.subarray(1).map((angle, i) => angle - angles[i]));
 }
 
+/** A scan's returns as points with z = 0. */
 export function cloudFromScan(scan: Scan): PointCloud {
   const count = scan.angles.length, positions = new Float64Array(3 * count);
   for (let i = 0; i < count; i++) positions.set(beamPoint(scan, i), 3 * i);

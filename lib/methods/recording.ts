@@ -106,6 +106,7 @@ export interface FrameFailure {
   readonly reason: string;
 }
 
+/** A source for data that is already loaded. */
 export function inMemory<Data>(name: string, data: Data): Source<Data> {
   return { name, load: () => Promise.resolve(data) };
 }

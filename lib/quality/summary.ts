@@ -23,6 +23,7 @@ export function formatSigmas({ covariance }: Pick<Result, "covariance">): string
   );
 }
 
+/** A result as the command line prints it. */
 export function formatResult(result: Result): string {
   const { method, variant, verdict, frames } = result, spread = formatSigmas(result);
   const left = frames.filter((frame) => !frame.used);

@@ -11,6 +11,7 @@ import {
   simulateBoardFeatures,
   simulatePlanarBoardFeatures,
 } from "./board_features.ts";
+import { drawCornerPose, TRIHEDRON_SETUP } from "./corner.ts";
 import {
   drawPyramidPose,
   PYRAMID_SETUP,
@@ -25,7 +26,7 @@ import {
   type TargetPose,
 } from "./setup.ts";
 import { drawStripePose, simulateStripeFeatures, STRIPE_SETUP } from "./stripe_scene.ts";
-import { drawCornerPose, simulateTrihedronFeatures, TRIHEDRON_SETUP } from "./trihedron_scene.ts";
+import { simulateTrihedronFeatures } from "./trihedron_scene.ts";
 
 interface Design {
   readonly setup: Setup;

@@ -60,6 +60,7 @@ export function spinningLidar(
   };
 }
 
+/** By default a rosette of 40,000 points within 70°. */
 export function solidStateLidar(changes: Partial<LidarModel> = {}): LidarModel {
   return {
     pattern: { kind: "rosette", fieldOfView: radians(70), points: 40_000 },
@@ -85,6 +86,7 @@ export function planarLidar(
   };
 }
 
+/** By default 320×240 pixels with 25 mm of range noise. */
 export function flashLidar(changes: Partial<LidarModel> = {}): LidarModel {
   const image = {
     model: "flash",

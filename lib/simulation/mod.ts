@@ -14,9 +14,5 @@ export { mounting, type Simulation } from "./rig.ts";
 export { type RoadSceneOptions, simulateRoadRecording } from "./road_scene.ts";
 export type { Setup, TargetKind, TargetPose } from "./setup.ts";
 export { simulateStripeRecording, simulateSweep, type StripeSceneOptions } from "./stripe_scene.ts";
-export {
-  cornerPose,
-  type Placement,
-  simulateTrihedronRecording,
-  type TrihedronSceneOptions,
-} from "./trihedron_scene.ts";
+export { cornerPose, type Placement } from "./corner.ts";
+export { simulateTrihedronRecording, type TrihedronSceneOptions } from "./trihedron_scene.ts";

@@ -128,6 +128,7 @@ function surroundings(random: Random): Scene {
   return [...room([9, 8, 3]), ...clutter(12, [3, 3.7], random)];
 }
 
+/** A stripe in a cluttered room. Its frames are ray-cast when they are loaded. */
 export function simulateStripeRecording(
   { poses = 24, outliers = 0, seed = 1, ...changes }: StripeSceneOptions = {},
 ): Simulation {

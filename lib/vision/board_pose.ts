@@ -37,6 +37,7 @@ export interface BoardPose {
   readonly rmsPixels: number;
 }
 
+/** A detected chessboard's corners, with their places on a board whose origin is its middle. */
 export function cornerMatches(board: Chessboard, squareSize: number): CornerMatches {
   const [columns, rows] = board.size;
   return {

@@ -25,6 +25,7 @@ export interface Region {
   readonly height: number;
 }
 
+/** An image's luminance. A gray image is given back as it is. */
 export function toGray(image: Image): Image {
   if (image.channels === 1) return image;
   const { width, height } = image, count = width * height;

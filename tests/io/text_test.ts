@@ -22,6 +22,7 @@ Deno.test("a table gives the same cloud however it was saved", async () => {
     "X (mm),Y [mm],z_mm,intensity\n1500,2000,-3000,7\n4000,5250,6000,8",
     '"x","y","z","intensity"\n"1,5","2","-3","7"\n"4","5,25","6","8"\n',
     "1.5 2 -3 7\n4 5.25 6 8",
+    "x,y,z,intensity\nmm,mm,[mm],-\n1500,2000,-3000,7\n4000,5250,6000,8",
   ];
   for (const form of forms) {
     const { positions, intensity } = await decodeCloud(
@@ -41,6 +42,15 @@ Deno.test("a scan's units are honoured, and asked for where they are not named",
     /a.csv: .*name the column "angle \(deg\)"/,
   );
   await assert.rejects(read("angle,range\n0,1000\n1,2000\n"), /name the column "range \(mm\)"/);
+});
+
+Deno.test("a damaged first row is neither a header nor a comment", async () => {
+  for (const cell of ["#DIV/0!", "n/a"]) {
+    await assert.rejects(
+      decodeCloud(encode(`z,y,x\n${cell},2,3\n4,5,6\n`), "a.csv"),
+      /line 2, column 1: .* is not a number/,
+    );
+  }
 });
 
 Deno.test("a mistyped key of recording.json is named", async () => {

@@ -3,8 +3,7 @@ import * as bs from "boresight";
 import { clamp, indices, sum } from "../../lib/estimation/statistics.ts";
 import { readPlainNumbers } from "../../lib/io/plain_numbers.ts";
 import { edgeMaps } from "../../lib/methods/road/edge_maps.ts";
-import { blurRegion } from "../../lib/vision/image.ts";
-import { pyramid } from "../bench/workflows.ts";
+import { blurRegion, pyramid } from "../../lib/vision/image.ts";
 
 const random = new bs.Random();
 const noise = (width: number, height: number, channels: 1 | 3): bs.Image => ({

@@ -91,6 +91,7 @@ export function roadContrastPlot({ paint: { contrasts, threshold } }: SweepFeatu
   });
 }
 
+/** An image's lane lines and their vanishing point. */
 export function roadLinesView(
   image: Image,
   { frame: { seen }, camera }: { frame: RoadFrame; camera: Camera },

@@ -68,6 +68,7 @@ function inPeoplesUnits({ unit }: HeldOut): [string, number] {
   return unit === "m" ? ["mm", 1000] : ["px", 1];
 }
 
+/** Each frame's miss and influence as a table. */
 export function heldOutTable(held: HeldOut): Card {
   const [unit, gain] = inPeoplesUnits(held);
   return table(
@@ -83,6 +84,7 @@ export function heldOutTable(held: HeldOut): Card {
   );
 }
 
+/** Each frame's miss and influence as bars. */
 export function heldOutPlots(held: HeldOut): Group {
   const [unit, gain] = inPeoplesUnits(held), x = held.frames.map(({ index }) => index);
   const bars = (name: string, value: (frame: HeldOutFrame) => number): Series => ({

@@ -24,7 +24,7 @@ export interface Container {
 }
 
 /** The most that one chunk or one message may unpack to. */
-export const MAX_CHUNK_BYTES = 2 ** 30;
+const MAX_CHUNK_BYTES = 2 ** 30;
 
 export function checkedSize(size: number | bigint): number {
   if (size >= 0 && size <= MAX_CHUNK_BYTES) return Number(size);

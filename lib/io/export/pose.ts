@@ -16,6 +16,7 @@ import type { Calibration } from "../../methods/fusion.ts";
 import { OPTICAL_FROM_BODY } from "../../simulation/rig.ts";
 import { quote } from "../text.ts";
 
+/** What `exportPose` can write. */
 export const POSE_FORMATS = [
   "ros2",
   "ros2-yaml",

@@ -9,8 +9,9 @@ import {
   type Transform,
 } from "../../geometry/transform.ts";
 import { norm, scale, type Vec3 } from "../../geometry/vector.ts";
+import { inUnit, METRES } from "../cloud_fields.ts";
 import { isTree, lookUp, numbersAt, parseDocument } from "../document.ts";
-import { numbersIn } from "../text.ts";
+import { nameAndUnit, parseTable } from "../table.ts";
 
 type Pose = Transform<"frame", "frame">;
 
@@ -57,17 +58,28 @@ async function fromRos(text: string, file: string): Promise<Pose> {
   }).reduce((a, b) => compose(a, b));
 }
 
+function fromCsv(text: string, file: string): CameraFromLidar {
+  const { names = [], column } = parseTable(text, file, 9),
+    rows = text.match(/(camera|lidar)From(Lidar|Camera)/gi) ?? [];
+  const row = rows.findIndex((name) => /^camera/i.test(name));
+  const cell = (wanted: string): number => {
+    const at = names.findIndex((name) => nameAndUnit(name).name === wanted);
+    if (at < 0 || row < 0) {
+      throw new InputError(file, `has no row cameraFromLidar with a column ${wanted}`);
+    }
+    return column(at)[row] * inUnit(names[at], METRES, file);
+  };
+  return fromMatrix(
+    [1, 2, 3].map((i) => [`r${i}1`, `r${i}2`, `r${i}3`, `t${"xyz"[i - 1]}`].map(cell)),
+  );
+}
+
 /** Nothing if the text is none of these. */
 export async function reimportPose(
   text: string,
   file: string,
 ): Promise<CameraFromLidar | undefined> {
-  const row = /^"?cameraFromLidar"?([,;\t])(.*)$/im.exec(text);
-  if (row) {
-    const cells = row[2].replaceAll('"', "").split(row[1]).map((cell) => cell.replace(",", ".")),
-      values = numbersIn(cells.join(" "), file, "cameraFromLidar");
-    return fromMatrix([values.slice(0, 4), values.slice(4, 8), values.slice(8)]);
-  }
+  if (/\br11\b/i.test(text)) return fromCsv(text, file);
   if (!/static_transform_publisher|child_frame_id|<joint/.test(text)) return undefined;
   if (!text.includes("lidarFromCamera")) {
     throw new InputError(

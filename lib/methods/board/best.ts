@@ -155,6 +155,7 @@ function measurementsOf({ state, covariance }: LeastSquaresSummary<JointState>):
   });
 }
 
+/** The joint estimate from matched boards, with its covariance and its checks. */
 export function solveBoardBest(
   { pairs, rough, camera, terms = [] }: Pick<BoardMatch, "pairs" | "rough"> & {
     camera: Camera;

@@ -27,7 +27,7 @@ export function sidePoint(side: number, along: number, outwards: number): Vec3 {
 }
 
 /** How far a point is beyond each of the four sides at `offsets`; negative inside. */
-export function beyondSides(offsets: readonly number[], point: Vec2 | Vec3): number[] {
+function beyondSides(offsets: readonly number[], point: Vec2 | Vec3): number[] {
   return [
     point[0] - offsets[0],
     point[1] - offsets[1],

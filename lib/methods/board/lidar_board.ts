@@ -122,7 +122,7 @@ function fitRectangle(
 }
 
 /** Measures a panel of a given outer size: its plane, boundary, edges and pattern. */
-export function describePanel(
+function describePanel(
   panel: Panel,
   size: Vec2,
   options: LidarBoardOptions = {},

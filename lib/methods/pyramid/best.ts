@@ -78,6 +78,7 @@ export function pyramidModel(
   };
 }
 
+/** The joint estimate from matched faces, with its covariance and its checks. */
 export function solvePyramidBest(
   match: Pick<PyramidMatch, "pairs" | "rough">,
   features: Pick<PyramidFeatures, "camera" | "terms" | "squareSize">,

@@ -48,6 +48,7 @@ function propose(pair: PyramidPair, score: number): Proposal {
   };
 }
 
+/** Pairs each cloud's faces with its image's, in the way that most frames agree on. */
 export function matchPyramids({ frames, initial }: PyramidFeatures): PyramidMatch {
   const proposals = frames.map(({ index, seen, candidates }) =>
     candidates.flatMap(({ faces, score }) =>

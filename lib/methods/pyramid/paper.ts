@@ -28,6 +28,7 @@ export function faceCorrespondences(pairs: readonly PyramidPair[]): PointsOnPlan
   );
 }
 
+/** The paper's closed form and its refinement. */
 export function solvePyramidPaper(pairs: readonly PyramidPair[]): PaperSolution {
   const sets = faceCorrespondences(pairs),
     planes = sets.map(({ points }) => fitPlane<"lidar">(points));

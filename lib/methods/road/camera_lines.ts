@@ -103,7 +103,7 @@ function converges(stroke: Stroke, direction: Vec3): boolean {
 }
 
 /** The direction that lies nearest to the planes of some strokes. */
-export function vanishingPoint(strokes: readonly Stroke[]): Vec3 {
+function vanishingPoint(strokes: readonly Stroke[]): Vec3 {
   const weights = strokes.map((stroke) => Math.min(0.15, lengthOf([stroke])) ** 2);
   const [direction] = symmetricEigen(scatter(strokes.map(normalOf), [0, 0, 0], weights)).vectors;
   return scale(direction, Math.sign(direction[2]));

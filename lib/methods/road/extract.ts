@@ -49,6 +49,7 @@ export interface SweepFeatures extends Omit<ScoredFrame, "maps"> {
 /** A beam is about this wide, so finer pixels add nothing. */
 const RESOLUTION = 1 / 750;
 
+/** Finds a sweep's rows, ground, paint and depth edges. */
 export function describeSweep(cloud: PointCloud, options: RoadExtractOptions = {}): SweepFeatures {
   const sweep = organiseSweep(cloud), { axis } = sweep;
   const ground = findGround(cloud, { ...options, axis, reach: 25, fit: "least squares" });
@@ -106,6 +107,7 @@ export function describeRoadFrame(
   };
 }
 
+/** Finds lines, edges and paint in every image and sweep. */
 export async function extractRoadFeatures(
   recording: Recording,
   options: RoadExtractOptions = {},

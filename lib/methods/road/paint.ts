@@ -29,7 +29,7 @@ const BESIDE = [0.3, 0.8];
  * By how much each ground return is brighter than the road on both sides of it, along its own row.
  * Each laser has its own gain and offset, which this leaves out.
  */
-export function reflectanceContrast(sweep: Sweep, heights: Float32Array): Float32Array {
+function reflectanceContrast(sweep: Sweep, heights: Float32Array): Float32Array {
   const { cloud: { intensity, count }, range, rows, step } = sweep;
   const contrast = new Float32Array(count);
   if (!intensity) return contrast;

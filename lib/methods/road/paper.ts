@@ -59,7 +59,7 @@ export function paperPoints(
 }
 
 /** F of equation 14 for one rotation, as a function of the translation. */
-export function paperScore(
+function paperScore(
   { camera, frames }: RoadFeatures,
   start: CameraFromLidar,
   options: PaperOptions = {},

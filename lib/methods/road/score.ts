@@ -26,7 +26,7 @@ export interface Linearised {
   readonly rows: Float32Array;
 }
 
-export const STRIDE = 18;
+const STRIDE = 18;
 /** (ω, δt), then the skew. */
 export const PARAMETERS = 7;
 

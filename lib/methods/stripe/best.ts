@@ -170,6 +170,7 @@ const BLURS = [1 / Math.sqrt(12), 0.2, 0.13, 0.08, 0.04];
 /** In squared standard deviations over a frame's two residuals. */
 const OUTLIER = 22;
 
+/** The weighted refinement from matched frames, with its covariance and its checks. */
 export function solveStripeBest(
   { pairs, rough }: Pick<StripeMatch, "pairs" | "rough">,
   camera: Camera,

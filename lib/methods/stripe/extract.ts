@@ -29,6 +29,7 @@ export interface ClickedFrame extends ScanPixelPair {
 
 export type StripeFeatures = Features<StripeFrame | ClickedFrame>;
 
+/** Finds the stripe's candidates in every image and scan. */
 export async function extractStripeFeatures(
   recording: Recording,
   options: FrameOptions = {},

@@ -119,6 +119,7 @@ export function ordered(
 /** Six constraints give up to four poses, so it takes a seventh, and more to be sure. */
 const MIN_CONSTRAINTS = 8;
 
+/** RANSAC over the minimal solver: a rough pose, and the frames that agree with it. */
 export function matchStripes(
   features: StripeFeatures,
   { variant, inlierAngle = 0.012, seed = 1 }: StripeMatchOptions = {},

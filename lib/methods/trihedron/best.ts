@@ -97,6 +97,7 @@ export function trihedronModel(
   };
 }
 
+/** The joint estimate from matched shots, with its covariance and its checks. */
 export function solveTrihedronBest(
   match: Pick<TrihedronMatch, "pairs" | "rough">,
   features: Known,

@@ -94,6 +94,7 @@ async function extractDummyViews(
   }
 }
 
+/** Finds the corner in every image and scan, and the trace in every infrared image. */
 export async function extractTrihedronFeatures(
   recording: Recording,
   options: TrihedronExtractOptions = {},

@@ -90,6 +90,7 @@ export interface TrihedronMatchOptions {
 /** One shot's closed form is good to a few degrees, which is a few per cent of the distance. */
 const TOLERANCE = 0.03;
 
+/** Labels each scan's lines as the corner's faces, in the way that most shots agree on. */
 export function matchCorners(
   features: TrihedronFeatures,
   { maxBaseline = 2 }: TrihedronMatchOptions = {},

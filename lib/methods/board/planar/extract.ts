@@ -43,6 +43,7 @@ export function findBoardRuns(
   );
 }
 
+/** Finds the board in every image, then the straight runs that could be it in every scan. */
 export async function extractPlanarBoardFeatures(
   recording: Recording,
   options: BoardExtractOptions = {},

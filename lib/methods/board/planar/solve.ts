@@ -38,7 +38,7 @@ export function zhangPlessLinear(sets: readonly PointsOnPlane[]): CameraFromLida
   return { rotation: nearestRotation(transpose([r1, r2, cross(r1, r2)])), translation };
 }
 
-export function solveZhangPless(pairs: readonly PlanarBoardPair[]): CameraFromLidar {
+function solveZhangPless(pairs: readonly PlanarBoardPair[]): CameraFromLidar {
   const sets = pairs.map(({ seen, scanned }) => ({
     plane: xyPlane(seen.cameraFromBoard),
     points: scanned.points,
