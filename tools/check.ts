@@ -1,4 +1,5 @@
 /** Type-checks all source, and lints and type-checks each notebook's cells as one module. */
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { projectPath } from "../lib/io/project.ts";
 import { answerCells, notebookNames, readNotebook, textOf } from "./notebook_file.ts";
@@ -21,6 +22,17 @@ try {
     modules.push(join(folder, `${name}.ts`));
     const code = [...cells.map((cell) => textOf(cell.source)), ...answers].join("\n\n");
     await Deno.writeTextFile(modules.at(-1)!, code);
+  }
+  // `deno fmt --check` refuses every notebook, even one that it leaves unchanged. So copies are formatted and compared.
+  cpSync(projectPath("notebooks"), join(folder, "copies"), { recursive: true });
+  await deno("fmt", "--quiet", "--no-config", "--line-width=100", join(folder, "copies"));
+  for (const name of notebookNames().map((name) => `${name}.ipynb`)) {
+    if (
+      Deno.readTextFileSync(join(folder, "copies", name)) ===
+        Deno.readTextFileSync(projectPath("notebooks", name))
+    ) continue;
+    console.error(`notebooks/${name} is not formatted. Run deno task fmt.`);
+    Deno.exitCode = 1;
   }
   const config = `--config=${projectPath("deno.json")}`;
   await deno("lint", "--quiet", config, ...modules);
