@@ -1,4 +1,4 @@
-/** `deno task reproduce [PART...]`: every figure of `docs/accuracy.md`, as Markdown tables. */
+/** `deno task reproduce [PART...]`: the tables of `docs/accuracy.md`, as Markdown tables. */
 import { indices } from "../lib/estimation/statistics.ts";
 import { coverageStudy, summariseCoverage } from "../lib/experiments/coverage.ts";
 import { adviceStudy } from "../lib/experiments/planning.ts";
@@ -11,7 +11,7 @@ import { setupFor } from "../lib/simulation/designs.ts";
 import type { TargetKind } from "../lib/simulation/setup.ts";
 import { markdownTable } from "./markdown.ts";
 import { paperRows } from "./reproduce/papers.ts";
-import { recordingRows } from "./reproduce/recordings.ts";
+import { recordingRows, roadRows } from "./reproduce/recordings.ts";
 
 const KINDS: readonly TargetKind[] = ["board", "planar board", "stripe", "trihedron", "pyramid"];
 
@@ -32,7 +32,10 @@ async function advice(kind: TargetKind): Promise<Record<string, string>> {
 }
 
 const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
-  papers: { title: "The papers' experiments. Ours are all simulated", rows: () => paperRows(pool) },
+  papers: {
+    title: "The papers' experiments. Ours are simulated, except for road",
+    rows: async () => (await Promise.all([paperRows(pool), roadRows()])).flat(),
+  },
   recordings: {
     title: "Whole recordings: the distance from each one's reference",
     rows: recordingRows,

@@ -4,12 +4,17 @@ import { basename, join } from "node:path";
 import { showProgress } from "../../lib/cli/command.ts";
 import { attempt } from "../../lib/display/cards.ts";
 import { spreadOf } from "../../lib/estimation/covariance.ts";
-import { poseError } from "../../lib/geometry/transform.ts";
+import { degrees } from "../../lib/geometry/angle.ts";
+import { poseDelta, poseError } from "../../lib/geometry/transform.ts";
 import { CATALOGUE, downloadDataset } from "../../lib/io/catalogue.ts";
+import { readExtrinsic } from "../../lib/io/extrinsic.ts";
 import { openRecording, readReference } from "../../lib/io/recording.ts";
+import { extractRoadFeatures } from "../../lib/methods/road/extract.ts";
+import { solveRoad } from "../../lib/methods/road/solve.ts";
 import { calibrate } from "../../lib/quality/calibrate.ts";
 import type { Result } from "../../lib/quality/result.ts";
 import { formatPoseError } from "../../lib/quality/summary.ts";
+import type { PaperRow } from "./papers.ts";
 
 /** Those of the local copy, or else those that the catalogue can fetch. */
 async function folders(): Promise<string[]> {
@@ -47,4 +52,27 @@ export async function recordingRows(): Promise<Record<string, string>[]> {
     });
   }
   return rows;
+}
+
+/** The road paper's Table I is on real data, so ours is too: KITTI against its published calibration. */
+export async function roadRows(): Promise<PaperRow[]> {
+  const folder = await attempt(() => downloadDataset("road-kitti", { onProgress: showProgress }));
+  if (typeof folder !== "string") return [];
+  const reference = await readExtrinsic(join(folder, "training", "calib", "000001.txt")),
+    features = await extractRoadFeatures(await openRecording(folder));
+  const [paper, best] = (["paper", "best"] as const).map((variant) => {
+    const [pitch, yaw, roll] = poseDelta(
+      reference,
+      solveRoad(features, { variant }).cameraFromLidar,
+    );
+    return [pitch, yaw, roll].map((angle) => Math.abs(degrees(angle))).sort().map((angle) =>
+      `${angle.toFixed(2)}°`
+    ).join(", ");
+  });
+  return [{
+    experiment: "road Table I: the three angles' errors, on real KITTI frames",
+    published: "0.004°, 0.22°, 0.41° (real)",
+    paper,
+    best,
+  }];
 }
