@@ -18,10 +18,11 @@ const KINDS: readonly TargetKind[] = ["board", "planar board", "stripe", "trihed
 using pool = new WorkerPool();
 
 async function advice(kind: TargetKind): Promise<Record<string, string>> {
-  const samples = averages(
-    await pool.study(adviceStudy, { setup: setupFor(kind), trials: kind === "board" ? 160 : 32 }),
-    "mean",
+  // In tens, since each ten trials share their candidate poses.
+  const parts = indices(kind === "board" ? 16 : 3).map((k) =>
+    pool.run(adviceStudy, { setup: setupFor(kind), firstTrial: 10 * k, trials: 10 })
   );
+  const samples = averages((await Promise.all(parts)).flat(), "mean");
   const cells = samples.map((
     { series, x, rotation, translation },
   ) => [

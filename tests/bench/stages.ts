@@ -10,6 +10,7 @@ import { dataPath, openData, scratch } from "../support/files.ts";
 import { openExample } from "../support/recordings.ts";
 import {
   against,
+  duration,
   measureCommand,
   megabytes,
   peerBench,
