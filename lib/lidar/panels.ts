@@ -49,22 +49,52 @@ const MAX_PANELS = 8;
 /** A cloud with its rays bundled. */
 type Bundled = PointCloud & { readonly cones: Float64Array };
 
-function crossings(cloud: Bundled, { plane, centre }: FlatSpot, radius: number): Crossing[] {
-  const [u, v] = perpendiculars(plane.normal), [nx, ny, nz] = plane.normal;
-  const p = cloud.positions, found: Crossing[] = [];
+/** The points whose rays cross a spot's plane within `radius` of its centre. */
+function raysThrough(cloud: Bundled, { plane, centre }: FlatSpot, radius: number): number[] {
+  const [nx, ny, nz] = plane.normal,
+    [cx, cy, cz] = centre,
+    { offset } = plane,
+    p = cloud.positions,
+    found: number[] = [];
   for (const first of bundlesThrough(cloud.cones, centre, radius)) {
     for (let index = first, end = Math.min(cloud.count, first + BUNDLE); index < end; index++) {
-      const px = p[3 * index], py = p[3 * index + 1], pz = p[3 * index + 2];
-      const towards = nx * px + ny * py + nz * pz;
-      if (towards >= 0) continue;
-      const gain = -plane.offset / towards;
-      const dx = gain * px - centre[0], dy = gain * py - centre[1], dz = gain * pz - centre[2];
-      if (dx * dx + dy * dy + dz * dz > radius * radius) continue;
-      const x = dx * u[0] + dy * u[1] + dz * u[2], y = dx * v[0] + dy * v[1] + dz * v[2];
-      found.push({ index, x, y, height: towards + plane.offset });
+      const px = p[3 * index],
+        py = p[3 * index + 1],
+        pz = p[3 * index + 2],
+        towards = nx * px + ny * py + nz * pz;
+      // Everything is multiplied by `towards`, which spares a division.
+      const dx = offset * px + towards * cx,
+        dy = offset * py + towards * cy,
+        dz = offset * pz + towards * cz;
+      if (dx * dx + dy * dy + dz * dz <= radius * radius * towards * towards && towards < 0) {
+        found.push(index);
+      }
     }
   }
   return found;
+}
+
+/** Where some of those rays cross it. */
+function crossings(
+  { positions: p }: PointCloud,
+  { plane, centre }: FlatSpot,
+  rays: readonly number[],
+): Crossing[] {
+  const [u, v] = perpendiculars(plane.normal), [nx, ny, nz] = plane.normal;
+  return rays.map((index) => {
+    const px = p[3 * index],
+      py = p[3 * index + 1],
+      pz = p[3 * index + 2],
+      towards = nx * px + ny * py + nz * pz,
+      gain = -plane.offset / towards;
+    const dx = gain * px - centre[0], dy = gain * py - centre[1], dz = gain * pz - centre[2];
+    return {
+      index,
+      x: dx * u[0] + dy * u[1] + dz * u[2],
+      y: dx * v[0] + dy * v[1] + dz * v[2],
+      height: towards + plane.offset,
+    };
+  });
 }
 
 /** The plane and the noise of the returns in the middle of a spot. */
@@ -90,11 +120,11 @@ function appraise(
   { size, planeThreshold }: { size: Vec2; planeThreshold?: number },
 ): Appraisal | undefined {
   const short = Math.min(...size), radius = 0.9 * length2(size);
-  const core = thin(crossings(cloud, rough, 0.6 * short), 300);
-  const spot = settle(rough, core.map(({ index }) => pointAt(cloud, index)));
+  const core = thin(raysThrough(cloud, rough, 0.6 * short), 300);
+  const spot = settle(rough, core.map((index) => pointAt(cloud, index)));
   if (!facesSensor(spot)) return undefined;
   const threshold = planeThreshold ?? Math.min(3.5 * spot.noise + 0.005, 0.2 * short);
-  const rays = thin(crossings(cloud, spot, radius), 1200);
+  const near = raysThrough(cloud, spot, radius), rays = crossings(cloud, spot, thin(near, 1200));
   const votes = thin(rays.filter((ray) => ray.height < threshold), 400)
     .map(({ x, y, height }): Vote => ({ x, y, vote: height > -threshold ? 1 : -1 }));
   const { angle, middle } = placeRectangle(votes, size),
@@ -117,7 +147,7 @@ function appraise(
     },
     collect(): Pick<Panel, "points" | "blocked"> {
       const members: number[] = [], blocked: Vec3[] = [];
-      for (const ray of crossings(cloud, spot, radius)) {
+      for (const ray of crossings(cloud, spot, near)) {
         const beyond = outside(placed(ray), size);
         if (ray.height < -threshold || beyond > 0.25) continue;
         if (ray.height < threshold && beyond < 0.15) members.push(ray.index);

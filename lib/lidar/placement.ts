@@ -1,5 +1,7 @@
 /** Places a rectangle of a known size over votes in a plane. */
+import { indices } from "../estimation/statistics.ts";
 import type { Vec2 } from "../geometry/vector.ts";
+import { withScratch } from "../vision/simd/kernels.ts";
 
 /** The rectangle's turn, and its middle along its own turned axes. */
 export interface Placement {
@@ -14,70 +16,57 @@ export interface Vote {
   readonly vote: 1 | -1;
 }
 
+/** Along one side of the rectangle. */
 const BINS = 24;
-const REACH = 3 * BINS;
 const ANGLES = 36;
-
-/** The middle and the sum of the best run of `BINS` bins. Of equal runs, the middle one. */
-function bestRun(tally: Int32Array): Vec2 {
-  let inside = 0, total = -Infinity, first = 0, last = 0;
-  for (let bin = 0; bin < tally.length; bin++) {
-    inside += tally[bin] - (bin >= BINS ? tally[bin - BINS] : 0);
-    if (inside > total) {
-      total = inside;
-      first = bin;
-    }
-    if (inside === total) last = bin;
-  }
-  return [((first + last) / 2 + 1 - BINS / 2 - REACH) / BINS, total];
-}
 
 /** The placement near the origin that holds the greatest sum of votes. */
 export function placeRectangle(votes: readonly Vote[], size: Vec2): Placement {
-  const count = votes.length, tally = new Int32Array(2 * REACH);
-  // Coordinates in units of the rectangle's sides.
-  const turned = [new Float64Array(count), new Float64Array(count)], [xs, ys] = turned;
-  // Those in favour come first.
-  const sorted = votes.toSorted((a, b) => b.vote - a.vote),
-    inFavour = votes.filter(({ vote }) => vote > 0).length;
-  const places = new Float64Array(2 * count), [perWidth, perHeight] = size.map((side) => 1 / side);
-  sorted.forEach(({ x, y }, i) => {
-    places[2 * i] = x;
-    places[2 * i + 1] = y;
-  });
-  let best: Placement = { angle: 0, middle: [0, 0] }, bestTotal = -Infinity;
-  for (let k = 0; k < ANGLES; k++) {
-    const angle = k * Math.PI / ANGLES, cos = Math.cos(angle), sin = Math.sin(angle);
-    let left = 0, right = 0, top = 0, bottom = 0;
-    for (let i = 0; i < count; i++) {
-      const x = places[2 * i], y = places[2 * i + 1];
-      const a = xs[i] = (cos * x + sin * y) * perWidth, b = ys[i] = (cos * y - sin * x) * perHeight;
-      if (i >= inFavour) continue;
-      if (a < left) left = a;
-      if (a > right) right = a;
-      if (b < top) top = b;
-      if (b > bottom) bottom = b;
-    }
-    const middle: [number, number] = [0, 0];
-    let total = 0;
-    for (let pass = 0; pass < 3; pass++) {
-      const axis = pass % 2, along = turned[axis], aside = turned[1 - axis], at = middle[1 - axis];
-      tally.fill(0);
-      for (let i = 0; i < count; i++) {
-        // Counted without a branch on the side, which would be a coin toss.
-        if (Math.abs(along[i]) < 2.9) {
-          tally[(along[i] * BINS + REACH) | 0] += +(Math.abs(aside[i] - at) < 0.5) *
-            (i < inFavour ? 1 : -1);
-        }
+  return withScratch((scratch) => {
+    const { turnVotes, bestStretch } = scratch.kernels, count = 4 * Math.ceil(votes.length / 4);
+    // `across` and `down` are in units of the rectangle's sides.
+    const [x, y, signs, across, down] = indices(5).map(() => scratch.reserve(4 * count)),
+      tally = scratch.reserve(24 * BINS);
+    const xs = scratch.floats(x, count).fill(0),
+      ys = scratch.floats(y, count).fill(0),
+      cast = scratch.integers(signs, count).fill(0);
+    votes.forEach((one, i) => {
+      xs[i] = one.x;
+      ys[i] = one.y;
+      cast[i] = one.vote;
+    });
+    const sum = scratch.integers(tally, 1);
+    let best: Placement = { angle: 0, middle: [0, 0] }, bestTotal = -Infinity;
+    for (let k = 0; k < ANGLES; k++) {
+      const angle = k * Math.PI / ANGLES,
+        box = turnVotes(
+          x,
+          y,
+          signs,
+          across,
+          down,
+          count,
+          Math.cos(angle),
+          Math.sin(angle),
+          1 / size[0],
+          1 / size[1],
+        );
+      const v = bestStretch(
+        down,
+        across,
+        signs,
+        tally,
+        count,
+        bestStretch(across, down, signs, tally, count, 0, BINS),
+        BINS,
+      );
+      const u = bestStretch(across, down, signs, tally, count, v, BINS);
+      // A cropped cloud has no votes against. There the tightest box decides.
+      const total = sum[0] - 0.25 * Math.min(2, box);
+      if (total > bestTotal) {
+        [best, bestTotal] = [{ angle, middle: [u * size[0], v * size[1]] }, total];
       }
-      [middle[axis], total] = bestRun(tally);
     }
-    // A cropped cloud has no votes against. There the tightest box decides.
-    total -= 0.25 * Math.min(2, (right - left) * (bottom - top));
-    if (total > bestTotal) {
-      bestTotal = total;
-      best = { angle, middle: [middle[0] * size[0], middle[1] * size[1]] };
-    }
-  }
-  return best;
+    return best;
+  });
 }

@@ -25,25 +25,41 @@ export interface Region {
   readonly height: number;
 }
 
+/** Pixels go through a kernel about this many at a time, which stay in the processor's cache. */
+const BAND = 16384;
+
 /** An image's luminance. A gray image is given back as it is. */
 export function toGray(image: Image): Image {
   if (image.channels === 1) return image;
-  const { width, height } = image, count = width * height;
-  return withScratch((scratch) => {
-    const rgb = scratch.put(image.data), out = scratch.reserve(count);
-    scratch.kernels.gray(rgb, out, count);
-    return { width, height, channels: 1, data: scratch.bytes(out, count).slice() };
+  const { width, height } = image, data = new Uint8Array(width * height);
+  withScratch((scratch) => {
+    const rgb = scratch.reserve(3 * BAND), out = scratch.reserve(BAND);
+    for (let at = 0; at < data.length; at += BAND) {
+      const count = Math.min(BAND, data.length - at);
+      scratch.bytes(rgb, 3 * count).set(image.data.subarray(3 * at, 3 * (at + count)));
+      scratch.kernels.gray(rgb, out, count);
+      data.set(scratch.bytes(out, count), at);
+    }
   });
+  return { width, height, channels: 1, data };
 }
 
 /** A gray image at half the size, each pixel the mean of four. */
 function halve(gray: Image): Image {
-  const width = gray.width >> 1, height = gray.height >> 1;
-  return withScratch((scratch) => {
-    const source = scratch.put(gray.data), out = scratch.reserve(width * height);
-    scratch.kernels.halveBytes(source, out, gray.width, gray.height);
-    return { width, height, channels: 1, data: scratch.bytes(out, width * height).slice() };
-  });
+  const width = gray.width >> 1,
+    height = gray.height >> 1,
+    data = new Uint8Array(width * height),
+    band = Math.ceil(BAND / gray.width);
+  for (let y = 0; y < height; y += band) {
+    withScratch((scratch) => {
+      const rows = Math.min(band, height - y),
+        source = scratch.put(gray.data.subarray(2 * y * gray.width, 2 * (y + rows) * gray.width));
+      const out = scratch.reserve(width * rows);
+      scratch.kernels.halveBytes(source, out, gray.width, 2 * rows);
+      data.set(scratch.bytes(out, width * rows), y * width);
+    });
+  }
+  return { width, height, channels: 1, data };
 }
 
 /** The image in gray, then at each half of its size down to about a hundred pixels. */

@@ -10,7 +10,6 @@ import { dataPath, openData, scratch } from "../support/files.ts";
 import { openExample } from "../support/recordings.ts";
 import {
   against,
-  duration,
   measureCommand,
   megabytes,
   peerBench,
@@ -62,9 +61,7 @@ export async function chessboard(): Promise<Row[]> {
     bar: "4×, 600 MB",
     met: process.met && bytes < 6e8,
     memory: megabytes(bytes),
-    peer: `${process.peer}; ${
-      duration(settings.find(({ setting }) => setting === "classic").total)
-    } to detect at default flags`,
+
     accuracy: bs.formatPoseError(
       bs.poseError(
         bs.fromMatrix(JSON.parse(whole[0].out).cameraFromLidar),

@@ -40,7 +40,9 @@ export async function road(): Promise<Row[]> {
     1,
   );
   const folder = dataPath("recordings", "road-kitti"),
-    { seconds, bytes, out } = await measureCommand("calibrate", folder, "--json");
+    runs = [];
+  for (let run = 0; run < 3; run++) runs.push(await measureCommand("calibrate", folder, "--json"));
+  const { seconds, bytes, out } = runs.sort((a, b) => a.seconds - b.seconds)[1];
   return [
     {
       work: "monitor on KITTI, a frame with decoding",

@@ -36,12 +36,9 @@ export function openDb3(path: string): Container {
           ).all(...topics),
           payload = database.prepare("SELECT data FROM messages WHERE id = ?");
         for (const { id, name, encoding, time } of rows) {
-          yield {
-            topic: `${name}`,
-            encoding: `${encoding}`,
-            time: Number(time),
-            data: payload.get(id)!.data as Uint8Array,
-          };
+          // The collector does not count SQLite's buffers, and would let them pile up. It counts a copy.
+          const data = (payload.get(id)!.data as Uint8Array).slice();
+          yield { topic: `${name}`, encoding: `${encoding}`, time: Number(time), data };
         }
       } finally {
         database.close();

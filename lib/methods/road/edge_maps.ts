@@ -46,7 +46,7 @@ function standardise(grid: Grid, mean: Grid, floor: number): Int8Array {
       centred = gridLike(scratch, grid),
       size = gridLike(scratch, grid),
       out = scratch.reserve(count);
-    const enlarge = (coarse: Grid, { at }: Grid, factor: number): void =>
+    const enlarge = (coarse: Grid, { at }: Grid, factor: number): number =>
       kernels.enlarge(
         coarse.at,
         coarse.width,

@@ -13,8 +13,10 @@ type Kernels = Record<
   | "halveFloats"
   | "enlarge"
   | "centre"
-  | "quotients",
-  (...args: number[]) => void
+  | "quotients"
+  | "turnVotes"
+  | "bestStretch",
+  (...args: number[]) => number
 >;
 
 /** A kernel may run this far past the end of an array. */
@@ -59,6 +61,10 @@ export class Scratch {
 
   bytes(address: number, count: number): Uint8Array {
     return new Uint8Array(this.#memory.buffer, address, count);
+  }
+
+  integers(address: number, count: number): Int32Array {
+    return new Int32Array(this.#memory.buffer, address, count);
   }
 
   floats(address: number, count: number): Float32Array {
