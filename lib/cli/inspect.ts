@@ -1,7 +1,9 @@
 /** `boresight inspect`. */
+import { toMatrix } from "../geometry/transform.ts";
 import { bagFiles, NO_SENSORS, openBag, sensorTopics } from "../io/bag/open.ts";
 import { decodeCloud, isTextTable } from "../io/cloud.ts";
 import type { CloudFile } from "../io/cloud_fields.ts";
+import { readExtrinsic } from "../io/extrinsic.ts";
 import { readBytes } from "../io/files.ts";
 import { decodeImage, isImage } from "../io/image.ts";
 import { readStatedCamera, splitChoice, toCamera } from "../io/intrinsics.ts";
@@ -10,6 +12,7 @@ import { decodeScan } from "../io/scan.ts";
 import { decodeText, formatJson } from "../io/text.ts";
 import { cloudCentroid } from "../lidar/cloud.ts";
 import { cloudFromScan } from "../lidar/scan.ts";
+import { formatMatrix } from "../quality/summary.ts";
 import { findChessboards } from "../vision/chessboard.ts";
 import { type Arguments, type Command, EXIT } from "./command.ts";
 
@@ -79,6 +82,19 @@ async function inspectCamera(path: string): Promise<Inspection> {
   };
 }
 
+/** A calibration file holds a camera, or else a pose alone. */
+async function inspectCalibration(path: string): Promise<Inspection> {
+  try {
+    return await inspectCamera(path);
+  } catch (error) {
+    const pose = await readExtrinsic(path).catch(() => Promise.reject(error));
+    return {
+      json: { cameraFromLidar: toMatrix(pose) },
+      lines: ["cameraFromLidar [R | t], in metres", formatMatrix(pose)],
+    };
+  }
+}
+
 async function inspectScan(bytes: Uint8Array, path: string): Promise<Inspection> {
   const scan = await decodeScan(bytes, path);
   return describeCloud({
@@ -93,7 +109,9 @@ async function inspect(path: string): Promise<Inspection> {
     bytes = await readBytes(file),
     start = decodeText(bytes.subarray(0, 2000));
   if (isImage(bytes) || /\.(png|jpe?g)$/i.test(file)) return await inspectImage(bytes, path);
-  if (/\.(ya?ml|xml|ini|json)$/i.test(file) || isKitti(start)) return await inspectCamera(path);
+  if (/\.(ya?ml|xml|ini|json)$/i.test(file) || isKitti(start)) {
+    return await inspectCalibration(path);
+  }
   if (/\.(bag|mcap|db3)$/i.test(file)) return await inspectBag(path);
   const isScan = isTextTable(bytes, path) && /\b(angle|theta|bearing)/i.test(start) &&
     !/\bx\b|xyz/i.test(start);

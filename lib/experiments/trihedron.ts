@@ -4,7 +4,7 @@ import type { Random } from "../estimation/random.ts";
 import { radians } from "../geometry/angle.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
-import type { Placement } from "../simulation/corner.ts";
+import type { ScanLine } from "../lidar/scan_lines.ts";
 import { solveTrihedronBest } from "../methods/trihedron/best.ts";
 import type { TrihedronFeatures } from "../methods/trihedron/extract.ts";
 import { controlPoints, squaredLegs } from "../methods/trihedron/hu.ts";
@@ -15,7 +15,7 @@ import {
   type TrihedronStep,
   validationError,
 } from "../methods/trihedron/paper.ts";
-import { cornerPose, TRIHEDRON_SETUP } from "../simulation/corner.ts";
+import { cornerPose, type Placement, TRIHEDRON_SETUP } from "../simulation/corner.ts";
 import { planarLidar } from "../simulation/lidar.ts";
 import { simulateTrihedronFeatures } from "../simulation/trihedron_scene.ts";
 import { posesAtBound, runStudy, type StudyOptions } from "./study.ts";
@@ -120,13 +120,15 @@ export function trihedronRootStudy(
       rangeNoise,
       random,
     );
-    if (features.frames.length === 0) return [];
-    // The floor has the most returns.
-    const [floor, ...walls] = features.frames[0].candidates[0].toSorted((a, b) =>
-      b.beams.length - a.beams.length
-    );
+    let lines: readonly ScanLine[];
+    try {
+      ({ lines } = matchCorners(features).pairs[0]);
+    } catch (error) {
+      if (error instanceof BoresightError) return [];
+      throw error;
+    }
     const [raw, fitted] = [true, false].map((isRaw) =>
-      squaredLegs(controlPoints([...walls, floor], { isRaw }))[2]
+      squaredLegs(controlPoints(lines, { isRaw }))[2]
     );
     return [{ raw, fitted }];
   }, options);

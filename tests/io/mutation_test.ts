@@ -1,3 +1,4 @@
+// @ts-nocheck: this file leaves its test data untyped.
 import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { basename, join } from "node:path";

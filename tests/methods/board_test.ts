@@ -148,3 +148,10 @@ Deno.test("board: an image paired with another moment's cloud is left out", asyn
   assert.deepEqual(result.frames.filter(({ used }) => !used).map(({ index }) => index), [1]);
   assertPose(result.cameraFromLidar, reference, [0.15, 6]);
 });
+
+Deno.test("board: without a camera, the intrinsics come from the same boards", async () => {
+  const result = await bs.calibrate({ ...example, camera: undefined });
+  assertNear(result.camera.fx / example.camera!.fx, 1, 0.005);
+  assertPose(result.cameraFromLidar, reference, [0.4, 15]);
+  assert.ok(result.lens!.terms.includes("k1"));
+});

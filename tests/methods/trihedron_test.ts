@@ -1,6 +1,7 @@
+// @ts-nocheck: this file leaves its test data untyped.
 import assert from "node:assert/strict";
 import * as bs from "boresight";
-import { mean } from "../../lib/estimation/statistics.ts";
+import { mean, thin } from "../../lib/estimation/statistics.ts";
 import { scanFromCloud } from "../../lib/lidar/scan.ts";
 import { planesProblem } from "../../lib/methods/plane_pose.ts";
 import { stateOf } from "../../lib/methods/target_fit.ts";
@@ -126,4 +127,32 @@ dataTest("trihedron-rendered: from all shots, and from each alone", async () => 
       15,
     ]);
   }
+});
+
+Deno.test("trihedron: fitted lines go imaginary less often than raw points", async () => {
+  const roots = await bs.trihedronRootStudy({
+    distance: 2.5,
+    tilt: bs.radians(12),
+    rangeNoise: 0.01,
+    trials: 30,
+  });
+  const [raw, fitted] = (["raw", "fitted"] as const).map((key) =>
+    roots.filter((one) => one[key] < 0).length
+  );
+  assert.ok(roots.length >= 15 && raw > 2 * fitted, `${raw} and ${fitted} of ${roots.length}`);
+});
+
+Deno.test("trihedron: a few given pixels stand in for the trace, and neither camera need be known", async () => {
+  const frames = example.frames.map((frame, k) => ({
+    ...frame,
+    trace: features.frames[k].dummy!.trace.slice(0, 2).flatMap((own) => thin(own!.pixels, 4)),
+  }));
+  const given = await bs.calibrate({ ...example, frames });
+  assert.match(given.frames[0].reason, /4 \+ 4 \+ 0 points of the trace/);
+  assertHonest(given, reference);
+  assertPose(
+    (await bs.calibrate({ ...example, camera: undefined, dummyCamera: undefined })).cameraFromLidar,
+    reference,
+    [1, 40],
+  );
 });

@@ -1,3 +1,4 @@
+// @ts-nocheck: this file leaves its test data untyped.
 // The ways in which users of calibration tools get stuck, each on a scene of our own.
 import assert from "node:assert/strict";
 import * as bs from "boresight";
