@@ -1,5 +1,6 @@
 /** The pyramid method from features to an estimate. */
 import { chooseFrames, type Estimate, type SolveOptions } from "../estimate.ts";
+import { remember } from "../remember.ts";
 import { targetEstimate } from "../target_estimate.ts";
 import { solvePyramidBest } from "./best.ts";
 import type { PyramidFeatures } from "./extract.ts";
@@ -8,9 +9,13 @@ import { solvePyramidPaper } from "./paper.ts";
 
 /** Matches the faces across the sensors, solves for the pose, and checks the fit. */
 export function solvePyramid(extracted: PyramidFeatures, options: SolveOptions = {}): Estimate {
-  const features = chooseFrames(extracted, options),
-    match = matchPyramids(features),
-    fit = solvePyramidBest(match, features);
+  const features = chooseFrames(extracted, options), inputs = [options.frames];
+  const match = remember(extracted, { stage: "match", inputs }, () => matchPyramids(features));
+  const fit = remember(
+    extracted,
+    { stage: "best", inputs },
+    () => solvePyramidBest(match, features),
+  );
   const kept = match.pairs.filter((_, k) => !fit.outliers.includes(k));
   return targetEstimate(fit, {
     method: "pyramid",

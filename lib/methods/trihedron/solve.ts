@@ -10,6 +10,7 @@ import {
   type SolveOptions,
 } from "../estimate.ts";
 import type { FrameFailure } from "../recording.ts";
+import { remember } from "../remember.ts";
 import { targetEstimate } from "../target_estimate.ts";
 import { solveTrihedronBest } from "./best.ts";
 import type { TrihedronFeatures } from "./extract.ts";
@@ -70,9 +71,17 @@ export function solveTrihedron(
   extracted: TrihedronFeatures,
   options: TrihedronSolveOptions = {},
 ): Estimate {
-  const features = chooseFrames(extracted, options),
-    match = matchCorners(features, options),
-    fit = solveTrihedronBest(match, features);
+  const features = chooseFrames(extracted, options), inputs = [options.frames, options.maxBaseline];
+  const match = remember(
+    extracted,
+    { stage: "match", inputs },
+    () => matchCorners(features, options),
+  );
+  const fit = remember(
+    extracted,
+    { stage: "best", inputs },
+    () => solveTrihedronBest(match, features),
+  );
   const kept = match.pairs.filter((_, k) => !fit.outliers.includes(k));
   const estimate = targetEstimate(fit, {
     method: "trihedron",
