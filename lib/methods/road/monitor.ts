@@ -63,10 +63,10 @@ export class RoadMonitor {
         Math.atan(Math.hypot(camera.width, camera.height) / 2 / camera.fx) + 0.15,
       ),
     );
-    const ahead = filterPoints(
-      cloud,
-      (x, y, z) => a * x + b * y + c * z > cosine * Math.sqrt(x * x + y * y + z * z),
-    );
+    const ahead = filterPoints(cloud, (x, y, z) => {
+      const along = a * x + b * y + c * z;
+      return along > 0 && along * along > cosine * cosine * (x * x + y * y + z * z);
+    });
     try {
       const { points, up } = describeSweep(ahead),
         { gray, level } = grayAt(image, camera, RESOLUTION);
@@ -96,11 +96,14 @@ export class RoadMonitor {
         return align(model, align(likely, { ...start, pose }, [2]), [2, 1]);
       });
     const at = align(model, minBy(climbs, ({ score }) => -score)!, [0]),
-      rival = evidenceFor(model, at).clarity;
-    const { rotation, translation } = poseError(at.pose, start.pose);
-    const isBetter = rival > least && rival > MARGIN * clarity &&
-      (rotation > radians(0.3) || translation > 0.06);
-    return { clarity, better: isBetter ? at : undefined };
+      { rotation, translation } = poseError(at.pose, start.pose);
+    const hasMoved = rotation > radians(0.3) || translation > 0.06;
+    return {
+      clarity,
+      better: hasMoved && evidenceFor(model, at).clarity > Math.max(least, MARGIN * clarity)
+        ? at
+        : undefined,
+    };
   }
 
   /** Takes the next frame. Without one, as when a file is unreadable, the pose stands. */
