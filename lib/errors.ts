@@ -28,3 +28,13 @@ export class StageError extends BoresightError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** What `work` gives, or undefined if it fails in an expected way. A bug is still thrown. */
+export function orUndefined<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof BoresightError) return undefined;
+    throw error;
+  }
+}

@@ -3,7 +3,6 @@ import { spreadOf } from "../estimation/covariance.ts";
 import { Random } from "../estimation/random.ts";
 import { type CameraFromLidar, perturb } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
-import { remember } from "../methods/remember.ts";
 import {
   bestCandidate,
   type Candidate,
@@ -33,17 +32,12 @@ export function adviceStudy(
   const { setup, advised = 5 } = options, truth = setup.cameraFromLidar;
   const initial = { cameraFromLidar: roughly(truth) };
   // Every ten trials get new candidates, so that no one plan's luck decides the study.
-  const owner = {},
-    candidatesFor = (group: number): Candidate[] =>
-      remember(
-        owner,
-        { stage: "candidates", inputs: group },
-        () =>
-          drawCandidates({ ...setup, ...initial }, {
-            ...options,
-            seed: 1000 * (options.seed ?? 1) + group,
-          }),
-      );
+  const groups: Candidate[][] = [];
+  const candidatesFor = (group: number): Candidate[] =>
+    groups[group] ??= drawCandidates({ ...setup, ...initial }, {
+      ...options,
+      seed: 1000 * (options.seed ?? 1) + group,
+    });
   return runStudy("Advised against random", (random, trial) => {
     const candidates = candidatesFor(Math.floor(trial / 10));
     const solve = (poses: readonly TargetPose[], seed: number): Result =>

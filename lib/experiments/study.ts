@@ -1,6 +1,6 @@
 /** Monte Carlo studies: many seeded trials, each giving pose errors under some labels. */
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { BoresightError } from "../errors.ts";
+import { orUndefined } from "../errors.ts";
 import { Random } from "../estimation/random.ts";
 import { indices, mean, median } from "../estimation/statistics.ts";
 import { type CameraFromLidar, perturb, type PoseError, poseError } from "../geometry/transform.ts";
@@ -36,12 +36,8 @@ export function measure(
   { series, x, truth }: { series: string; x: number; truth: CameraFromLidar },
   solve: () => CameraFromLidar,
 ): Sample {
-  let error: PoseError = { rotation: Infinity, translation: Infinity };
-  try {
-    error = poseError(solve(), truth);
-  } catch (thrown) {
-    if (!(thrown instanceof BoresightError)) throw thrown;
-  }
+  const error = orUndefined(() => poseError(solve(), truth)) ??
+    { rotation: Infinity, translation: Infinity };
   return { series, x, ...error, relativeTranslation: error.translation / norm(truth.translation) };
 }
 

@@ -1,10 +1,9 @@
 /** The experiments of Kim and Ha (2020): nine placements, each solved in each of the paper's ways. */
-import { BoresightError } from "../errors.ts";
+import { orUndefined } from "../errors.ts";
 import type { Random } from "../estimation/random.ts";
 import { radians } from "../geometry/angle.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
-import type { ScanLine } from "../lidar/scan_lines.ts";
 import { solveTrihedronBest } from "../methods/trihedron/best.ts";
 import type { TrihedronFeatures } from "../methods/trihedron/extract.ts";
 import { controlPoints, squaredLegs } from "../methods/trihedron/hu.ts";
@@ -43,8 +42,15 @@ export const TRIHEDRON_PUBLISHED: Readonly<Record<TrihedronStep, number>> = {
 };
 const TRUTH = TRIHEDRON_SETUP.cameraFromLidar;
 
-function shoot(placement: Placement, rangeNoise: number, random: Random): TrihedronFeatures {
-  const setup = { ...TRIHEDRON_SETUP, lidar: planarLidar({ rangeNoise }) };
+function setupWith(rangeNoise: number): typeof TRIHEDRON_SETUP {
+  return { ...TRIHEDRON_SETUP, lidar: planarLidar({ rangeNoise }) };
+}
+
+function shoot(
+  placement: Placement,
+  setup: typeof TRIHEDRON_SETUP,
+  random: Random,
+): TrihedronFeatures {
   return {
     ...simulateTrihedronFeatures([cornerPose(setup, placement)], setup, { random }),
     initial: { cameraFromLidar: TRUTH },
@@ -55,6 +61,7 @@ function shoot(placement: Placement, rangeNoise: number, random: Random): Trihed
 export function trihedronPlacementStudy(
   options: StudyOptions & { readonly rangeNoise?: number },
 ): Promise<PlacementRow[]> {
+  const { rangeNoise = 0.01 } = options, setup = setupWith(rangeNoise);
   return runStudy("Nine placements", (random) =>
     DISTANCES.flatMap((distance) => {
       const tilt = radians(random.uniform(12, 20)),
@@ -64,13 +71,9 @@ export function trihedronPlacementStudy(
           crossing: random.uniform(0.3, 0.45) * Math.tan(tilt),
           bearing: radians(random.uniform(-10, 10)),
         };
-      const { rangeNoise = 0.01 } = options, features = shoot(placement, rangeNoise, random);
-      const bounds = (options.bound
-        ? posesAtBound({ kind: "trihedron", ...features }, {
-          ...TRIHEDRON_SETUP,
-          lidar: planarLidar({ rangeNoise }),
-        })
-        : [])
+      const features = shoot(placement, setup, random),
+        match = orUndefined(() => matchCorners(features));
+      const bounds = (options.bound ? posesAtBound({ kind: "trihedron", ...features }, setup) : [])
         .map((pose) => ({
           distance,
           step: "bound",
@@ -79,19 +82,16 @@ export function trihedronPlacementStudy(
           residual: NaN,
         }));
       return [...TRIHEDRON_STEPS, "best without the trace", "best"].map((step): PlacementRow => {
-        let found: { cameraFromLidar: CameraFromLidar; residual?: number };
-        try {
-          const match = matchCorners(features), paper = TRIHEDRON_STEPS.find((one) => one === step);
-          const pairs = step === "best"
-            ? match.pairs
-            : match.pairs.map((pair) => ({ ...pair, dummy: undefined }));
-          found = paper
-            ? solveTrihedronPaper(match.pairs[0], paper)
-            : solveTrihedronBest({ ...match, pairs }, features).state;
-        } catch (error) {
-          if (!(error instanceof BoresightError)) throw error;
-          return { distance, step, validation: NaN, baseline: NaN, residual: NaN };
-        }
+        const paper = TRIHEDRON_STEPS.find((one) => one === step);
+        const found = match &&
+          orUndefined((): { cameraFromLidar: CameraFromLidar; residual?: number } => {
+            if (paper) return solveTrihedronPaper(match.pairs[0], paper);
+            const pairs = step === "best"
+              ? match.pairs
+              : match.pairs.map((pair) => ({ ...pair, dummy: undefined }));
+            return solveTrihedronBest({ ...match, pairs }, features).state;
+          });
+        if (!found) return { distance, step, validation: NaN, baseline: NaN, residual: NaN };
         const { cameraFromLidar, residual = NaN } = found,
           unit = step === "refined in pixels" ? features.dummyCamera!.fx : 1;
         return {
@@ -113,20 +113,15 @@ export function trihedronRootStudy(
     readonly rangeNoise: number;
   },
 ): Promise<{ raw: number; fitted: number }[]> {
-  const { distance, tilt, rangeNoise } = options;
+  const { distance, tilt, rangeNoise } = options, setup = setupWith(rangeNoise);
   return runStudy("Imaginary roots", (random) => {
     const features = shoot(
       { distance, tilt, crossing: 0.4 * Math.tan(tilt), bearing: random.uniform(-0.1, 0.1) },
-      rangeNoise,
+      setup,
       random,
     );
-    let lines: readonly ScanLine[];
-    try {
-      ({ lines } = matchCorners(features).pairs[0]);
-    } catch (error) {
-      if (error instanceof BoresightError) return [];
-      throw error;
-    }
+    const lines = orUndefined(() => matchCorners(features).pairs[0].lines);
+    if (!lines) return [];
     const [raw, fitted] = [true, false].map((isRaw) =>
       squaredLegs(controlPoints(lines, { isRaw }))[2]
     );

@@ -94,3 +94,16 @@ export function chooseFrames<All extends Features<{ readonly index: number }>>(
   if (frames.length === 0) throw new NoResultError(failures);
   return { ...features, frames, failures };
 }
+
+/** A failure for each frame that has no pair. `why` also gets the frame's place in `frames`. */
+export function unmatchedFrames<Found extends { readonly index: number }>(
+  frames: readonly Found[],
+  pairs: readonly { readonly index: number }[],
+  why: (frame: Found, place: number) => string,
+): FrameFailure[] {
+  return frames.flatMap((frame, place) =>
+    pairs.some(({ index }) => index === frame.index)
+      ? []
+      : [{ index: frame.index, stage: "matching", reason: why(frame, place) }]
+  );
+}

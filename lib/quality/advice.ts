@@ -1,5 +1,5 @@
 /** What to record: the accuracy that a plan will give, and the pose that would add most. */
-import { BoresightError, StageError } from "../errors.ts";
+import { orUndefined, StageError } from "../errors.ts";
 import { type Covariance, type Spread, spreadOf } from "../estimation/covariance.ts";
 import { Random } from "../estimation/random.ts";
 import { inverted, plus, type Rows } from "../estimation/small_matrix.ts";
@@ -52,15 +52,8 @@ export function drawCandidates(
     count - half,
   );
   const candidates = [...drawn.slice(0, half), ...near].flatMap((pose) => {
-    try {
-      return [{
-        pose,
-        information: inverted(cramerRaoBound(setup, [pose], random)),
-      }];
-    } catch (error) {
-      if (error instanceof BoresightError) return [];
-      throw error;
-    }
+    const information = orUndefined(() => inverted(cramerRaoBound(setup, [pose], random)));
+    return information ? [{ pose, information }] : [];
   });
   if (candidates.length > 0) return candidates;
   throw new StageError(

@@ -89,27 +89,16 @@ export function solveFeatures(features: AnyFeatures, options: SolveOptions = {})
 
 /** The options that extraction depends on, as text. */
 export function extractionKey(options: ExtractOptions): string {
-  const {
-    frames,
-    seed,
-    refineIntrinsics,
-    crop,
-    maxBaseline,
-    planeThreshold,
-    edgeThreshold,
-    segmentation,
-    groundThreshold,
-  } = options;
   const all: Record<Exclude<keyof ExtractOptions, "pool" | "onProgress">, unknown> = {
-    frames,
-    seed,
-    refineIntrinsics,
-    crop,
-    maxBaseline,
-    planeThreshold,
-    edgeThreshold,
-    segmentation,
-    groundThreshold,
+    frames: options.frames,
+    seed: options.seed,
+    refineIntrinsics: options.refineIntrinsics,
+    crop: options.crop,
+    maxBaseline: options.maxBaseline,
+    planeThreshold: options.planeThreshold,
+    edgeThreshold: options.edgeThreshold,
+    segmentation: options.segmentation,
+    groundThreshold: options.groundThreshold,
   };
   return JSON.stringify(all);
 }

@@ -1,5 +1,5 @@
 /** Cross-validation: how well each frame is predicted by the others, and how much it moves the pose. */
-import { BoresightError } from "../errors.ts";
+import { orUndefined } from "../errors.ts";
 import { indices, rms } from "../estimation/statistics.ts";
 import { IDENTITY3 } from "../geometry/matrix3.ts";
 import { transformPlane, xyPlane } from "../geometry/plane.ts";
@@ -94,12 +94,7 @@ export function holdOut(
   const { solve, miss } = refitOf(chooseFrames(features, { frames: used }), result, options);
   const poses = indices(Math.min(folds, used.length)).map((fold) => {
     const others = used.filter((_, k) => k % folds !== fold);
-    try {
-      return others.length > 0 ? solve(others) : undefined;
-    } catch (error) {
-      if (error instanceof BoresightError) return undefined;
-      throw error;
-    }
+    return others.length > 0 ? orUndefined(() => solve(others)) : undefined;
   });
   const frames = used.map((index, k): HeldOutFrame => {
     const pose = poses[k % folds], residual = miss(index, result.cameraFromLidar);

@@ -10,6 +10,7 @@ import { fitLine } from "../geometry/line.ts";
 import { intersectRay, xyPlane } from "../geometry/plane.ts";
 import { identity, invert, transformPoint } from "../geometry/transform.ts";
 import { scale } from "../geometry/vector.ts";
+import type { PointCloud } from "../lidar/cloud.ts";
 import { scanFromCloud } from "../lidar/scan.ts";
 import type { BoardTarget, CameraBoard } from "../methods/board/camera_board.ts";
 import type { BoardFeatures } from "../methods/board/extract.ts";
@@ -119,21 +120,28 @@ export function simulateCameraBoard(pose: TargetPose, setup: Setup, random: Rand
   return { ...board, sides, pattern: { size: innerCorners, squareSize, firstSquareDark: true } };
 }
 
+/** Each pose's board as the camera sees it, with what `find` makes of the LiDAR's view. */
+function simulateBoards<Candidate>(
+  poses: readonly TargetPose[],
+  setup: Setup,
+  { random, find }: { random: Random; find: (cloud: PointCloud, seen: CameraBoard) => Candidate[] },
+): Omit<BoardFeatures, "frames"> & {
+  frames: readonly { index: number; seen: CameraBoard; candidates: Candidate[] }[];
+} {
+  const target = boardOf(setup), shapes = [boardShape(identity(), target)];
+  const found = simulateFrames(poses, (pose, index) => {
+    const seen = simulateCameraBoard(pose, setup, random);
+    return { index, seen, candidates: find(scanTarget(setup, { shapes, pose }, random), seen) };
+  });
+  return { camera: setup.camera, terms: [], target, ...found };
+}
+
 export function simulateBoardFeatures(
   poses: readonly TargetPose[],
   setup: Setup,
   random: Random,
 ): BoardFeatures {
-  const target = boardOf(setup), shapes = [boardShape(identity(), target)];
-  const found = simulateFrames(poses, (pose, index) => {
-    const seen = simulateCameraBoard(pose, setup, random);
-    return {
-      index,
-      seen,
-      candidates: findLidarBoards(scanTarget(setup, { shapes, pose }, random), seen),
-    };
-  });
-  return { camera: setup.camera, terms: [], target, ...found };
+  return simulateBoards(poses, setup, { random, find: findLidarBoards });
 }
 
 export function simulatePlanarBoardFeatures(
@@ -141,14 +149,8 @@ export function simulatePlanarBoardFeatures(
   setup: Setup,
   random: Random,
 ): PlanarBoardFeatures {
-  const target = boardOf(setup), shapes = [boardShape(identity(), target)];
-  const found = simulateFrames(poses, (pose, index) => {
-    const seen = simulateCameraBoard(pose, setup, random);
-    return {
-      index,
-      seen,
-      candidates: findBoardRuns(scanFromCloud(scanTarget(setup, { shapes, pose }, random)), seen),
-    };
+  return simulateBoards(poses, setup, {
+    random,
+    find: (cloud, seen) => findBoardRuns(scanFromCloud(cloud), seen),
   });
-  return { camera: setup.camera, terms: [], target, ...found };
 }

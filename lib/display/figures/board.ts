@@ -1,6 +1,7 @@
 /** The figures of the board method. */
 import { indices } from "../../estimation/statistics.ts";
-import { type Camera, project } from "../../geometry/camera.ts";
+import type { Camera } from "../../geometry/camera.ts";
+import { distanceToLine } from "../../geometry/line.ts";
 import { intersectRay, signedDistance, xyPlane } from "../../geometry/plane.ts";
 import {
   type CameraFromLidar,
@@ -16,7 +17,6 @@ import { inSquares } from "../../methods/board/layout.ts";
 import type { LidarBoard } from "../../methods/board/lidar_board.ts";
 import { boardFromLidar, type BoardPair } from "../../methods/board/pairing.ts";
 import type { BoardCorrespondence } from "../../methods/board/paper.ts";
-import { distanceToLine } from "../../geometry/line.ts";
 import type { Calibration } from "../../methods/fusion.ts";
 import type { Image } from "../../vision/image.ts";
 import { findSegments } from "../../vision/segments.ts";
@@ -32,6 +32,7 @@ import {
 } from "../figure.ts";
 import { imageView } from "../images.ts";
 import { histogram, plot, seriesOf } from "../plots.ts";
+import { bentLine } from "./parts.ts";
 
 function rectangle([right, bottom, left, top]: readonly number[]): Vec3[] {
   return [[right, bottom, 0], [-left, bottom, 0], [-left, -top, 0], [right, -top, 0]];
@@ -48,19 +49,10 @@ export function boardImageView(
   image: Image,
   { seen, camera }: { seen: CameraBoard; camera: Camera },
 ): ImageView {
-  const pixel = (a: Vec3, b: Vec3, share: number): Vec2 =>
-    project(
-      camera,
-      transformPoint(seen.cameraFromBoard, [
-        a[0] + share * (b[0] - a[0]),
-        a[1] + share * (b[1] - a[1]),
-        0,
-      ]),
-    );
-  // In short pieces, since the lens bends a straight edge.
-  const edges = outlineOf(rectangle(sideOffsets(seen))).flatMap(([a, b]) =>
-    indices(24).map((k) => pixel(a, b, Math.ceil(k / 2) / 12))
+  const corners = rectangle(sideOffsets(seen)).map((corner) =>
+    transformPoint(seen.cameraFromBoard, corner)
   );
+  const edges = outlineOf(corners).flatMap((ends) => bentLine(camera, ends, 12));
   return imageView(image, {
     title: "What the camera finds",
     marks: [

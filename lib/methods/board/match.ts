@@ -6,7 +6,7 @@ import { mean, minBy, sum, thin } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
 import { norm } from "../../geometry/vector.ts";
-import { type Finding, NoResultError } from "../estimate.ts";
+import { type Finding, NoResultError, unmatchedFrames } from "../estimate.ts";
 import type { FrameFailure } from "../recording.ts";
 import { breakTie, type Grounds, Z_UP } from "../symmetry.ts";
 import type { BoardFeatures, BoardFrame } from "./extract.ts";
@@ -99,14 +99,13 @@ export function matchBoards(features: BoardFeatures): BoardMatch {
   const polished = distinct(proposals).slice(0, 12).map((proposal) => polish(frames, proposal));
   const [first, ...others] = distinct(polished.sort((a, b) => merit(b) - merit(a)));
   const unmatched = (pairs: readonly BoardPair[]): FrameFailure[] =>
-    frames.filter((frame) => !pairs.some((pair) => pair.index === frame.index)).map((
-      { index, candidates },
-    ) => ({
-      index,
-      stage: "matching",
-      reason: `none of the ${candidates.length} flat things in the cloud is where the image and ` +
+    unmatchedFrames(
+      frames,
+      pairs,
+      ({ candidates }) =>
+        `none of the ${candidates.length} flat things in the cloud is where the image and ` +
         "the other frames put the board; check that image and cloud show the same moment",
-    }));
+    );
   if (!first) throw new NoResultError([...features.failures, ...unmatched([])]);
 
   const sameBoards = ({ pairs }: Reading): boolean =>

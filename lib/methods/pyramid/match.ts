@@ -1,11 +1,11 @@
 /** Which face is which. A pyramid looks alike after a third of a turn, unless its angles differ. */
 import { indices, minBy, rms, sum } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
-import { alignDirections, rotationDistance } from "../../geometry/rotation.ts";
 import { apply, IDENTITY3 } from "../../geometry/matrix3.ts";
+import { alignDirections, rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
 import { norm, subtract } from "../../geometry/vector.ts";
-import type { Finding } from "../estimate.ts";
+import { type Finding, unmatchedFrames } from "../estimate.ts";
 import type { FrameFailure } from "../recording.ts";
 import { breakTie } from "../symmetry.ts";
 import { apexOf, foldAngles, turned } from "./apex.ts";
@@ -87,13 +87,11 @@ export function matchPyramids({ frames, initial }: PyramidFeatures): PyramidMatc
   const [{ pose, pairs }, ...findings]: [typeof first, ...Finding[]] = tied.length > 1
     ? breakTie(tied, { initial, usual })
     : [tied[0]];
-  const failures = frames.filter(({ index }) => !pairs.some((pair) => pair.index === index)).map((
-    { index },
-  ) => ({
-    index,
-    stage: "matching",
-    reason:
+  const failures = unmatchedFrames(
+    frames,
+    pairs,
+    () =>
       "the cloud's pyramid is not where the image and the other frames put it; check that image and cloud show the same moment",
-  }));
+  );
   return { pairs, rough: pose, failures, findings };
 }

@@ -46,6 +46,22 @@ export function skewPerSpeed({ spinRate = -10 }: BestOptions): number {
   return 1 / (2 * Math.PI * spinRate);
 }
 
+/** The frames' edges, held to the anchor's rotation and to the guess of the translation. */
+export function roadModel(
+  { camera, frames, initial }: Pick<RoadFeatures, "camera" | "frames" | "initial">,
+  anchor: CameraFromLidar,
+  options: BestOptions,
+): AlignmentModel {
+  const { translation, sigma } = translationGuess(initial), { speed } = options;
+  return {
+    camera,
+    frames,
+    anchor: { ...anchor, translation },
+    sigmas: [BOUND, BOUND, BOUND, sigma, sigma, sigma],
+    skew: speed === undefined ? undefined : speed * skewPerSpeed(options),
+  };
+}
+
 function turnedAbout(
   { rotation, translation }: CameraFromLidar,
   up: Vec3,
@@ -77,18 +93,12 @@ export function solveRoadBest(
   { camera, frames, initial }: RoadFeatures,
   { lines, ...options }: BestOptions & { readonly lines: readonly LineConsensus[] },
 ): BestSolution {
-  const { translation, sigma } = translationGuess(initial), gain = skewPerSpeed(options);
+  const { translation } = translationGuess(initial), gain = skewPerSpeed(options);
   const up = normalize(centroid(frames.map(({ ground }) => ground.normal)));
   const modelAt = (
     anchor: CameraFromLidar,
     chosen = thin(frames, SEARCH_FRAMES),
-  ): AlignmentModel => ({
-    camera,
-    frames: chosen,
-    anchor: { ...anchor, translation },
-    sigmas: [BOUND, BOUND, BOUND, sigma, sigma, sigma],
-    skew: options.speed === undefined ? undefined : options.speed * gain,
-  });
+  ): AlignmentModel => roadModel({ camera, frames: chosen, initial }, anchor, options);
   const stages: Record<BestSolution["start"], () => CameraFromLidar[]> = {
     initial: () => initial?.cameraFromLidar ? [initial.cameraFromLidar] : [],
     // Lines look the same ahead and behind.

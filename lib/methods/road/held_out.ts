@@ -1,11 +1,9 @@
 /** Solving the road method again without some frames, from a pose that is already near. */
-import { radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
 import { align, type AlignmentModel } from "./align.ts";
-import { type BestOptions, skewPerSpeed } from "./best.ts";
+import { type BestOptions, roadModel } from "./best.ts";
 import type { RoadFeatures } from "./extract.ts";
-import { translationGuess } from "./lines.ts";
 import { atAnchor } from "./search.ts";
 
 export interface RoadRefit {
@@ -16,18 +14,13 @@ export interface RoadRefit {
 }
 
 export function roadRefit(
-  { camera, frames, initial }: RoadFeatures,
+  features: RoadFeatures,
   start: CameraFromLidar,
   options: BestOptions,
 ): RoadRefit {
-  const { translation, sigma } = translationGuess(initial), turn = radians(5), { speed } = options;
-  const whole: AlignmentModel = {
-    camera,
-    frames,
-    anchor: { ...start, translation },
-    sigmas: [turn, turn, turn, sigma, sigma, sigma],
-    skew: speed === undefined ? undefined : speed * skewPerSpeed(options),
-  };
+  const { camera, frames } = features,
+    whole = roadModel(features, start, options),
+    [turn] = whole.sigmas;
   const { skews } = align(whole, { ...atAnchor(whole), pose: start }, [1, 0]);
   const climb = (
     model: AlignmentModel,

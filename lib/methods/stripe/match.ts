@@ -16,7 +16,7 @@ import {
   perpendiculars,
   type Vec3,
 } from "../../geometry/vector.ts";
-import { describeFrame, reportFrames, type Variant } from "../estimate.ts";
+import { describeFrame, reportFrames, unmatchedFrames, type Variant } from "../estimate.ts";
 import { refineOnPlanes } from "../plane_pose.ts";
 import type { FrameFailure } from "../recording.ts";
 import type { ClickedFrame, StripeFeatures, StripeFrame } from "./extract.ts";
@@ -182,13 +182,11 @@ export function matchStripes(
     throw tooFew(`only ${inliers.length} of ${readings.length} frames agree on one pose`);
   }
   const pairs = inliers.map((i) => ordered(nearest(i, rough).pair, rough));
-  const failures = features.frames.filter(({ index }) =>
-    !pairs.some((pair) => pair.index === index)
-  ).map(({ index }) => ({
-    index,
-    stage: "matching",
-    reason:
+  const failures = unmatchedFrames(
+    features.frames,
+    pairs,
+    () =>
       "the scan's point is not where the image and the other frames put it; check that both show the same moment",
-  }));
+  );
   return { pairs, rough, failures };
 }

@@ -8,7 +8,7 @@ import { rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, compose, invert, transformPoint } from "../../geometry/transform.ts";
 import { centroid, distance, norm } from "../../geometry/vector.ts";
 import type { ScanLine } from "../../lidar/scan_lines.ts";
-import { type Finding, NoResultError } from "../estimate.ts";
+import { type Finding, NoResultError, unmatchedFrames } from "../estimate.ts";
 import type { FrameFailure } from "../recording.ts";
 import { breakTie, Z_UP } from "../symmetry.ts";
 import { crossSensorCost } from "../target_fit.ts";
@@ -117,14 +117,13 @@ export function matchCorners(
     };
   }).filter(({ pairs }) => pairs.length > 0).sort((a, b) => b.support - a.support);
   const unmatched = (pairs: readonly TrihedronPair[]): FrameFailure[] =>
-    frames.flatMap(({ index }, k) =>
-      pairs.some((pair) => pair.index === index) ? [] : [{
-        index,
-        stage: "matching",
-        reason: options[k].length > 0
+    unmatchedFrames(
+      frames,
+      pairs,
+      (_, k) =>
+        options[k].length > 0
           ? "the scan's corner is not where the image and the other shots put it; check that image and scan show the same moment"
           : `no three runs of the scan fit two walls and a floor with the LiDAR within ${maxBaseline} m of the camera; it may miss the floor or a wall`,
-      }]
     );
   const [first] = readings;
   if (!first) throw new NoResultError([...failures, ...unmatched([])]);

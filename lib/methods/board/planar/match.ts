@@ -24,7 +24,7 @@ import {
   type Vec3,
 } from "../../../geometry/vector.ts";
 import type { ScanLine } from "../../../lidar/scan_lines.ts";
-import { type Finding, NoResultError } from "../../estimate.ts";
+import { type Finding, NoResultError, unmatchedFrames } from "../../estimate.ts";
 import { planesProblem } from "../../plane_pose.ts";
 import type { FrameFailure } from "../../recording.ts";
 import { breakTie, Z_UP } from "../../symmetry.ts";
@@ -151,12 +151,12 @@ export function matchPlanarBoards(
     ),
   );
   const unmatched = (pairs: readonly PlanarBoardPair[]): FrameFailure[] =>
-    frames.filter(({ index }) => !pairs.some((pair) => pair.index === index)).map(({ index }) => ({
-      index,
-      stage: "matching",
-      reason:
+    unmatchedFrames(
+      frames,
+      pairs,
+      () =>
         "no straight run of the scan is where the image and the other frames put the board; check that the scan crosses it, at the same moment",
-    }));
+    );
   if (!first) throw new NoResultError([...failures, ...unmatched([])]);
   const tied = [first, ...others.filter(({ support }) => support > 0.85 * first.support)];
   const [{ pairs, pose }, ...findings]: [Reading, ...Finding[]] = tied.length > 1
