@@ -8,10 +8,12 @@ const LAYERS = [
   ["geometry"],
   ["estimation"],
   ["vision", "lidar"],
+  ["recording"],
+  ["targets"],
+  ["fitting"],
   ["methods"],
-  ["quality", "simulation"],
-  ["experiments"],
-  ["io", "display", "core.ts", "mod.ts"],
+  ["calibrate.ts", "quality", "simulation", "figures", "studies"],
+  ["io", "workers", "display", "core.ts", "mod.ts"],
   ["cli", "npm"],
 ];
 
@@ -49,8 +51,8 @@ Deno.test("no method imports another", () => {
   }
 });
 
-Deno.test("everything up to the experiments can run in a browser, and is seeded", () => {
-  const pure = SOURCES.filter(({ file }) => layerOf(file) <= layerOf("experiments"));
+Deno.test("everything up to the studies can run in a browser, and is seeded", () => {
+  const pure = SOURCES.filter(({ file }) => layerOf(file) <= layerOf("studies"));
   assert.ok(pure.length > 50);
   for (const { file, code, packages } of pure) {
     assert.doesNotMatch(code, /\bDeno\.|Math\.random/, file);

@@ -9,7 +9,8 @@ async function deno(...args: string[]): Promise<void> {
   if (!(await command.spawn().status).success) Deno.exitCode = 1;
 }
 
-const folder = await Deno.makeTempDir(), modules: string[] = [];
+const folder = await Deno.makeTempDir();
+const modules: string[] = [];
 try {
   for (const name of notebookNames()) {
     const notebook = readNotebook(name);

@@ -34,12 +34,14 @@ export async function execute(
   jupyter: Jupyter,
   { name, notebook, env }: { name: string; notebook: Notebook; env?: Record<string, string> },
 ): Promise<Execution> {
-  const path = projectPath(".local", "executed", `${name}.ipynb`), start = performance.now();
+  const path = projectPath(".local", "executed", `${name}.ipynb`);
+  const start = performance.now();
   await writeAtomically(path, JSON.stringify(notebook), { overwrite: true });
   const args = ["--inplace", "--allow-errors", "--timeout=600", path];
   const { success, stderr } = await jupyter("jupyter-execute", args, { env }).output();
   if (!success) throw new Error(`${name} did not run:\n${new TextDecoder().decode(stderr)}`);
-  const seconds = (performance.now() - start) / 1000, bytes = await Deno.readFile(path);
+  const seconds = (performance.now() - start) / 1000;
+  const bytes = await Deno.readFile(path);
   const executed: Notebook = JSON.parse(new TextDecoder().decode(bytes));
   const problems = executed.cells.flatMap(problemsIn);
   return { notebook: executed, seconds, bytes: bytes.length, problems };
@@ -58,9 +60,11 @@ export async function executeAll(
   jupyter: Jupyter,
   { names, env }: Job,
 ): Promise<Map<string, Notebook>> {
-  const executed = new Map<string, Notebook>(), failed: string[] = [];
+  const executed = new Map<string, Notebook>();
+  const failed: string[] = [];
   for (const name of names) {
-    const source = readNotebook(name), cells = [...source.cells, ...answerCells(source)];
+    const source = readNotebook(name);
+    const cells = [...source.cells, ...answerCells(source)];
     const { notebook, seconds, bytes, problems } = await execute(jupyter, {
       name,
       notebook: { ...source, cells },

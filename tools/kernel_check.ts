@@ -13,7 +13,8 @@ const EXECUTIONS = 300;
 
 /** How many results a kernel loses: that of a Deno binary, or else the pinned one. */
 export async function lostResults(deno?: string): Promise<number> {
-  const folder = projectPath(".local", "candidate"), name = deno ? "candidate" : "deno";
+  const folder = projectPath(".local", "candidate");
+  const name = deno ? "candidate" : "deno";
   if (deno) {
     const spec = join(folder, "kernels", name, "kernel.json");
     await writeAtomically(spec, kernelSpec(deno), { overwrite: true });

@@ -1,7 +1,7 @@
 /** `deno task data [METHOD...]`: ray-casts the example recordings in `data/` afresh. */
 import { join } from "node:path";
 import { writeAtomically } from "../lib/io/files.ts";
-import { formatJson } from "../lib/io/text.ts";
+import { formatJson } from "../lib/io/text/text.ts";
 import * as lib from "../lib/mod.ts";
 
 const SCENES: Record<lib.Method, () => lib.Simulation> = {
@@ -14,7 +14,8 @@ const SCENES: Record<lib.Method, () => lib.Simulation> = {
 
 for (const [method, simulate] of Object.entries(SCENES)) {
   if (Deno.args.length > 0 && !Deno.args.includes(method)) continue;
-  const folder = lib.exampleFolder(method as lib.Method), { recording, truth } = simulate();
+  const folder = lib.exampleFolder(method as lib.Method);
+  const { recording, truth } = simulate();
   await Deno.remove(folder, { recursive: true }).catch(() => {});
   await lib.saveRecording(recording, folder, { imageFormat: "jpeg" });
   const reference = { trust: "Exact: the simulator's pose.", cameraFromLidar: lib.toMatrix(truth) };

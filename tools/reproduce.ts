@@ -1,13 +1,13 @@
 /** `deno task reproduce [PART...]`: the tables of `docs/accuracy.md`, as Markdown tables. */
 import { indices } from "../lib/estimation/statistics.ts";
-import { coverageStudy, summariseCoverage } from "../lib/experiments/coverage.ts";
-import { adviceStudy } from "../lib/experiments/planning.ts";
-import { summariseSpoiled } from "../lib/experiments/spoiled.ts";
-import { averages } from "../lib/experiments/study.ts";
+import { coverageStudy, summariseCoverage } from "../lib/studies/coverage.ts";
+import { adviceStudy } from "../lib/studies/planning.ts";
+import { summariseSpoiled } from "../lib/studies/spoiled.ts";
+import { averages } from "../lib/studies/study.ts";
 import { degrees } from "../lib/geometry/angle.ts";
-import { WorkerPool } from "../lib/io/pool.ts";
-import { spoiledFilesStudy } from "../lib/io/spoiled_files.ts";
-import { setupFor } from "../lib/simulation/designs.ts";
+import { WorkerPool } from "../lib/workers/pool.ts";
+import { spoiledFilesStudy } from "../lib/workers/spoiled_files.ts";
+import { setupFor } from "../lib/studies/designs.ts";
 import type { TargetKind } from "../lib/simulation/setup.ts";
 import { markdownTable } from "./markdown.ts";
 import { paperRows } from "./reproduce/papers.ts";
@@ -69,7 +69,8 @@ const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
   },
 };
 
-const names = Deno.args.length > 0 ? Deno.args : Object.keys(PARTS), start = performance.now();
+const names = Deno.args.length > 0 ? Deno.args : Object.keys(PARTS);
+const start = performance.now();
 if (names.some((name) => !Object.hasOwn(PARTS, name))) {
   console.error(`The parts are: ${Object.keys(PARTS).join(", ")}`);
   Deno.exit(2);

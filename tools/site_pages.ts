@@ -39,7 +39,8 @@ const markdown = new Marked({
 const PAGE_SCRIPT = /<script data-boresight>/;
 
 function outputHtml({ data = {}, text }: Output): string {
-  const html = textOf(data["text/html"]), plain = textOf(text ?? data["text/plain"]);
+  const html = textOf(data["text/html"]);
+  const plain = textOf(text ?? data["text/plain"]);
   if (html) return PAGE_SCRIPT.test(html) ? "" : html;
   // deno-lint-ignore no-control-regex
   return plain && `<pre>${escapeHtml(plain.replace(/\x1b\[[\d;]*m/g, ""))}</pre>`;
@@ -73,7 +74,8 @@ function introduction({ cells }: Notebook): [string, string] {
 
 /** The content of each page by its file name, the index included. */
 export function sitePages(notebooks: ReadonlyMap<string, Notebook>): Map<string, string> {
-  const names = [...notebooks.keys()], pages = new Map<string, string>();
+  const names = [...notebooks.keys()];
+  const pages = new Map<string, string>();
   const entries = ["# Boresight", "Calibrate a LiDAR against a camera, and see every step."];
   for (const [name, notebook] of notebooks) {
     const [title, paragraph] = introduction(notebook);

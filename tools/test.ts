@@ -12,7 +12,8 @@ const files = readdirSync(projectPath("tests"), { recursive: true, encoding: "ut
     name.endsWith("_test.ts") &&
     (Deno.args.length === 0 || Deno.args.some((part) => name.includes(part)))
   ).sort();
-const totals = { passed: 0, failed: 0, ignored: 0 }, broken: string[] = [];
+const totals = { passed: 0, failed: 0, ignored: 0 };
+const broken: string[] = [];
 
 async function run(file: string): Promise<void> {
   const args = ["test", "-A", "--no-check", join("tests", file)];
@@ -21,8 +22,8 @@ async function run(file: string): Promise<void> {
     cwd: projectPath(),
     env: { NO_COLOR: "1" },
   }).output();
-  const [out, err] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes)),
-    summary = /^(ok|FAILED) \|.*/m.exec(out)?.[0] ?? "";
+  const [out, err] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
+  const summary = /^(ok|FAILED) \|.*/m.exec(out)?.[0] ?? "";
   console.log(out.trimEnd() + (success ? "" : `\n${err}`));
   for (const key of ["passed", "failed", "ignored"] as const) {
     totals[key] += Number(new RegExp(`(\\d+) ${key}`).exec(summary)?.[1] ?? 0);

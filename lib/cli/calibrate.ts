@@ -3,20 +3,20 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../errors.ts";
 import { writeAtomically } from "../io/files.ts";
-import { WorkerPool } from "../io/pool.ts";
-import { openRecording } from "../io/recording.ts";
-import { resultToJson, saveResult } from "../io/result.ts";
+import { WorkerPool } from "../workers/pool.ts";
+import { openRecording } from "../io/stored/recording.ts";
+import { resultToJson, saveResult } from "../io/stored/result.ts";
 import type { Box } from "../lidar/cloud.ts";
-import { describeFrame, type Variant } from "../methods/estimate.ts";
-import type { Recording } from "../methods/recording.ts";
-import { advisePose } from "../quality/advice.ts";
+import { describeFrame, type Variant } from "../recording/estimate.ts";
+import type { Recording } from "../recording/recording.ts";
+import { advisePose } from "../studies/advice.ts";
 import {
   type AnyFeatures,
   type CalibrateOptions,
   extractFeatures,
   solveFeatures,
-} from "../quality/calibrate.ts";
-import { setupOf } from "../quality/recorded_setup.ts";
+} from "../calibrate.ts";
+import { setupOf } from "../studies/recorded_setup.ts";
 import { formatResult } from "../quality/summary.ts";
 import {
   type Arguments,
@@ -61,13 +61,13 @@ async function extract(
   options: CalibrateOptions,
   args: Arguments,
 ): Promise<AnyFeatures> {
-  const repaid = Math.floor((options.frames ?? recording.frames).length / FRAMES_PER_WORKER),
-    { cache } = args.values;
+  const repaid = Math.floor((options.frames ?? recording.frames).length / FRAMES_PER_WORKER);
+  const { cache } = args.values;
   const [workers] = numbersOf(args, "workers", { count: 1, whole: true }) ??
     [Math.min(repaid, availableParallelism() - 1, 8)];
   using pool = workers > 1 ? new WorkerPool(workers) : undefined;
   if (cache === undefined) return await extractFeatures(recording, { ...options, pool });
-  return await (await import("../io/feature_cache.ts")).cachedFeatures(recording, {
+  return await (await import("../io/stored/feature_cache.ts")).cachedFeatures(recording, {
     ...options,
     pool,
     cache,
@@ -93,16 +93,17 @@ export const calibrateCommand: Command = {
     "json": "print the result as JSON",
   },
   async run(args: Arguments): Promise<number> {
-    const options = optionsOf(args),
-      overwrite = args.switches.has("overwrite"),
-      { out } = args.values;
+    const options = optionsOf(args);
+    const overwrite = args.switches.has("overwrite");
+    const { out } = args.values;
     const files = out === undefined
       ? []
       : ["result.json", "report.html"].map((name) => join(out, name));
     await refuseToReplace(files, args);
-    const recording = await openRecording(args.operand!),
-      features = await extract(recording, options, args);
-    const result = solveFeatures(features, options), isJson = args.switches.has("json");
+    const recording = await openRecording(args.operand!);
+    const features = await extract(recording, options, args);
+    const result = solveFeatures(features, options);
+    const isJson = args.switches.has("json");
     if (isJson) {
       for (const frame of result.frames) {
         if (!frame.used) console.error(`warning: ${describeFrame(frame)}`);

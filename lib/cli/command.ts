@@ -2,7 +2,7 @@
 import { parseArgs } from "node:util";
 import { InputError, messageOf } from "../errors.ts";
 import { exists, writeAtomically } from "../io/files.ts";
-import type { Progress } from "../methods/recording.ts";
+import type { Progress } from "../recording/recording.ts";
 
 export const EXIT = { ok: 0, failed: 1, usage: 2 } as const;
 
@@ -42,7 +42,8 @@ export function parseArguments(name: string, command: Command, args: readonly st
   } catch (error) {
     throw refuse(messageOf(error).split(". To specify")[0]);
   }
-  const { positionals } = parsed, given = Object.entries(parsed.values);
+  const { positionals } = parsed;
+  const given = Object.entries(parsed.values);
   if (positionals.length > 1 || positionals.length === 0 && !command.operand.startsWith("[")) {
     throw refuse(`expected one ${command.operand}, got ${positionals.length}`);
   }

@@ -1,7 +1,7 @@
 /** `boresight download`. */
 import { sum } from "../estimation/statistics.ts";
 import { CATALOGUE, downloadDataset } from "../io/catalogue.ts";
-import { formatJson } from "../io/text.ts";
+import { formatJson } from "../io/text/text.ts";
 import { type Arguments, type Command, EXIT, showProgress } from "./command.ts";
 
 export const downloadCommand: Command = {

@@ -4,9 +4,9 @@ import { InputError } from "../errors.ts";
 import { exportCloud } from "../io/export/cloud.ts";
 import { exportPose, POSE_FORMATS } from "../io/export/pose.ts";
 import { exists } from "../io/files.ts";
-import { openRecording } from "../io/recording.ts";
-import { readResult } from "../io/result.ts";
-import { loadFrame } from "../methods/recording.ts";
+import { openRecording } from "../io/stored/recording.ts";
+import { readResult } from "../io/stored/result.ts";
+import { loadFrame } from "../recording/recording.ts";
 import { type Arguments, type Command, deliver, EXIT, numbersOf, oneOf } from "./command.ts";
 
 export const exportCommand: Command = {
@@ -23,10 +23,10 @@ export const exportCommand: Command = {
     "overwrite": "replace what --out finds there",
   },
   async run(args: Arguments): Promise<number> {
-    const { values, operand } = args,
-      format = oneOf(values.format, [...POSE_FORMATS, "ply", "pcd"], "--format");
-    const inside = join(operand!, "result.json"),
-      result = await readResult(await exists(inside) ? inside : operand!);
+    const { values, operand } = args;
+    const format = oneOf(values.format, [...POSE_FORMATS, "ply", "pcd"], "--format");
+    const inside = join(operand!, "result.json");
+    const result = await readResult(await exists(inside) ? inside : operand!);
     if (result.verdict.level === "bad") {
       console.error(`warning: this result is bad: ${result.verdict.reasons[0]}`);
     }

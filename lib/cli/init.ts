@@ -1,9 +1,9 @@
 /** `boresight init`. */
 import { InputError } from "../errors.ts";
 import { initRecording } from "../io/init/init.ts";
-import { formatJson } from "../io/text.ts";
+import { formatJson } from "../io/text/text.ts";
 import type { FlashLidar } from "../lidar/range_image.ts";
-import { type Method, METHODS } from "../methods/recording.ts";
+import { type Method, METHODS } from "../recording/recording.ts";
 import { type Arguments, type Command, EXIT, numbersOf, oneOf, showProgress } from "./command.ts";
 import { TARGET_FLAGS, targetOf } from "./target.ts";
 

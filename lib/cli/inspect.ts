@@ -1,15 +1,15 @@
 /** `boresight inspect`. */
 import { toMatrix } from "../geometry/transform.ts";
 import { bagFiles, NO_SENSORS, openBag, sensorTopics } from "../io/bag/open.ts";
-import { decodeCloud, isTextTable } from "../io/cloud.ts";
-import type { CloudFile } from "../io/cloud_fields.ts";
-import { readExtrinsic } from "../io/extrinsic.ts";
+import { decodeCloud, isTextTable } from "../io/clouds/cloud.ts";
+import type { CloudFile } from "../io/clouds/cloud_fields.ts";
+import { readExtrinsic } from "../io/calibration/extrinsic.ts";
 import { readBytes } from "../io/files.ts";
-import { decodeImage, isImage } from "../io/image.ts";
-import { readStatedCamera, splitChoice, toCamera } from "../io/intrinsics.ts";
-import { isKitti } from "../io/kitti_calibration.ts";
-import { decodeScan } from "../io/scan.ts";
-import { decodeText, formatJson } from "../io/text.ts";
+import { decodeImage, isImage } from "../io/images/image.ts";
+import { readStatedCamera, splitChoice, toCamera } from "../io/calibration/intrinsics.ts";
+import { isKitti } from "../io/calibration/kitti_calibration.ts";
+import { decodeScan } from "../io/clouds/scan.ts";
+import { decodeText, formatJson } from "../io/text/text.ts";
 import { cloudCentroid } from "../lidar/cloud.ts";
 import { cloudFromScan } from "../lidar/scan.ts";
 import { formatMatrix } from "../quality/summary.ts";
@@ -22,9 +22,9 @@ interface Inspection {
 }
 
 async function inspectImage(bytes: Uint8Array, path: string): Promise<Inspection> {
-  const image = await decodeImage(bytes, path),
-    { width, height } = image,
-    boards = findChessboards(image);
+  const image = await decodeImage(bytes, path);
+  const { width, height } = image;
+  const boards = findChessboards(image);
   return {
     json: { width, height, boards },
     lines: [
@@ -54,7 +54,9 @@ function describeCloud(cloud: CloudFile): Inspection {
 }
 
 async function inspectBag(path: string): Promise<Inspection> {
-  const bag = await openBag(path), { topics } = bag, { images, lidars } = sensorTopics(bag);
+  const bag = await openBag(path);
+  const { topics } = bag;
+  const { images, lidars } = sensorTopics(bag);
   const note = images.length + lidars.length === 0 ? `This bag ${NO_SENSORS}.` : undefined;
   return {
     json: { topics, note },
@@ -67,7 +69,8 @@ async function inspectBag(path: string): Promise<Inspection> {
 }
 
 async function inspectCamera(path: string): Promise<Inspection> {
-  const stated = await readStatedCamera(path), { size } = stated;
+  const stated = await readStatedCamera(path);
+  const { size } = stated;
   const camera = {
     ...toCamera({ ...stated, size: size ?? [1, 1] }, path),
     width: size?.[0],
@@ -105,9 +108,9 @@ async function inspectScan(bytes: Uint8Array, path: string): Promise<Inspection>
 
 async function inspect(path: string): Promise<Inspection> {
   if ((await bagFiles(path)).length > 0) return await inspectBag(path);
-  const { file } = await splitChoice(path),
-    bytes = await readBytes(file),
-    start = decodeText(bytes.subarray(0, 2000));
+  const { file } = await splitChoice(path);
+  const bytes = await readBytes(file);
+  const start = decodeText(bytes.subarray(0, 2000));
   if (isImage(bytes) || /\.(png|jpe?g)$/i.test(file)) return await inspectImage(bytes, path);
   if (/\.(ya?ml|xml|ini|json)$/i.test(file) || isKitti(start)) {
     return await inspectCalibration(path);

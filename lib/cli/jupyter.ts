@@ -64,7 +64,8 @@ export function kernelSpec(deno: string): string {
 
 /** Makes sure that `home/.local/python` holds JupyterLab and the kernel. Nothing else is touched. */
 export async function setUpJupyter(home: string = projectPath()): Promise<Jupyter> {
-  const prefix = join(home, ".local", "python"), bin = join(prefix, IS_WINDOWS ? "Scripts" : "bin");
+  const prefix = join(home, ".local", "python");
+  const bin = join(prefix, IS_WINDOWS ? "Scripts" : "bin");
   const env = {
     ...KERNEL_ENV,
     JUPYTER_PREFER_ENV_PATH: "1",
@@ -79,7 +80,8 @@ export async function setUpJupyter(home: string = projectPath()): Promise<Jupyte
     });
 
   // An environment holds its own path, so one that has been moved is made again.
-  const stamp = join(prefix, "installed.txt"), wanted = [prefix, ...PACKAGES].join("\n");
+  const stamp = join(prefix, "installed.txt");
+  const wanted = [prefix, ...PACKAGES].join("\n");
   if (!await exists(stamp) || await Deno.readTextFile(stamp) !== wanted) {
     console.error(`Installing JupyterLab and the Deno kernel into ${prefix}`);
     await run(

@@ -2,7 +2,7 @@
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { exists, writeAtomically } from "../io/files.ts";
-import { formatJson } from "../io/text.ts";
+import { formatJson } from "../io/text/text.ts";
 import { projectPath } from "../io/project.ts";
 import { type Arguments, type Command, numbersOf } from "./command.ts";
 import { setUpJupyter } from "./jupyter.ts";

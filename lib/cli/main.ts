@@ -1,6 +1,6 @@
 /** The `boresight` command. */
 import { BoresightError, InputError } from "../errors.ts";
-import { NoResultError } from "../methods/estimate.ts";
+import { NoResultError } from "../recording/estimate.ts";
 import { type Command, EXIT, helpFor, parseArguments } from "./command.ts";
 
 /** Each command is loaded when it is run, so that none waits for the others' code. */

@@ -2,12 +2,12 @@
 import { InputError, StageError } from "../errors.ts";
 import { indices } from "../estimation/statistics.ts";
 import { type CameraFromLidar, poseError, toMatrix } from "../geometry/transform.ts";
-import { openRecording } from "../io/recording.ts";
-import { readResult } from "../io/result.ts";
-import type { Recording } from "../methods/recording.ts";
+import { openRecording } from "../io/stored/recording.ts";
+import { readResult } from "../io/stored/result.ts";
+import type { Recording } from "../recording/recording.ts";
 import type { RoadBestOptions } from "../methods/road/mod.ts";
 import { monitorRecording } from "../methods/road/stream.ts";
-import { calibrate } from "../quality/calibrate.ts";
+import { calibrate } from "../calibrate.ts";
 import { formatMatrix, formatPoseError } from "../quality/summary.ts";
 import { type Arguments, type Command, EXIT, numbersOf, showProgress } from "./command.ts";
 
@@ -47,9 +47,10 @@ export const monitorCommand: Command = {
     "json": "print a line of JSON per frame",
   },
   async run(args: Arguments): Promise<number> {
-    const recording = await openRecording(args.operand!),
-      start = await startingPose(recording, args);
-    let unread = 0, pose = start;
+    const recording = await openRecording(args.operand!);
+    const start = await startingPose(recording, args);
+    let unread = 0;
+    let pose = start;
     for await (
       const step of monitorRecording(recording, { ...motionOf(args), cameraFromLidar: start })
     ) {

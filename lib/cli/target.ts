@@ -1,8 +1,8 @@
 /** `boresight target`. */
 import { targetSheet } from "../display/target_sheet.ts";
 import type { Vec2 } from "../geometry/vector.ts";
-import { formatJson } from "../io/text.ts";
-import type { Target } from "../methods/recording.ts";
+import { formatJson } from "../io/text/text.ts";
+import type { Target } from "../recording/recording.ts";
 import { type Arguments, type Command, deliver, EXIT, numbersOf, oneOf } from "./command.ts";
 
 export const TARGET_FLAGS = {

@@ -1,6 +1,6 @@
 /** The controls of an explorer, and the values that they give to code. */
 import { radians } from "../geometry/angle.ts";
-import type { Choice, Control, FramePicker, Slider, Toggle } from "./figure.ts";
+import type { Choice, Control, FramePicker, Slider, Toggle } from "../figures/figure.ts";
 
 /** A number between two limits. Code receives `mm` as metres, `°` as radians and `%` as a share. */
 export function slider(label: string, range: Omit<Slider, "control" | "label">): Slider {

@@ -2,9 +2,9 @@
 import { InputError } from "../errors.ts";
 import { CATALOGUE, downloadDataset } from "../io/catalogue.ts";
 import { exists } from "../io/files.ts";
-import { openRecording } from "../io/recording.ts";
-import type { Recording } from "../methods/recording.ts";
-import { type Card, column, type Figure } from "./figure.ts";
+import { openRecording } from "../io/stored/recording.ts";
+import type { Recording } from "../recording/recording.ts";
+import { type Card, column, type Figure } from "../figures/figure.ts";
 import { progressBar } from "./notebook.ts";
 
 /** Draws a recording of the catalogue with its credit, or says why it could not be fetched. */
@@ -12,7 +12,8 @@ export async function withDataset(
   name: string,
   draw: (recording: Recording, folder: string) => Figure | Promise<Figure>,
 ): Promise<Figure> {
-  const dataset = CATALOGUE.find((one) => one.name === name), onProgress = progressBar();
+  const dataset = CATALOGUE.find((one) => one.name === name);
+  const onProgress = progressBar();
   let folder: string;
   try {
     folder = await downloadDataset(name, { onProgress });

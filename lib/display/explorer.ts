@@ -1,7 +1,7 @@
 /** Explorers: controls that run the library again in the page, with no kernel. */
 import { InputError, messageOf } from "../errors.ts";
 import { type ValuesOf, valuesOf } from "./controls.ts";
-import type { Control, Explorer } from "./figure.ts";
+import type { Control, Explorer } from "../figures/figure.ts";
 import type { Library } from "./run_explorer.ts";
 import type { ExplorerReply, ExplorerRequest } from "./browser/worker.ts";
 
@@ -24,8 +24,8 @@ export interface ExplorerDefinition<Controls extends Record<string, Control>, Da
 export async function explorer<Controls extends Record<string, Control>, Data = undefined>(
   { title, controls, data, run }: ExplorerDefinition<Controls, Data>,
 ): Promise<Explorer> {
-  const source = run.toString(),
-    request: ExplorerRequest = { setup: { source, data }, values: valuesOf(controls) };
+  const source = run.toString();
+  const request: ExplorerRequest = { setup: { source, data }, values: valuesOf(controls) };
   const worker = new Worker(new URL("./browser/worker.ts", import.meta.url), { type: "module" });
   try {
     const reply = await new Promise<ExplorerReply>((resolve) => {

@@ -1,7 +1,7 @@
 /** A figure as HTML: an element that the page's script brings to life, around its static form. */
-import { encodeImage } from "../io/image.ts";
+import { encodeImage } from "../io/images/image.ts";
 import type { Image } from "../vision/image.ts";
-import type { Figure, ImageView } from "./figure.ts";
+import type { Figure, ImageView } from "../figures/figure.ts";
 import { overlayPoints } from "./overlay_points.ts";
 import { cardHtml, cardText, escapeHtml, staticCards } from "./static.ts";
 import { pack, toBase64 } from "./wire.ts";
@@ -39,8 +39,10 @@ async function withPackedImages(figure: Figure): Promise<Figure> {
 /** The image with its marks and its cloud drawn in. */
 export async function staticPicture(view: ImageView): Promise<string> {
   const { default: sharp } = await import("sharp");
-  const { image, projected } = view, width = Math.min(STATIC_WIDTH, image.width);
-  const zoom = width / image.width, height = Math.max(1, Math.round(image.height * zoom));
+  const { image, projected } = view;
+  const width = Math.min(STATIC_WIDTH, image.width);
+  const zoom = width / image.width;
+  const height = Math.max(1, Math.round(image.height * zoom));
   const dots = projected ? overlayPoints(projected, projected.cameraFromLidar).marks : [];
   const paths = [...dots, ...view.marks].map(({ style, pixels, color, size = 4 }, k) => {
     const steps = pixels.map((pixel, i) => {

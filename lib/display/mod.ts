@@ -1,9 +1,9 @@
 /** Figures, and what puts them into a notebook. */
 export { choice, framePicker, slider, toggle, type ValuesOf } from "./controls.ts";
-export * from "./core.ts";
+export * from "../figures/mod.ts";
 export { withDataset, withFolder } from "./dataset.ts";
 export { explorer, type ExplorerDefinition } from "./explorer.ts";
-export type { Control, Explorer } from "./figure.ts";
+export type { Control, Explorer } from "../figures/figure.ts";
 export { progressBar, show, startNotebook } from "./notebook.ts";
 export type { Library } from "./run_explorer.ts";
 export { reportHtml } from "./report.ts";

@@ -1,7 +1,7 @@
 /** The bridge to Deno's Jupyter kernel. */
-import type { Progress } from "../methods/recording.ts";
-import { cardFor } from "./cards.ts";
-import { type Figure, isFigure } from "./figure.ts";
+import type { Progress } from "../recording/recording.ts";
+import { cardFor } from "../figures/cards.ts";
+import { type Figure, isFigure } from "../figures/figure.ts";
 import { figureHtml, figureText } from "./html.ts";
 import { pageScript } from "./page_script.ts";
 import { escapeHtml } from "./static.ts";
@@ -55,7 +55,8 @@ export function progressBar(): (progress: Progress) => Promise<void> {
   const transient = { display_id: crypto.randomUUID() };
   let shownAt: number | undefined;
   return async ({ task, done, total }) => {
-    const now = performance.now(), isOver = done >= total;
+    const now = performance.now();
+    const isOver = done >= total;
     if (shownAt !== undefined && !isOver && done > 0 && now - shownAt < 150) return;
     const text = isOver ? "" : `${task}: ${done} of ${total}`;
     const html = isOver

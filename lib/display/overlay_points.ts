@@ -1,9 +1,9 @@
 /** The coloured dots of an overlay, for the page's canvas and for the static picture alike. */
 import type { CameraFromLidar } from "../geometry/transform.ts";
 import type { Vec2 } from "../geometry/vector.ts";
-import { projectCloud } from "../methods/fusion.ts";
-import { colorRange, css, rampColor, SEQUENTIAL } from "./colors.ts";
-import type { ImageMarks, Projected } from "./figure.ts";
+import { projectCloud } from "../recording/fusion.ts";
+import { colorRange, css, rampColor, SEQUENTIAL } from "../figures/colors.ts";
+import type { ImageMarks, Projected } from "../figures/figure.ts";
 
 const SHADES = 24;
 

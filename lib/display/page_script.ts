@@ -18,7 +18,8 @@ async function bundle(entry: string): Promise<string> {
 
 async function build(): Promise<string> {
   // One after the other: the first use installs the bundler, and two installs would collide.
-  const page = await bundle("page.ts"), worker = await bundle("worker.ts");
+  const page = await bundle("page.ts");
+  const worker = await bundle("worker.ts");
   // Hiding `define` keeps Plotly from registering with a front end's module loader.
   const code = `(function (define, BORESIGHT_WORKER) {${page}\n})(undefined, ${
     JSON.stringify(worker)
@@ -37,7 +38,8 @@ async function build(): Promise<string> {
 
 /** JavaScript that holds Plotly, three.js and the library, and fetches nothing. */
 export async function pageScript(): Promise<string> {
-  const path = projectPath(".local", "page.js"), stamp = `// ${sourceHash()}\n`;
+  const path = projectPath(".local", "page.js");
+  const stamp = `// ${sourceHash()}\n`;
   const cached = await exists(path) ? await Deno.readTextFile(path) : "";
   if (cached.startsWith(stamp)) return cached;
   const script = stamp + await build();

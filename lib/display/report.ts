@@ -1,19 +1,19 @@
 /** A calibration's report: one HTML file with its pictures inside and no script. */
 import { thin } from "../estimation/statistics.ts";
-import type { SolveOptions } from "../methods/estimate.ts";
-import { loadFrame, type Recording } from "../methods/recording.ts";
-import { advisePose } from "../quality/advice.ts";
-import type { AnyFeatures } from "../quality/calibrate.ts";
+import type { SolveOptions } from "../recording/estimate.ts";
+import { loadFrame, type Recording } from "../recording/recording.ts";
+import { advisePose } from "../studies/advice.ts";
+import type { AnyFeatures } from "../calibrate.ts";
 import { type HeldOut, holdOut } from "../quality/held_out.ts";
-import { setupOf } from "../quality/recorded_setup.ts";
+import { setupOf } from "../studies/recorded_setup.ts";
 import type { Result } from "../quality/result.ts";
 import type { Image } from "../vision/image.ts";
 import { STYLE as CARD_STYLE } from "./browser/style.ts";
-import { attempt, cardFor, resultCard, table } from "./cards.ts";
-import type { ImageView } from "./figure.ts";
-import { adviceView, heldOutTable, uncertaintyView } from "./figures/trust.ts";
+import { attempt, cardFor, resultCard, table } from "../figures/cards.ts";
+import type { ImageView } from "../figures/figure.ts";
+import { adviceView, heldOutTable, uncertaintyView } from "../studies/trust_figures.ts";
 import { staticPicture } from "./html.ts";
-import { overlayView } from "./images.ts";
+import { overlayView } from "../figures/images.ts";
 import { cardHtml, staticCards } from "./static.ts";
 
 const MAX_OVERLAYS = 6;
@@ -49,7 +49,8 @@ export async function reportHtml(
   { features, result, ...options }: SolveOptions & { features: AnyFeatures; result: Result },
 ): Promise<string> {
   const used = result.frames.filter((frame) => frame.used && frame.index < recording.frames.length);
-  const overlays: ImageView[] = [], outlooks: ImageView[] = [];
+  const overlays: ImageView[] = [];
+  const outlooks: ImageView[] = [];
   for (const { index } of thin(used, MAX_OVERLAYS)) {
     overlays.push(
       overlayView(await loadFrame(recording, index), result, {

@@ -1,7 +1,7 @@
 /** Runs an explorer's function from its source, in the same way in the kernel and in the page. */
 import * as core from "../core.ts";
 import { InputError } from "../errors.ts";
-import { type Figure, isFigure } from "./figure.ts";
+import { type Figure, isFigure } from "../figures/figure.ts";
 
 /** All of the library that runs in a page. */
 export type Library = typeof core;

@@ -1,8 +1,8 @@
 /** Each figure's form for viewers that run no scripts: a card, as HTML or as plain text. */
 import { extent, median, thin } from "../estimation/statistics.ts";
-import { table } from "./cards.ts";
+import { table } from "../figures/cards.ts";
 import { formatOptions, valuesOf } from "./controls.ts";
-import type { Card, CloudView, Figure, Plot } from "./figure.ts";
+import type { Card, CloudView, Figure, Plot } from "../figures/figure.ts";
 
 export function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -10,8 +10,8 @@ export function escapeHtml(text: string): string {
 
 function plotCard({ title, x, y, series }: Plot): Card {
   const summary = (values: readonly (number | string)[] = []): string => {
-    const numbers = values.map(Number).filter(Number.isFinite),
-      short = (value: number): number => +value.toPrecision(3);
+    const numbers = values.map(Number).filter(Number.isFinite);
+    const short = (value: number): number => +value.toPrecision(3);
     if (values.length <= 12) {
       return values.map((value) => typeof value === "number" ? short(value) : value).join(", ");
     }

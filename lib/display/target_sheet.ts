@@ -2,8 +2,8 @@
 import { InputError } from "../errors.ts";
 import { extent, indices, sum } from "../estimation/statistics.ts";
 import { addScaled2, distance2, subtract2, type Vec2 } from "../geometry/vector.ts";
-import type { Method, Target } from "../methods/recording.ts";
-import { BORDER, depthIn, pyramidFaces } from "../simulation/pyramid_scene.ts";
+import type { Method, Target } from "../recording/recording.ts";
+import { BORDER, depthIn, pyramidFaces } from "../studies/pyramid/scene.ts";
 import type { Setup } from "../simulation/setup.ts";
 
 export type TargetMethod = Exclude<Method, "road">;
@@ -18,7 +18,10 @@ interface Drawing {
   readonly notes: readonly string[];
 }
 
-const MAX_SQUARES = 20_000, MARGIN = 15, CAPTION = 62, MIN_WIDTH = 180;
+const MAX_SQUARES = 20_000;
+const MARGIN = 15;
+const CAPTION = 62;
+const MIN_WIDTH = 180;
 
 function mm(metres: number): number {
   return +(1000 * metres).toFixed(3);
@@ -43,8 +46,8 @@ function squares([left, top]: Vec2, [columns, rows]: Vec2, side: number): string
 }
 
 function board({ innerCorners = [8, 7], squareSize = 0.08, boardSize }: SheetOptions): Drawing {
-  const [columns, rows] = innerCorners.map((count) => count + 1),
-    pattern = [columns * squareSize, rows * squareSize];
+  const [columns, rows] = innerCorners.map((count) => count + 1);
+  const pattern = [columns * squareSize, rows * squareSize];
   const size = boardSize ??
     [mm(pattern[0] + squareSize) / 1000, mm(pattern[1] + squareSize) / 1000];
   if (size.some((side, i) => side < pattern[i] - 1e-9)) {
@@ -69,7 +72,8 @@ function board({ innerCorners = [8, 7], squareSize = 0.08, boardSize }: SheetOpt
 }
 
 function stripe({ stripeSize = [0.5, 0.05] }: SheetOptions): Drawing {
-  const [length, width] = stripeSize, size: Vec2 = [1.2 * length, 7 * width];
+  const [length, width] = stripeSize;
+  const size: Vec2 = [1.2 * length, 7 * width];
   return {
     size,
     shapes: rectangle([0.1 * length, 3 * width], stripeSize) + rectangle([0, 0], size, CUT),
@@ -111,8 +115,8 @@ function pyramid({ squareSize = 0.05, pyramidSize = [1, 0.4] }: SheetOptions): D
   if (reach < 12 || 4 * reach ** 2 > MAX_SQUARES) {
     throw new InputError("target.squareSize", "the pyramid's base must be 12 to 70 squares wide");
   }
-  const faces = pyramidFaces({ squareSize, pyramidSize }),
-    [left, right] = extent(faces.flatMap(({ triangle }) => triangle.map(([x]) => x)));
+  const faces = pyramidFaces({ squareSize, pyramidSize });
+  const [left, right] = extent(faces.flatMap(({ triangle }) => triangle.map(([x]) => x)));
   const pitch = Math.max(...faces.map(({ triangle }) => triangle[2][1])) + squareSize;
   const shapes = faces.map(({ triangle }, k) => {
     const points = (corners: readonly Vec2[]): string =>
@@ -157,8 +161,8 @@ export function targetSheet(
   options: SheetOptions = {},
 ): { svg: string; target: Target } {
   for (const [key, value] of Object.entries(options)) {
-    const [low, high] = key === "innerCorners" ? [2, 200] : [0.001, 10],
-      isValid = (one: number): boolean => one >= low && one <= high;
+    const [low, high] = key === "innerCorners" ? [2, 200] : [0.001, 10];
+    const isValid = (one: number): boolean => one >= low && one <= high;
     if (value !== undefined && ![value].flat().every(isValid)) {
       throw new InputError(
         `target.${key}`,
@@ -167,8 +171,8 @@ export function targetSheet(
     }
   }
   const { size, shapes, target, notes } = { board, stripe, trihedron, pyramid }[method](options);
-  const width = Math.max(MIN_WIDTH, mm(size[0])) + 2 * MARGIN,
-    height = mm(size[1]) + MARGIN + CAPTION;
+  const width = Math.max(MIN_WIDTH, mm(size[0])) + 2 * MARGIN;
+  const height = mm(size[1]) + MARGIN + CAPTION;
   const lines = [
     `${method} target, ${
       size.map((side) => Math.round(mm(side))).join(" × ")

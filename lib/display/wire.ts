@@ -42,7 +42,8 @@ export async function compress(parts: BlobPart[]): Promise<string> {
 
 /** The length of the JSON, the JSON, and the arrays' bytes. An array used twice is stored once. */
 export async function pack(value: unknown): Promise<string> {
-  const stubs = new Map<ArrayBufferView, Stub>(), parts: BlobPart[] = [];
+  const stubs = new Map<ArrayBufferView, Stub>();
+  const parts: BlobPart[] = [];
   let at = 0;
   const json = new TextEncoder().encode(JSON.stringify(value, (key, item: unknown) => {
     if (typeof item === "number" && !Number.isFinite(item)) {
@@ -67,7 +68,8 @@ export async function pack(value: unknown): Promise<string> {
 }
 
 export async function unpack(text: string): Promise<unknown> {
-  const binary = atob(text), bytes = new Uint8Array(binary.length);
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
   for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
   const buffer = await through([bytes], new DecompressionStream("gzip"));
   const start = 4 + new Uint32Array(buffer, 0, 1)[0];

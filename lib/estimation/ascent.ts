@@ -25,7 +25,9 @@ export function ascend(
   start: Float64Array,
   { tolerance = 0.01, maxIterations = 40 }: { tolerance?: number; maxIterations?: number } = {},
 ): { x: Float64Array; value: number } {
-  let x = start, gradient = new Float64Array(x.length), value = problem.evaluate(x, gradient);
+  let x = start;
+  let gradient = new Float64Array(x.length);
+  let value = problem.evaluate(x, gradient);
   const history: { step: Float64Array; fall: Float64Array; product: number }[] = [];
   for (let iteration = 0; iteration < maxIterations; iteration++) {
     let direction: Float64Array = gradient;
@@ -34,7 +36,8 @@ export function ascend(
       direction = addScaled(direction, fall, -share);
       return share;
     }).reverse();
-    const last = history.at(-1), raw = problem.precondition(direction);
+    const last = history.at(-1);
+    const raw = problem.precondition(direction);
     const gain = last
       ? last.product / dot(last.fall, problem.precondition(last.fall))
       : 0.5 / problem.lengthOf(raw);
@@ -43,14 +46,17 @@ export function ascend(
       direction = addScaled(direction, step, shares[k] - dot(fall, direction) / product);
     });
 
-    const length = problem.lengthOf(direction), next = new Float64Array(x.length);
-    let share = Math.min(1, 1 / length), reached = -Infinity;
+    const length = problem.lengthOf(direction);
+    const next = new Float64Array(x.length);
+    let share = Math.min(1, 1 / length);
+    let reached = -Infinity;
     for (; share * length > tolerance; share /= 3) {
       reached = problem.evaluate(addScaled(x, direction, share), next);
       if (reached > value) break;
     }
     if (!(reached > value)) break;
-    const step = direction.map((part) => part * share), fall = addScaled(gradient, next, -1);
+    const step = direction.map((part) => part * share);
+    const fall = addScaled(gradient, next, -1);
     const product = dot(step, fall);
     if (product > 0) history.push({ step, fall, product });
     else history.length = 0;

@@ -33,7 +33,8 @@ export function carryBack(
   { slope, row }: { slope: Vec3; row: Float64Array },
 ): Vec3 {
   for (let k = links.length - 1; k >= 0; k--) {
-    const { pose: { rotation, translation }, at, isInverse } = links[k], sign = isInverse ? -1 : 1;
+    const { pose: { rotation, translation }, at, isInverse } = links[k];
+    const sign = isInverse ? -1 : 1;
     const outer = isInverse ? apply(rotation, slope) : slope;
     const byTurn = cross(subtract(stages[isInverse ? k : k + 1], translation), outer);
     for (let i = 0; i < 3; i++) {

@@ -24,8 +24,8 @@ export function weakest(
   const row = (
     i: number,
   ): Vec3 => [covariance[i][at], covariance[i][at + 1], covariance[i][at + 2]];
-  const block: Mat3 = [row(at), row(at + 1), row(at + 2)],
-    { values, vectors } = symmetricEigen(block);
+  const block: Mat3 = [row(at), row(at + 1), row(at + 2)];
+  const { values, vectors } = symmetricEigen(block);
   return { sigma: Math.sqrt(values[2]), direction: vectors[2] };
 }
 

@@ -43,12 +43,14 @@ export class EnvelopeMatrix {
     for (let i = 0; i < this.size; i++) starts[i + 1] = starts[i] + this.rows[i].length;
     const lower = new Float64Array(starts[this.size]);
     for (let i = 0; i < this.size; i++) {
-      const row = this.rows[i], at = starts[i];
+      const row = this.rows[i];
+      const at = starts[i];
       // A parameter that no residual touches is held still by the damping alone.
       const diagonal = row[0] === 0 ? damping : row[0] * (1 + damping);
       let pivot = diagonal;
       for (let k = row.length - 1; k > 0; k--) {
-        const other = starts[i - k], shared = Math.min(row.length - k, starts[i - k + 1] - other);
+        const other = starts[i - k];
+        const shared = Math.min(row.length - k, starts[i - k + 1] - other);
         let value = row[k];
         for (let m = 1; m < shared; m++) value -= lower[at + k + m] * lower[other + m];
         value /= lower[other];
@@ -68,9 +70,11 @@ export class Cholesky {
 
   /** `L⁻¹ b`: if `A` is the covariance of `b`, the result has unit covariance. */
   whiten(b: ArrayLike<number>): Float64Array {
-    const { lower, starts } = this, x = new Float64Array(b);
+    const { lower, starts } = this;
+    const x = new Float64Array(b);
     for (let i = 0; i < x.length; i++) {
-      const at = starts[i], length = starts[i + 1] - at;
+      const at = starts[i];
+      const length = starts[i + 1] - at;
       let value = x[i];
       for (let k = 1; k < length; k++) value -= lower[at + k] * x[i - k];
       x[i] = value / lower[at];
@@ -80,9 +84,11 @@ export class Cholesky {
 
   /** `A⁻¹ b`. */
   solve(b: ArrayLike<number>): Float64Array {
-    const { lower, starts } = this, x = this.whiten(b);
+    const { lower, starts } = this;
+    const x = this.whiten(b);
     for (let i = x.length - 1; i >= 0; i--) {
-      const at = starts[i], length = starts[i + 1] - at;
+      const at = starts[i];
+      const length = starts[i + 1] - at;
       const value = x[i] /= lower[at];
       for (let k = 1; k < length; k++) x[i - k] -= lower[at + k] * value;
     }

@@ -59,12 +59,15 @@ class NormalEquations {
   }
 
   readonly #add: AddResidual = (residual, columns, derivatives, loss) => {
-    const squared = residual * residual, weight = loss ? loss.weight(squared) : 1;
+    const squared = residual * residual;
+    const weight = loss ? loss.weight(squared) : 1;
     this.cost += loss ? loss.cost(squared) : squared;
     this.count++;
-    const { information, descent } = this, first = columns[0];
+    const { information, descent } = this;
+    const first = columns[0];
     for (let a = 0; a < columns.length; a++) {
-      const i = columns[a], weighted = weight * derivatives[a];
+      const i = columns[a];
+      const weighted = weight * derivatives[a];
       if (weighted === 0) continue;
       let row = information.rows[i];
       if (row.length <= i - first) row = information.reach(i, first);
@@ -81,8 +84,10 @@ export function levenbergMarquardt<State>(
   options: LeastSquaresOptions = {},
 ): LeastSquaresSummary<State> {
   const { maxIterations = 50, tolerance = 1e-10 } = options;
-  let here = new NormalEquations(problem.size), there = new NormalEquations(problem.size);
-  let state = start, damping = 1e-8;
+  let here = new NormalEquations(problem.size);
+  let there = new NormalEquations(problem.size);
+  let state = start;
+  let damping = 1e-8;
   here.build(problem, state);
   const costs = [here.cost];
   let stopReason: LeastSquaresSummary<State>["stopReason"] = Number.isFinite(here.cost)

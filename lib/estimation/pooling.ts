@@ -48,14 +48,15 @@ function weigh(
   groups: readonly ExcessGroup[],
   excess: readonly number[],
 ): Weighted {
-  const covariance = one.covariance.map((row) => [...row]), { jacobian } = one;
+  const covariance = one.covariance.map((row) => [...row]);
+  const { jacobian } = one;
   groups.forEach(({ rows }, g) => {
     for (const i of rows) covariance[i][i] += excess[g] ** 2;
   });
-  const values = one.values.map((value) => [value]),
-    weight = inverted(covariance),
-    gain = product(weight, jacobian),
-    turned = transposed(gain);
+  const values = one.values.map((value) => [value]);
+  const weight = inverted(covariance);
+  const gain = product(weight, jacobian);
+  const turned = transposed(gain);
   return {
     values,
     jacobian,
@@ -81,10 +82,11 @@ function fitExcess(
     const all = measurements.map((one) => weigh(one, groups, excess));
     const spread = inverted(total(all.map((one) => one.information)));
     const delta = product(spread, total(all.map((one) => one.pull)));
-    const squares = groups.map(() => 0), freedom = groups.map(() => 0);
+    const squares = groups.map(() => 0);
+    const freedom = groups.map(() => 0);
     for (const { values, weight, gain } of all) {
-      const pulls = plus(product(weight, values), product(gain, delta), -1),
-        absorbed = product(gain, spread);
+      const pulls = plus(product(weight, values), product(gain, delta), -1);
+      const absorbed = product(gain, spread);
       groups.forEach(({ rows }, g) => {
         for (const i of rows) {
           squares[g] += pulls[i][0] ** 2;
@@ -107,11 +109,11 @@ function fitExcess(
 
 /** Each measurement's squared Mahalanobis distance from what the others predict. */
 function heldOutDistances(all: readonly Weighted[]): number[] {
-  const information = total(all.map((one) => one.information)),
-    pull = total(all.map((one) => one.pull));
+  const information = total(all.map((one) => one.information));
+  const pull = total(all.map((one) => one.pull));
   return all.map((one) => {
-    const spread = inverted(plus(information, one.information, -1)),
-      reach = product(one.jacobian, spread);
+    const spread = inverted(plus(information, one.information, -1));
+    const reach = product(one.jacobian, spread);
     const miss = plus(one.values, product(reach, plus(pull, one.pull, -1)), -1);
     const expected = plus(product(reach, transposed(one.jacobian)), one.covariance);
     return product(transposed(miss), product(inverted(expected), miss))[0][0];
@@ -130,9 +132,11 @@ export function poolMeasurements(
   let pool: Pooled = { excess, outliers: [] };
   // An outlier inflates the excess and so hides itself and others. So the worst frames are taken
   // out one by one, and all up to the last that stands out from the remainder are rejected.
-  const removed: number[] = [], most = Math.min(measurements.length / 3, 6);
+  const removed: number[] = [];
+  const most = Math.min(measurements.length / 3, 6);
   while (kept.length > 3 && removed.length + 1 <= most) {
-    const before = distances(kept, excess), worst = minBy(indices(kept.length), (k) => -before[k])!;
+    const before = distances(kept, excess);
+    const worst = minBy(indices(kept.length), (k) => -before[k])!;
     const rest = kept.toSpliced(worst, 1);
     excess = fitExcess(pick(rest), groups, excess);
     removed.push(kept[worst]);

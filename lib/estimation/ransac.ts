@@ -36,7 +36,9 @@ export function ransac<Model>(
   const { threshold, confidence = 0.999, maxIterations = 1000, random = new Random() } = options;
   const { count, sampleSize } = problem;
   if (count < sampleSize) return undefined;
-  let best: Model | undefined, bestCost = Infinity, inliers: number[] = [];
+  let best: Model | undefined;
+  let bestCost = Infinity;
+  let inliers: number[] = [];
 
   const consider = (model: Model): boolean => {
     let cost = 0;

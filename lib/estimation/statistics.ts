@@ -20,7 +20,8 @@ export function rms(values: ArrayLike<number>): number {
 /** The value below which `fraction` of the values lie, interpolated. */
 export function quantile(values: ArrayLike<number>, fraction: number): number {
   const sorted = new Float64Array(values).sort();
-  const at = fraction * (sorted.length - 1), low = sorted[Math.floor(at)];
+  const at = fraction * (sorted.length - 1);
+  const low = sorted[Math.floor(at)];
   const high = sorted[Math.ceil(at)];
   return high === low ? low : low + (at - Math.floor(at)) * (high - low);
 }
@@ -37,7 +38,8 @@ export function robustSigma(residuals: ArrayLike<number>): number {
 
 /** The least and the greatest value. */
 export function extent(values: ArrayLike<number>): [number, number] {
-  let low = Infinity, high = -Infinity;
+  let low = Infinity;
+  let high = -Infinity;
   for (let i = 0; i < values.length; i++) {
     if (values[i] < low) low = values[i];
     if (values[i] > high) high = values[i];
@@ -51,7 +53,8 @@ export function clamp(value: number, low: number, high: number): number {
 
 /** The first item with the least cost, or nothing if no item has a finite one. */
 export function minBy<T>(items: Iterable<T>, cost: (item: T) => number): T | undefined {
-  let best: T | undefined, least = Infinity;
+  let best: T | undefined;
+  let least = Infinity;
   for (const item of items) {
     const value = cost(item);
     if (value < least) [best, least] = [item, value];
@@ -70,19 +73,25 @@ export function indices(count: number): number[] {
 export function thin<T>(items: readonly T[], limit: number): readonly T[] {
   if (items.length <= limit) return items;
   return indices(limit).map((i) => {
-    const first = Math.floor(i * items.length / limit),
-      end = Math.floor((i + 1) * items.length / limit);
+    const first = Math.floor(i * items.length / limit);
+    const end = Math.floor((i + 1) * items.length / limit);
     return items[first + Math.floor(i * 0.618034 % 1 * (end - first))];
   });
 }
 
 /** The threshold that best splits values in two classes (Otsu, 1979), midway between their means. */
 export function otsu(values: ArrayLike<number>): { threshold: number; low: number; high: number } {
-  const sorted = new Float64Array(values).sort(), total = sum(sorted), count = sorted.length;
-  let below = 0, best = 0, low = sorted[0], high = sorted[0];
+  const sorted = new Float64Array(values).sort();
+  const total = sum(sorted);
+  const count = sorted.length;
+  let below = 0;
+  let best = 0;
+  let low = sorted[0];
+  let high = sorted[0];
   for (let i = 1; i < count; i++) {
     below += sorted[i - 1];
-    const a = below / i, b = (total - below) / (count - i);
+    const a = below / i;
+    const b = (total - below) / (count - i);
     const between = i * (count - i) * (b - a) ** 2;
     if (between > best) [best, low, high] = [between, a, b];
   }

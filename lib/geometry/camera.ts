@@ -22,9 +22,18 @@ export interface Projection {
 
 function projectPinhole(camera: Camera, point: Vec3): Projection {
   const { fx, fy, distortion: d } = camera;
-  const k1 = d[0] ?? 0, k2 = d[1] ?? 0, p1 = d[2] ?? 0, p2 = d[3] ?? 0;
-  const k3 = d[4] ?? 0, k4 = d[5] ?? 0, k5 = d[6] ?? 0, k6 = d[7] ?? 0;
-  const w = 1 / point[2], x = point[0] * w, y = point[1] * w, r2 = x * x + y * y;
+  const k1 = d[0] ?? 0;
+  const k2 = d[1] ?? 0;
+  const p1 = d[2] ?? 0;
+  const p2 = d[3] ?? 0;
+  const k3 = d[4] ?? 0;
+  const k4 = d[5] ?? 0;
+  const k5 = d[6] ?? 0;
+  const k6 = d[7] ?? 0;
+  const w = 1 / point[2];
+  const x = point[0] * w;
+  const y = point[1] * w;
+  const r2 = x * x + y * y;
   const denominator = 1 + r2 * (k4 + r2 * (k5 + r2 * k6));
   const gain = (1 + r2 * (k1 + r2 * (k2 + r2 * k3))) / denominator;
   const slope = (k1 + r2 * (2 * k2 + 3 * k3 * r2) - gain * (k4 + r2 * (2 * k5 + 3 * k6 * r2))) /
@@ -46,7 +55,11 @@ function projectPinhole(camera: Camera, point: Vec3): Projection {
 
 /** The fisheye's image radius, in focal lengths, at an angle off the axis; and its derivative. */
 function fisheyeRadius(d: readonly number[], theta: number): Vec2 {
-  const k1 = d[0] ?? 0, k2 = d[1] ?? 0, k3 = d[2] ?? 0, k4 = d[3] ?? 0, t = theta * theta;
+  const k1 = d[0] ?? 0;
+  const k2 = d[1] ?? 0;
+  const k3 = d[2] ?? 0;
+  const k4 = d[3] ?? 0;
+  const t = theta * theta;
   return [
     theta * (1 + t * (k1 + t * (k2 + t * (k3 + t * k4)))),
     1 + t * (3 * k1 + t * (5 * k2 + t * (7 * k3 + t * 9 * k4))),
@@ -55,7 +68,8 @@ function fisheyeRadius(d: readonly number[], theta: number): Vec2 {
 
 function projectFisheye(camera: Camera, [x, y, z]: Vec3): Projection {
   const { fx, fy } = camera;
-  const r = Math.sqrt(x * x + y * y), range2 = r * r + z * z;
+  const r = Math.sqrt(x * x + y * y);
+  const range2 = r * r + z * z;
   const [radius, slope] = fisheyeRadius(camera.distortion, Math.atan2(r, z));
   const onAxis = r < 1e-9 * z;
   const gain = onAxis ? 1 / z : radius / r;
@@ -81,11 +95,14 @@ export function project(camera: Camera, point: Vec3): Vec2 {
 
 /** The unit ray through a pixel, or nothing where the lens model has no inverse. */
 export function unproject(camera: Camera, pixel: Vec2): Vec3 | undefined {
-  let x = (pixel[0] - camera.cx) / camera.fx, y = (pixel[1] - camera.cy) / camera.fy;
+  let x = (pixel[0] - camera.cx) / camera.fx;
+  let y = (pixel[1] - camera.cy) / camera.fy;
   if (camera.model === "fisheye") return unprojectFisheye(camera.distortion, x, y);
   for (let i = 0; i < 30; i++) {
     const { pixel: at, jacobian: [a, b] } = projectPinhole(camera, [x, y, 1]);
-    const du = pixel[0] - at[0], dv = pixel[1] - at[1], det = a[0] * b[1] - a[1] * b[0];
+    const du = pixel[0] - at[0];
+    const dv = pixel[1] - at[1];
+    const det = a[0] * b[1] - a[1] * b[0];
     if (!(det > 0 && a[0] > 0)) return undefined;
     x += (b[1] * du - a[1] * dv) / det;
     y += (a[0] * dv - b[0] * du) / det;
@@ -116,7 +133,8 @@ const foldCosines = new WeakMap<Camera, number>();
 function foldCosine(camera: Camera): number {
   const known = foldCosines.get(camera);
   if (known !== undefined) return known;
-  const step = 0.005, limit = (camera.model === "fisheye" ? Math.PI : Math.PI / 2) - 2 * step;
+  const step = 0.005;
+  const limit = (camera.model === "fisheye" ? Math.PI : Math.PI / 2) - 2 * step;
   const radius = (theta: number): number =>
     project(camera, [Math.sin(theta), 0, Math.cos(theta)])[0];
   let angle = 0;
@@ -128,9 +146,9 @@ function foldCosine(camera: Camera): number {
 /** {@link projectWithJacobian}, or nothing if the point is outside the camera's field of view. */
 export function visibleProjection(camera: Camera, point: Vec3): Projection | undefined {
   if (!(point[2] > foldCosine(camera) * norm(point))) return undefined;
-  const projection = projectWithJacobian(camera, point),
-    u = projection.pixel[0],
-    v = projection.pixel[1];
+  const projection = projectWithJacobian(camera, point);
+  const u = projection.pixel[0];
+  const v = projection.pixel[1];
   return u >= -0.5 && u < camera.width - 0.5 && v >= -0.5 && v < camera.height - 0.5
     ? projection
     : undefined;

@@ -7,10 +7,10 @@ import { cubicRoot } from "./polynomial.ts";
 /** A conic `pᵀ C p = 0` is stored as xx, xy, xz, yy, yz, zz of its symmetric matrix. */
 export type Conic = Float64Array;
 
-const adjugateA = new Float64Array(6),
-  adjugateB = new Float64Array(6),
-  pair = new Float64Array(6),
-  other = new Float64Array(6);
+const adjugateA = new Float64Array(6);
+const adjugateB = new Float64Array(6);
+const pair = new Float64Array(6);
+const other = new Float64Array(6);
 
 function adjugate(c: Conic, out: Conic): void {
   out[0] = c[3] * c[5] - c[4] * c[4];
@@ -35,16 +35,17 @@ function form(c: Conic, x: number, y: number, z: number, u: number, v: number, w
 export function intersectConics(a: Conic, b: Conic, out: Float64Array): number {
   adjugate(a, adjugateA);
   adjugate(b, adjugateB);
-  const detA = inner(a, adjugateA) / 3,
-    detB = inner(b, adjugateB) / 3,
-    mixedA = inner(adjugateA, b),
-    mixedB = inner(adjugateB, a);
+  const detA = inner(a, adjugateA) / 3;
+  const detB = inner(b, adjugateB) / 3;
+  const mixedA = inner(adjugateA, b);
+  const mixedB = inner(adjugateB, a);
   // det(s a + t b) = 0, led by the larger determinant.
   const isB = Math.abs(detB) > Math.abs(detA);
   const root = isB
     ? cubicRoot(mixedB / detB, mixedA / detB, detA / detB)
     : cubicRoot(mixedA / detA, mixedB / detA, detB / detA);
-  const s = isB ? 1 : root, t = isB ? root : 1;
+  const s = isB ? 1 : root;
+  const t = isB ? root : 1;
   for (let i = 0; i < 6; i++) {
     pair[i] = s * a[i] + t * b[i];
     other[i] = s * b[i] - t * a[i];
@@ -54,30 +55,33 @@ export function intersectConics(a: Conic, b: Conic, out: Float64Array): number {
   const n = adjugateA;
   adjugate(pair, n);
   const column = n[0] < n[3] && n[0] < n[5] ? 0 : n[3] < n[5] ? 1 : 2;
-  const px = n[column],
-    py = n[column === 0 ? 1 : column + 2],
-    pz = n[column === 0 ? 2 : column + 3];
+  const px = n[column];
+  const py = n[column === 0 ? 1 : column + 2];
+  const pz = n[column === 0 ? 2 : column + 3];
   const spread = -n[column === 0 ? 0 : column === 1 ? 3 : 5];
   if (!(spread > 0)) return 0;
 
   // Each line also meets the coordinate line that lies farthest from that point.
-  const first = pair[column === 0 ? 3 : 0],
-    mixed = pair[column === 0 ? 4 : column === 1 ? 2 : 1],
-    second = pair[column === 2 ? 3 : 5];
-  const lead = -(mixed + (mixed < 0 ? -1 : 1) * Math.sqrt(spread)),
-    pp = form(other, px, py, pz, px, py, pz);
+  const first = pair[column === 0 ? 3 : 0];
+  const mixed = pair[column === 0 ? 4 : column === 1 ? 2 : 1];
+  const second = pair[column === 2 ? 3 : 5];
+  const lead = -(mixed + (mixed < 0 ? -1 : 1) * Math.sqrt(spread));
+  const pp = form(other, px, py, pz, px, py, pz);
   let count = 0;
   for (let line = 0; line < 2; line++) {
-    const u = line === 0 ? lead : second, v = line === 0 ? first : lead;
-    const qx = column === 0 ? 0 : u,
-      qy = column === 0 ? u : column === 1 ? 0 : v,
-      qz = column === 2 ? 0 : v;
-    const pq = form(other, px, py, pz, qx, qy, qz), qq = form(other, qx, qy, qz, qx, qy, qz);
+    const u = line === 0 ? lead : second;
+    const v = line === 0 ? first : lead;
+    const qx = column === 0 ? 0 : u;
+    const qy = column === 0 ? u : column === 1 ? 0 : v;
+    const qz = column === 2 ? 0 : v;
+    const pq = form(other, px, py, pz, qx, qy, qz);
+    const qq = form(other, qx, qy, qz, qx, qy, qz);
     const discriminant = pq * pq - pp * qq;
     if (!(discriminant >= 0)) continue;
     const half = -(pq + (pq < 0 ? -1 : 1) * Math.sqrt(discriminant));
     for (let k = 0; k < 2; k++, count++) {
-      const onP = k === 0 ? half : qq, onQ = k === 0 ? pp : half;
+      const onP = k === 0 ? half : qq;
+      const onQ = k === 0 ? pp : half;
       out[3 * count] = onP * px + onQ * qx;
       out[3 * count + 1] = onP * py + onQ * qy;
       out[3 * count + 2] = onP * pz + onQ * qz;

@@ -10,7 +10,9 @@ function applyHomography(homography: Mat3, [x, y]: Vec2): Vec2 {
 
 /** Hartley's conditioning: the similarity that centres points and gives them unit spread. */
 function conditioner(points: readonly Vec2[]): Mat3 {
-  let x = 0, y = 0, squares = 0;
+  let x = 0;
+  let y = 0;
+  let squares = 0;
   for (const point of points) {
     x += point[0] / points.length;
     y += point[1] / points.length;
@@ -22,11 +24,14 @@ function conditioner(points: readonly Vec2[]): Mat3 {
 
 /** The direct linear transform from four or more pairs of points. */
 export function fitHomography(from: readonly Vec2[], to: readonly Vec2[]): Mat3 {
-  const a = conditioner(from), b = conditioner(to);
+  const a = conditioner(from);
+  const b = conditioner(to);
   const normal = Array.from({ length: 9 }, () => new Array<number>(9).fill(0));
   from.forEach((point, k) => {
-    const [x, y] = applyHomography(a, point), [u, v] = applyHomography(b, to[k]);
-    const p = [x, y, 1, 0, 0, 0, -u * x, -u * y, -u], q = [0, 0, 0, x, y, 1, -v * x, -v * y, -v];
+    const [x, y] = applyHomography(a, point);
+    const [u, v] = applyHomography(b, to[k]);
+    const p = [x, y, 1, 0, 0, 0, -u * x, -u * y, -u];
+    const q = [0, 0, 0, x, y, 1, -v * x, -v * y, -v];
     for (let i = 0; i < 9; i++) {
       for (let j = 0; j < 9; j++) normal[i][j] += p[i] * p[j] + q[i] * q[j];
     }

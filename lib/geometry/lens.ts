@@ -60,11 +60,13 @@ export function lensDerivative(
   if (term === "cx" || term === "cy") return term === "cx" ? [1, 0] : [0, 1];
   const order = Number(term[1]);
   if (camera.model === "fisheye") {
-    const radius = Math.hypot(point[0], point[1]) || 1e-300,
-      gain = Math.atan2(radius, point[2]) ** (2 * order + 1) / radius;
+    const radius = Math.hypot(point[0], point[1]) || 1e-300;
+    const gain = Math.atan2(radius, point[2]) ** (2 * order + 1) / radius;
     return [fx * gain * point[0], fy * gain * point[1]];
   }
-  const x = point[0] / point[2], y = point[1] / point[2], r2 = x * x + y * y;
+  const x = point[0] / point[2];
+  const y = point[1] / point[2];
+  const r2 = x * x + y * y;
   if (term === "p1") return [2 * fx * x * y, fy * (r2 + 2 * y * y)];
   if (term === "p2") return [fx * (r2 + 2 * x * x), 2 * fy * x * y];
   const gain = r2 ** order / (1 + r2 * ((d[5] ?? 0) + r2 * ((d[6] ?? 0) + r2 * (d[7] ?? 0))));

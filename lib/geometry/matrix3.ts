@@ -53,20 +53,25 @@ export function symmetricEigen(matrix: Mat3): { values: Vec3; vectors: Mat3 } {
   const a = matrix.map((row) => [...row]);
   const v = IDENTITY3.map((row) => [...row]);
   for (let turn = 0; turn < 24; turn++) {
-    const p = turn % 3, q = (p + 1) % 3, r = (p + 2) % 3;
+    const p = turn % 3;
+    const q = (p + 1) % 3;
+    const r = (p + 2) % 3;
     const off = a[p][q];
     if (Math.abs(off) <= 1e-18 * (Math.abs(a[p][p]) + Math.abs(a[q][q]))) continue;
     const theta = (a[q][q] - a[p][p]) / (2 * off);
     const tan = (theta < 0 ? -1 : 1) / (Math.abs(theta) + Math.sqrt(theta * theta + 1));
-    const cos = 1 / Math.sqrt(tan * tan + 1), sin = tan * cos;
-    const rp = a[r][p], rq = a[r][q];
+    const cos = 1 / Math.sqrt(tan * tan + 1);
+    const sin = tan * cos;
+    const rp = a[r][p];
+    const rq = a[r][q];
     a[p][p] -= tan * off;
     a[q][q] += tan * off;
     a[p][q] = a[q][p] = 0;
     a[r][p] = a[p][r] = cos * rp - sin * rq;
     a[r][q] = a[q][r] = sin * rp + cos * rq;
     for (let k = 0; k < 3; k++) {
-      const kp = v[p][k], kq = v[q][k];
+      const kp = v[p][k];
+      const kq = v[q][k];
       v[p][k] = cos * kp - sin * kq;
       v[q][k] = sin * kp + cos * kq;
     }
@@ -78,10 +83,18 @@ export function symmetricEigen(matrix: Mat3): { values: Vec3; vectors: Mat3 } {
 
 /** The weighted sum of `(p - centre)(p - centre)ᵀ`. */
 export function scatter(points: readonly Vec3[], centre: Vec3, weights?: ArrayLike<number>): Mat3 {
-  let xx = 0, xy = 0, xz = 0, yy = 0, yz = 0, zz = 0;
+  let xx = 0;
+  let xy = 0;
+  let xz = 0;
+  let yy = 0;
+  let yz = 0;
+  let zz = 0;
   for (let i = 0; i < points.length; i++) {
-    const point = points[i], w = weights ? weights[i] : 1;
-    const x = point[0] - centre[0], y = point[1] - centre[1], z = point[2] - centre[2];
+    const point = points[i];
+    const w = weights ? weights[i] : 1;
+    const x = point[0] - centre[0];
+    const y = point[1] - centre[1];
+    const z = point[2] - centre[2];
     xx += w * x * x;
     xy += w * x * y;
     xz += w * x * z;

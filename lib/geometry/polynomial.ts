@@ -2,9 +2,9 @@
 
 /** A real root of `x³ + a x² + b x + c`: the largest, if there are three. */
 export function cubicRoot(a: number, b: number, c: number): number {
-  const p = b - a * a / 3,
-    q = (2 * a * a - 9 * b) * a / 27 + c,
-    discriminant = q * q / 4 + p * p * p / 27;
+  const p = b - a * a / 3;
+  const q = (2 * a * a - 9 * b) * a / 27 + c;
+  const discriminant = q * q / 4 + p * p * p / 27;
   let x: number;
   if (discriminant >= 0) {
     const u = Math.cbrt(-q / 2 - (q < 0 ? -1 : 1) * Math.sqrt(discriminant));
@@ -27,10 +27,11 @@ export function quadraticRoots(a: number, b: number, c: number): number[] {
 /** Ferrari's method. */
 function quarticRoots([lead, ...rest]: readonly number[]): number[] {
   const [a, b, c, d] = rest.map((value) => value / lead);
-  const p = b - 3 * a * a / 8,
-    q = c - a * b / 2 + a ** 3 / 8,
-    r = d - a * c / 4 + a * a * b / 16 - 3 * a ** 4 / 256;
-  const m = cubicRoot(p, p * p / 4 - r, -q * q / 8), s = Math.sqrt(2 * m);
+  const p = b - 3 * a * a / 8;
+  const q = c - a * b / 2 + a ** 3 / 8;
+  const r = d - a * c / 4 + a * a * b / 16 - 3 * a ** 4 / 256;
+  const m = cubicRoot(p, p * p / 4 - r, -q * q / 8);
+  const s = Math.sqrt(2 * m);
   const roots = s > 0
     ? [1, -1].flatMap((sign) => quadraticRoots(1, sign * s, p / 2 + m - sign * q / (2 * s)))
     : quadraticRoots(1, p, r).filter((square) => square >= 0).flatMap((

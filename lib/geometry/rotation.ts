@@ -72,7 +72,8 @@ export function rotationFromRollPitchYaw([roll, pitch, yaw]: Vec3): Mat3 {
 /** The rotation nearest to a matrix: `U Vᵀ`, with the sign that makes it no reflection. */
 export function nearestRotation(matrix: Mat3): Mat3 {
   const svd = new SingularValueDecomposition(matrix.map((row) => [...row]));
-  const u = svd.leftSingularVectors, vt = svd.rightSingularVectors.transpose();
+  const u = svd.leftSingularVectors;
+  const vt = svd.rightSingularVectors.transpose();
   const sign = Math.sign(determinant(u.mmul(vt)));
   const r = u.mmul(Matrix.diag([1, 1, sign])).mmul(vt);
   const row = (i: number): Vec3 => [r.get(i, 0), r.get(i, 1), r.get(i, 2)];
@@ -90,7 +91,7 @@ export function alignDirections(pairs: readonly { from: Vec3; to: Vec3 }[]): Mat
 
 /** The inverse of {@link rotationFromRollPitchYaw}. The roll takes up what the yaw leaves, so a pitch of 90° loses nothing. */
 export function rollPitchYawFromRotation(rotation: Mat3): Vec3 {
-  const yaw = Math.atan2(rotation[1][0], rotation[0][0]),
-    [a, b, c] = multiply(rotationFromVector([0, 0, -yaw]), rotation);
+  const yaw = Math.atan2(rotation[1][0], rotation[0][0]);
+  const [a, b, c] = multiply(rotationFromVector([0, 0, -yaw]), rotation);
   return [Math.atan2(-b[2], b[1]), Math.atan2(-c[0], a[0]), yaw];
 }

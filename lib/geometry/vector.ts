@@ -46,7 +46,9 @@ export function angleBetween(a: Vec3, b: Vec3): number {
 }
 
 export function centroid(points: readonly Vec3[]): Vec3 {
-  let x = 0, y = 0, z = 0;
+  let x = 0;
+  let y = 0;
+  let z = 0;
   for (const point of points) {
     x += point[0];
     y += point[1];

@@ -4,9 +4,9 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import listed from "../../data/catalogue.json" with { type: "json" };
 import { InputError, messageOf } from "../errors.ts";
-import type { Progress } from "../methods/recording.ts";
+import type { Progress } from "../recording/recording.ts";
 import { exists, readBytes, writeAtomically } from "./files.ts";
-import { formatJson } from "./text.ts";
+import { formatJson } from "./text/text.ts";
 
 export interface DatasetFile {
   /** Within the data set's folder. */
@@ -91,9 +91,9 @@ export async function downloadDataset(
   }
   const { cache = defaultCache(), mirror = Deno.env.get("BORESIGHT_TEST_DATA"), onProgress } =
     options;
-  const folder = join(cache, dataset.folder),
-    task = `Fetching ${dataset.name}`,
-    total = dataset.files.length;
+  const folder = join(cache, dataset.folder);
+  const task = `Fetching ${dataset.name}`;
+  const total = dataset.files.length;
   for (const [done, entry] of dataset.files.entries()) {
     await onProgress?.({ task, done, total });
     const path = join(folder, entry.file);

@@ -1,11 +1,11 @@
 /** The simulated recordings that ship with Boresight. */
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import type { Method } from "../methods/recording.ts";
+import type { Method } from "../recording/recording.ts";
 import { writeAtomically } from "./files.ts";
 import { projectPath } from "./project.ts";
-import { openRecording } from "./recording.ts";
-import { formatJson } from "./text.ts";
+import { openRecording } from "./stored/recording.ts";
+import { formatJson } from "./text/text.ts";
 
 /** The folder of the small simulated recording that ships for a method. */
 export function exampleFolder(method: Method): string {
@@ -14,9 +14,9 @@ export function exampleFolder(method: Method): string {
 
 /** A new temporary folder with an example's files as a user would have them: intrinsics in YAML, and no `recording.json`. */
 export async function looseExample(method: Method): Promise<string> {
-  const from = exampleFolder(method),
-    folder = await Deno.makeTempDir({ prefix: "example_" }),
-    { camera, dummyCamera } = await openRecording(from);
+  const from = exampleFolder(method);
+  const folder = await Deno.makeTempDir({ prefix: "example_" });
+  const { camera, dummyCamera } = await openRecording(from);
   for (const name of readdirSync(from).filter((name) => !name.endsWith(".json"))) {
     await Deno.copyFile(join(from, name), join(folder, name));
   }

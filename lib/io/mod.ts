@@ -6,18 +6,18 @@ export {
   downloadDataset,
   type DownloadOptions,
 } from "./catalogue.ts";
-export { readCloud } from "./cloud.ts";
-export type { CloudFile } from "./cloud_fields.ts";
-export { readImage, readRangeImage } from "./image.ts";
+export { readCloud } from "./clouds/cloud.ts";
+export type { CloudFile } from "./clouds/cloud_fields.ts";
+export { readImage, readRangeImage } from "./images/image.ts";
 export { exampleFolder, looseExample } from "./examples.ts";
 export { writeAtomically } from "./files.ts";
-export { openRecording, readReference, saveRecording } from "./recording.ts";
-export { readResult, resultToJson, saveResult } from "./result.ts";
-export { readExtrinsic } from "./extrinsic.ts";
-export { type CameraFileOptions, readCamera } from "./intrinsics.ts";
-export { readPairs } from "./pairs.ts";
-export { readScan } from "./scan.ts";
-export { WorkerPool } from "./pool.ts";
+export { openRecording, readReference, saveRecording } from "./stored/recording.ts";
+export { readResult, resultToJson, saveResult } from "./stored/result.ts";
+export { readExtrinsic } from "./calibration/extrinsic.ts";
+export { type CameraFileOptions, readCamera } from "./calibration/intrinsics.ts";
+export { readPairs } from "./text/pairs.ts";
+export { readScan } from "./clouds/scan.ts";
+export { WorkerPool } from "../workers/pool.ts";
 export type { Topic } from "./bag/container.ts";
 export { type Bag, type BagMessage, openBag } from "./bag/open.ts";
 export { exportCloud } from "./export/cloud.ts";
@@ -30,4 +30,4 @@ export {
 } from "./export/pose.ts";
 export { type Initialised, initRecording } from "./init/init.ts";
 export type { InitOptions } from "./init/options.ts";
-export { cachedFeatures } from "./feature_cache.ts";
+export { cachedFeatures } from "./stored/feature_cache.ts";

@@ -9,7 +9,10 @@ export function bundleRays({ positions: p, count }: PointCloud): Float64Array {
   const cones = new Float64Array(4 * Math.ceil(count / BUNDLE));
   for (let first = 0, at = 0; first < count; first += BUNDLE, at += 4) {
     const end = 3 * Math.min(count, first + BUNDLE);
-    let x = 0, y = 0, z = 0, least = 1;
+    let x = 0;
+    let y = 0;
+    let z = 0;
+    let least = 1;
     for (let i = 3 * first; i < end; i += 3) {
       x += p[i];
       y += p[i + 1];
@@ -28,13 +31,13 @@ export function bundleRays({ positions: p, count }: PointCloud): Float64Array {
 
 /** The first points of the runs that may have a ray through a ball. */
 export function bundlesThrough(cones: Float64Array, centre: Vec3, radius: number): number[] {
-  const range = norm(centre),
-    spread = radius < range ? Math.asin(radius / range) + 1e-6 : Math.PI,
-    firsts: number[] = [];
+  const range = norm(centre);
+  const spread = radius < range ? Math.asin(radius / range) + 1e-6 : Math.PI;
+  const firsts: number[] = [];
   for (let at = 0; at < cones.length; at += 4) {
     const cosine = (cones[at] * centre[0] + cones[at + 1] * centre[1] + cones[at + 2] * centre[2]) /
-        range,
-      reach = spread + cones[at + 3];
+      range;
+    const reach = spread + cones[at + 3];
     // The parabola lies under the cosine, so no run is lost.
     if (!(cosine < 1 - reach * reach / 2)) firsts.push(at / 4 * BUNDLE);
   }

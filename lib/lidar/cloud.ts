@@ -39,7 +39,8 @@ export function cloudFromPoints(points: readonly Vec3[]): PointCloud {
 
 /** The listed points, with their intensities and rings. */
 export function selectPoints(cloud: PointCloud, chosen: readonly number[]): PointCloud {
-  const count = chosen.length, positions = new Float64Array(3 * count);
+  const count = chosen.length;
+  const positions = new Float64Array(3 * count);
   const intensity = cloud.intensity && new Float32Array(count);
   const ring = cloud.ring && new Uint16Array(count);
   for (let k = 0; k < count; k++) {
@@ -56,7 +57,8 @@ export function filterPoints(
   cloud: PointCloud,
   keep: (x: number, y: number, z: number) => boolean,
 ): PointCloud {
-  const p = cloud.positions, kept: number[] = [];
+  const p = cloud.positions;
+  const kept: number[] = [];
   for (let i = 0; i < cloud.count; i++) {
     if (keep(p[3 * i], p[3 * i + 1], p[3 * i + 2])) kept.push(i);
   }

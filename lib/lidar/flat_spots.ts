@@ -38,9 +38,13 @@ export function findFlatSpots(
   size: Vec2,
   { threshold, seed, accept = () => true }: FlatSpotOptions,
 ): FlatSpot[] {
-  const short = Math.min(...size), diagonal = length2(size), random = new Random(seed);
-  const voxels = voxelMeans(cloud, short / 7), points = pointsOf(voxels);
-  const grid = new NeighbourGrid(voxels, 0.75 * diagonal), visited = new Uint8Array(points.length);
+  const short = Math.min(...size);
+  const diagonal = length2(size);
+  const random = new Random(seed);
+  const voxels = voxelMeans(cloud, short / 7);
+  const points = pointsOf(voxels);
+  const grid = new NeighbourGrid(voxels, 0.75 * diagonal);
+  const visited = new Uint8Array(points.length);
   const spots: FlatSpot[] = [];
   const near = ({ plane, centre }: FlatSpot, radius: number): number[] =>
     grid.within(centre, radius).filter((i) =>
@@ -49,11 +53,13 @@ export function findFlatSpots(
 
   /** Slides to the middle of the flat region. On a wall there is always more beyond. */
   const centred = (start: FlatSpot): FlatSpot | undefined => {
-    let spot = start, members: number[] = [];
+    let spot = start;
+    let members: number[] = [];
     for (let round = 0; round < 3; round++) {
       members = near(spot, 0.6 * diagonal);
       if (members.length < 8) return undefined;
-      const inliers = members.map((i) => points[i]), centre = centroid(inliers);
+      const inliers = members.map((i) => points[i]);
+      const centre = centroid(inliers);
       const { values, vectors } = symmetricEigen(scatter(inliers, centre));
       if (values[1] < members.length * (0.08 * short) ** 2) return undefined;
       const moved = distance(centre, spot.centre);
@@ -71,7 +77,8 @@ export function findFlatSpots(
 
   for (let start = 0; start < points.length; start++) {
     if (visited[start]) continue;
-    const centre = points[start], around = grid.within(centre, 0.7 * short);
+    const centre = points[start];
+    const around = grid.within(centre, 0.7 * short);
     if (around.length < 8) continue;
     const sample = thin(around, 40).map((i) => points[i]);
     const found = findPlane(sample, {

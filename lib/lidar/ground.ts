@@ -27,7 +27,8 @@ function climbToMostInliers(
   start: Plane<"lidar">,
   threshold: number,
 ): Plane<"lidar"> {
-  const stride = 3 * Math.ceil(count / 12_000), [u, v] = perpendiculars(start.normal);
+  const stride = 3 * Math.ceil(count / 12_000);
+  const [u, v] = perpendiculars(start.normal);
   const inliersOf = ({ normal: [x, y, z], offset }: Plane<"lidar">): number => {
     let inliers = 0;
     for (let i = 0; i < 3 * count; i += stride) {
@@ -35,17 +36,20 @@ function climbToMostInliers(
     }
     return inliers;
   };
-  let plane = start, most = inliersOf(start);
+  let plane = start;
+  let most = inliersOf(start);
   for (let step = threshold / 2; step > threshold / 20;) {
     // A tilt moves the ground by about `step` at five times the sensor's height.
-    const { normal, offset } = plane, before = most, tilt = step / (5 * offset);
+    const { normal, offset } = plane;
+    const before = most;
+    const tilt = step / (5 * offset);
     for (const move of indices(27)) {
       const [a, b, c] = [1, 3, 9].map((place) => Math.floor(move / place) % 3 - 1);
       const trial = {
-          normal: normalize(addScaled(addScaled(normal, u, a * tilt), v, b * tilt)),
-          offset: offset + c * step,
-        },
-        inliers = inliersOf(trial);
+        normal: normalize(addScaled(addScaled(normal, u, a * tilt), v, b * tilt)),
+        offset: offset + c * step,
+      };
+      const inliers = inliersOf(trial);
       if (inliers > most) [plane, most] = [trial, inliers];
     }
     if (most === before) step /= 2;
@@ -85,7 +89,8 @@ export function heightsAbove(
   { positions: p, count }: PointCloud,
   plane: Plane<"lidar">,
 ): Float32Array {
-  const [x, y, z] = plane.normal, heights = new Float32Array(count);
+  const [x, y, z] = plane.normal;
+  const heights = new Float32Array(count);
   for (let i = 0; i < count; i++) {
     heights[i] = x * p[3 * i] + y * p[3 * i + 1] + z * p[3 * i + 2] + plane.offset;
   }

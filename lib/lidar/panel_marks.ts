@@ -36,7 +36,8 @@ export function ringEnds(rays: readonly Vec3[], lines: readonly number[][]): Mar
   const gap = azimuthStep(rays, lines);
   return lines.flatMap((line) =>
     [line, line.toReversed()].flatMap((run) => {
-      const end = rays[run[0]], inner = run.find((i) => distance(rays[i], end) > 1.5 * gap);
+      const end = rays[run[0]];
+      const inner = run.find((i) => distance(rays[i], end) > 1.5 * gap);
       if (inner === undefined) return [];
       const step = scale(normalize(subtract(end, rays[inner])), gap);
       return [{ ray: normalize(addScaled(end, step, 0.5)), step }];
@@ -68,7 +69,8 @@ export function stripEnds(
   plane: Plane<"lidar">,
   lidarFromPanel: Transform<"lidar", "panel">,
 ): Mark[] {
-  const panelFromLidar = invert(lidarFromPanel), last = 4;
+  const panelFromLidar = invert(lidarFromPanel);
+  const last = 4;
   const spots = rays.map((ray) => transformPoint(panelFromLidar, intersectRay(plane, ray)));
   const strips = Math.max(3, Math.min(12, Math.floor(Math.sqrt(rays.length) / 2)));
   return [0, 1].flatMap((axis) => {
@@ -109,8 +111,8 @@ export function shadeChanges(
   lines: readonly number[][] | undefined,
 ): Mark[] {
   const between = (a: number, b: number): Mark => {
-    const [dark, bright] = shades[a] < 0 ? [a, b] : [b, a],
-      step = subtract(rays[bright], rays[dark]);
+    const [dark, bright] = shades[a] < 0 ? [a, b] : [b, a];
+    const step = subtract(rays[bright], rays[dark]);
     const share = shades[dark] / (shades[dark] - shades[bright]);
     return { ray: normalize(addScaled(rays[dark], step, share)), step };
   };

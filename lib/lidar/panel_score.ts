@@ -35,7 +35,8 @@ function flatness(members: readonly Crossing[], size: Vec2, noise: number): numb
     Math.round(3 * x / size[0]) * 8 + Math.round(3 * y / size[1]);
   const cells = [...Map.groupBy(members, cellOf).values()].filter((cell) => cell.length >= 3);
   if (cells.length < 3) return 0;
-  const heights = cells.map((cell) => mean(cell.map((ray) => ray.height))), level = median(heights);
+  const heights = cells.map((cell) => mean(cell.map((ray) => ray.height)));
+  const level = median(heights);
   const allowed = 0.012 * Math.min(...size) + noise * Math.sqrt(cells.length / members.length);
   return 1 / (1 + (rms(heights.map((height) => height - level)) / allowed) ** 2);
 }
@@ -43,7 +44,8 @@ function flatness(members: readonly Crossing[], size: Vec2, noise: number): numb
 /** A side with no rays beside it, or with something in front of it, counts as partly open. */
 function freedom(rays: readonly Crossing[], size: Vec2, threshold: number): number {
   const gap = Math.max(2 * threshold, 0.25 * Math.min(...size));
-  const open = [0.7, 0.7, 0.7, 0.7], counts = [1, 1, 1, 1];
+  const open = [0.7, 0.7, 0.7, 0.7];
+  const counts = [1, 1, 1, 1];
   for (const ray of rays) {
     const beyond = outside(ray, size);
     if (beyond < 0.06 || beyond > 0.35) continue;

@@ -51,21 +51,21 @@ type Bundled = PointCloud & { readonly cones: Float64Array };
 
 /** The points whose rays cross a spot's plane within `radius` of its centre. */
 function raysThrough(cloud: Bundled, { plane, centre }: FlatSpot, radius: number): number[] {
-  const [nx, ny, nz] = plane.normal,
-    [cx, cy, cz] = centre,
-    { offset } = plane,
-    p = cloud.positions,
-    found: number[] = [];
+  const [nx, ny, nz] = plane.normal;
+  const [cx, cy, cz] = centre;
+  const { offset } = plane;
+  const p = cloud.positions;
+  const found: number[] = [];
   for (const first of bundlesThrough(cloud.cones, centre, radius)) {
     for (let index = first, end = Math.min(cloud.count, first + BUNDLE); index < end; index++) {
-      const px = p[3 * index],
-        py = p[3 * index + 1],
-        pz = p[3 * index + 2],
-        towards = nx * px + ny * py + nz * pz;
+      const px = p[3 * index];
+      const py = p[3 * index + 1];
+      const pz = p[3 * index + 2];
+      const towards = nx * px + ny * py + nz * pz;
       // Everything is multiplied by `towards`, which spares a division.
-      const dx = offset * px + towards * cx,
-        dy = offset * py + towards * cy,
-        dz = offset * pz + towards * cz;
+      const dx = offset * px + towards * cx;
+      const dy = offset * py + towards * cy;
+      const dz = offset * pz + towards * cz;
       if (dx * dx + dy * dy + dz * dz <= radius * radius * towards * towards && towards < 0) {
         found.push(index);
       }
@@ -80,14 +80,17 @@ function crossings(
   { plane, centre }: FlatSpot,
   rays: readonly number[],
 ): Crossing[] {
-  const [u, v] = perpendiculars(plane.normal), [nx, ny, nz] = plane.normal;
+  const [u, v] = perpendiculars(plane.normal);
+  const [nx, ny, nz] = plane.normal;
   return rays.map((index) => {
-    const px = p[3 * index],
-      py = p[3 * index + 1],
-      pz = p[3 * index + 2],
-      towards = nx * px + ny * py + nz * pz,
-      gain = -plane.offset / towards;
-    const dx = gain * px - centre[0], dy = gain * py - centre[1], dz = gain * pz - centre[2];
+    const px = p[3 * index];
+    const py = p[3 * index + 1];
+    const pz = p[3 * index + 2];
+    const towards = nx * px + ny * py + nz * pz;
+    const gain = -plane.offset / towards;
+    const dx = gain * px - centre[0];
+    const dy = gain * py - centre[1];
+    const dz = gain * pz - centre[2];
     return {
       index,
       x: dx * u[0] + dy * u[1] + dz * u[2],
@@ -99,7 +102,8 @@ function crossings(
 
 /** The plane and the noise of the returns in the middle of a spot. */
 function settle(spot: FlatSpot, core: readonly Vec3[]): FlatSpot & { noise: number } {
-  let plane: Plane<"lidar"> = spot.plane, noise = 0.04;
+  let plane: Plane<"lidar"> = spot.plane;
+  let noise = 0.04;
   for (let round = 0; round < 3; round++) {
     const inliers = core.filter((point) => Math.abs(signedDistance(plane, point)) < 3 * noise);
     if (inliers.length < 12) break;
@@ -119,17 +123,19 @@ function appraise(
   rough: FlatSpot,
   { size, planeThreshold }: { size: Vec2; planeThreshold?: number },
 ): Appraisal | undefined {
-  const short = Math.min(...size), radius = 0.9 * length2(size);
+  const short = Math.min(...size);
+  const radius = 0.9 * length2(size);
   const core = thin(raysThrough(cloud, rough, 0.6 * short), 300);
   const spot = settle(rough, core.map((index) => pointAt(cloud, index)));
   if (!facesSensor(spot)) return undefined;
   const threshold = planeThreshold ?? Math.min(3.5 * spot.noise + 0.005, 0.2 * short);
-  const near = raysThrough(cloud, spot, radius), rays = crossings(cloud, spot, thin(near, 1200));
+  const near = raysThrough(cloud, spot, radius);
+  const rays = crossings(cloud, spot, thin(near, 1200));
   const votes = thin(rays.filter((ray) => ray.height < threshold), 400)
     .map(({ x, y, height }): Vote => ({ x, y, vote: height > -threshold ? 1 : -1 }));
-  const { angle, middle } = placeRectangle(votes, size),
-    cos = Math.cos(angle),
-    sin = Math.sin(angle);
+  const { angle, middle } = placeRectangle(votes, size);
+  const cos = Math.cos(angle);
+  const sin = Math.sin(angle);
   const placed = ({ index, x, y, height }: Crossing): Crossing => ({
     index,
     x: cos * x + sin * y - middle[0],
@@ -137,8 +143,10 @@ function appraise(
     height,
   });
 
-  const [u, v] = perpendiculars(spot.plane.normal), away = scale(spot.plane.normal, -1);
-  const across = addScaled(scale(u, cos), v, sin), second = addScaled(scale(v, cos), u, -sin);
+  const [u, v] = perpendiculars(spot.plane.normal);
+  const away = scale(spot.plane.normal, -1);
+  const across = addScaled(scale(u, cos), v, sin);
+  const second = addScaled(scale(v, cos), u, -sin);
   return {
     score: panelScore(rays.map(placed), size, { threshold, noise: spot.noise }),
     lidarFromPanel: {
@@ -146,7 +154,8 @@ function appraise(
       translation: addScaled(addScaled(spot.centre, across, middle[0]), second, middle[1]),
     },
     collect(): Pick<Panel, "points" | "blocked"> {
-      const members: number[] = [], blocked: Vec3[] = [];
+      const members: number[] = [];
+      const blocked: Vec3[] = [];
       for (const ray of crossings(cloud, spot, near)) {
         const beyond = outside(placed(ray), size);
         if (ray.height < -threshold || beyond > 0.25) continue;

@@ -23,34 +23,36 @@ const ANGLES = 36;
 /** The placement near the origin that holds the greatest sum of votes. */
 export function placeRectangle(votes: readonly Vote[], size: Vec2): Placement {
   return withScratch((scratch) => {
-    const { turnVotes, bestStretch } = scratch.kernels, count = 4 * Math.ceil(votes.length / 4);
+    const { turnVotes, bestStretch } = scratch.kernels;
+    const count = 4 * Math.ceil(votes.length / 4);
     // `across` and `down` are in units of the rectangle's sides.
-    const [x, y, signs, across, down] = indices(5).map(() => scratch.reserve(4 * count)),
-      tally = scratch.reserve(24 * BINS);
-    const xs = scratch.floats(x, count).fill(0),
-      ys = scratch.floats(y, count).fill(0),
-      cast = scratch.integers(signs, count).fill(0);
+    const [x, y, signs, across, down] = indices(5).map(() => scratch.reserve(4 * count));
+    const tally = scratch.reserve(24 * BINS);
+    const xs = scratch.floats(x, count).fill(0);
+    const ys = scratch.floats(y, count).fill(0);
+    const cast = scratch.integers(signs, count).fill(0);
     votes.forEach((one, i) => {
       xs[i] = one.x;
       ys[i] = one.y;
       cast[i] = one.vote;
     });
     const sum = scratch.integers(tally, 1);
-    let best: Placement = { angle: 0, middle: [0, 0] }, bestTotal = -Infinity;
+    let best: Placement = { angle: 0, middle: [0, 0] };
+    let bestTotal = -Infinity;
     for (let k = 0; k < ANGLES; k++) {
-      const angle = k * Math.PI / ANGLES,
-        box = turnVotes(
-          x,
-          y,
-          signs,
-          across,
-          down,
-          count,
-          Math.cos(angle),
-          Math.sin(angle),
-          1 / size[0],
-          1 / size[1],
-        );
+      const angle = k * Math.PI / ANGLES;
+      const box = turnVotes(
+        x,
+        y,
+        signs,
+        across,
+        down,
+        count,
+        Math.cos(angle),
+        Math.sin(angle),
+        1 / size[0],
+        1 / size[1],
+      );
       const v = bestStretch(
         down,
         across,

@@ -63,8 +63,8 @@ function overdispersion(errors: readonly number[], groups: ArrayLike<number>): n
   if (parts.length < 4) return 1;
   let between = 0;
   for (const part of parts) between += part.length * mean(part.map((i) => errors[i])) ** 2;
-  const freedom = parts.length - 2,
-    ratio = between / freedom / (mean(errors.map((e) => e * e)) + 1e-12);
+  const freedom = parts.length - 2;
+  const ratio = between / freedom / (mean(errors.map((e) => e * e)) + 1e-12);
   return ratio > 1 + 3 * Math.sqrt(2 / freedom) ? ratio : 1;
 }
 
@@ -89,15 +89,19 @@ export function withoutRangeWalk(
 
 /** The maximum-likelihood plane when the error is along each ray. `groups` may share a bias. */
 export function fitRangePlane(points: readonly Vec3[], groups: ArrayLike<number>): RangePlane {
-  const start = fitPlane(points), ranges = points.map(norm);
-  let inverseRange = scale(start.normal, -1 / start.offset), byRangeOffset: Vec3 = [0, 0, 0];
-  let errors: number[] = [], information = scatter([], [0, 0, 0]);
+  const start = fitPlane(points);
+  const ranges = points.map(norm);
+  let inverseRange = scale(start.normal, -1 / start.offset);
+  let byRangeOffset: Vec3 = [0, 0, 0];
+  let errors: number[] = [];
+  let information = scatter([], [0, 0, 0]);
   for (let iteration = 0; iteration < 4; iteration++) {
     const shares = points.map((point) => dot(inverseRange, point));
     const slopes = points.map((point, i) => scale(point, ranges[i] / shares[i] ** 2));
     errors = ranges.map((range, i) => range - range / shares[i]);
     information = scatter(slopes, [0, 0, 0]);
-    let gradient: Vec3 = [0, 0, 0], offsetGradient: Vec3 = [0, 0, 0];
+    let gradient: Vec3 = [0, 0, 0];
+    let offsetGradient: Vec3 = [0, 0, 0];
     slopes.forEach((slope, i) => {
       gradient = addScaled(gradient, slope, errors[i]);
       offsetGradient = subtract(offsetGradient, slope);

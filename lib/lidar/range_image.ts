@@ -26,7 +26,8 @@ export interface FlashLidar {
 
 /** A pixel that sees two surfaces at once reads a range between them, far from both neighbours. */
 function isMixed(data: Uint16Array, i: number, stride: number): boolean {
-  const before = data[i] - data[i - stride], after = data[i + stride] - data[i];
+  const before = data[i] - data[i - stride];
+  const after = data[i + stride] - data[i];
   return data[i - stride] > 0 && data[i + stride] > 0 && before * after > 0 &&
     Math.min(Math.abs(before), Math.abs(after)) > 0.06 * data[i];
 }
@@ -48,7 +49,8 @@ export function cloudFromRangeImage(
   for (let v = 0, i = 0; v < height; v++) {
     for (let u = 0; u < width; u++, i++) {
       if (data[i] === 0 || !keepMixed && (isMixed(data, i, 1) || isMixed(data, i, width))) continue;
-      const x = (u - lidar.cx) / lidar.fx, y = (v - lidar.cy) / lidar.fy;
+      const x = (u - lidar.cx) / lidar.fx;
+      const y = (v - lidar.cy) / lidar.fy;
       const z = data[i] * lidar.rangeScale /
         (lidar.rangeKind === "radial" ? Math.sqrt(1 + x * x + y * y) : 1);
       positions[3 * count] = x * z;

@@ -10,11 +10,13 @@ const BIN = radians(0.04);
 
 /** Labels elevations, if they form narrow, separate bands. */
 export function elevationBands(elevations: ArrayLike<number>): Uint16Array | undefined {
-  const bins = Int32Array.from(elevations, (value) => (value + Math.PI / 2) / BIN),
-    count = bins.length;
-  const [low, high] = extent(bins), counts = new Int32Array(high + 1);
+  const bins = Int32Array.from(elevations, (value) => (value + Math.PI / 2) / BIN);
+  const count = bins.length;
+  const [low, high] = extent(bins);
+  const counts = new Int32Array(high + 1);
   for (const bin of bins) counts[bin]++;
-  const floor = 0.3 * count / (high - low + 1), bands: [number, number][] = [];
+  const floor = 0.3 * count / (high - low + 1);
+  const bands: [number, number][] = [];
   let banded = 0;
   for (let bin = low; bin <= high; bin++) {
     if (counts[bin] <= floor) continue;

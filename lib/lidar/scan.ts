@@ -40,7 +40,8 @@ export function beamStep({ angles }: Scan): number {
 
 /** A scan's returns as points with z = 0. */
 export function cloudFromScan(scan: Scan): PointCloud {
-  const count = scan.angles.length, positions = new Float64Array(3 * count);
+  const count = scan.angles.length;
+  const positions = new Float64Array(3 * count);
   for (let i = 0; i < count; i++) positions.set(beamPoint(scan, i), 3 * i);
   return { count, positions, intensity: scan.intensity };
 }
@@ -55,7 +56,8 @@ export function scanFromCloud(cloud: PointCloud, name = "cloud"): Scan {
   if (cloud.count > 0 && !isPlanar(cloud)) {
     throw new InputError(name, "is no 2D scan: its points do not all have z = 0");
   }
-  const all = indices(cloud.count), p = cloud.positions;
+  const all = indices(cloud.count);
+  const p = cloud.positions;
   return scanFromBeams({
     angles: all.map((i) => Math.atan2(p[3 * i + 1], p[3 * i])),
     ranges: all.map((i) => Math.hypot(p[3 * i], p[3 * i + 1])),
@@ -68,9 +70,11 @@ export function scanFromCloud(cloud: PointCloud, name = "cloud"): Scan {
  * begin in the middle of a target, and this puts its two halves together.
  */
 export function startAtGap(scan: Scan): Scan {
-  const count = scan.angles.length, { angles, ranges } = scan;
+  const count = scan.angles.length;
+  const { angles, ranges } = scan;
   const first = minBy(indices(count), (i) => {
-    const j = (i + count - 1) % count, turn = Math.abs(wrapAngle(angles[i] - angles[j]));
+    const j = (i + count - 1) % count;
+    const turn = Math.abs(wrapAngle(angles[i] - angles[j]));
     return -(Math.abs(Math.log(ranges[i] / ranges[j])) + 10 * turn);
   }) ?? 0;
   if (first === 0 || angles[count - 1] - angles[0] < 6.1) return scan;

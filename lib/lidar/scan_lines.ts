@@ -31,15 +31,23 @@ export function scanNoise({ ranges }: Scan): number {
  * poorly, so that is pooled with the scan's `noise`.
  */
 export function fitScanLine(scan: Scan, beams: readonly number[], noise: number): ScanLine {
-  const points = beams.map((i): Vec3 => [...beamPoint(scan, i), 0]),
-    ranges = beams.map((i) => scan.ranges[i]);
-  let a = 0, b = 0;
+  const points = beams.map((i): Vec3 => [...beamPoint(scan, i), 0]);
+  const ranges = beams.map((i) => scan.ranges[i]);
+  let a = 0;
+  let b = 0;
   for (let round = 0; round < 3; round++) {
-    let xx = 0, xy = 0, yy = 0, xr = 0, yr = 0;
+    let xx = 0;
+    let xy = 0;
+    let yy = 0;
+    let xr = 0;
+    let yr = 0;
     points.forEach(([px, py], k) => {
       // On the line a x + b y = 1. The measured range over the line's is `share`.
-      const share = round === 0 ? 1 : a * px + b * py, gain = ranges[k] / share ** 2;
-      const x = gain * px, y = gain * py, wanted = 2 * ranges[k] / share - ranges[k];
+      const share = round === 0 ? 1 : a * px + b * py;
+      const gain = ranges[k] / share ** 2;
+      const x = gain * px;
+      const y = gain * py;
+      const wanted = 2 * ranges[k] / share - ranges[k];
       xx += x * x;
       xy += x * y;
       yy += y * y;
@@ -48,9 +56,9 @@ export function fitScanLine(scan: Scan, beams: readonly number[], noise: number)
     });
     [a, b] = [(yy * xr - xy * yr) / (xx * yy - xy * xy), (xx * yr - xy * xr) / (xx * yy - xy * xy)];
   }
-  const offset = 1 / Math.hypot(a, b),
-    plane = { normal: [-a * offset, -b * offset, 0] as const, offset },
-    count = beams.length;
+  const offset = 1 / Math.hypot(a, b);
+  const plane = { normal: [-a * offset, -b * offset, 0] as const, offset };
+  const count = beams.length;
   const own = rms(points.map(([x, y], k) => ranges[k] * (1 - 1 / (a * x + b * y))));
   const rangeNoise = Math.sqrt((count * own ** 2 + 20 * noise ** 2) / (count + 18));
   const ends = [intersectRay(plane, points[0]), intersectRay(plane, points[count - 1])] as const;
@@ -79,17 +87,24 @@ const PENALTY = 30;
 
 /** The split into straight runs with the least squared error plus a penalty per run (Killick's PELT, 2012). */
 export function splitScan(scan: Scan, noise: number = scanNoise(scan)): ScanLine[] {
-  const count = scan.angles.length,
-    starts = new Int32Array(count),
-    penalty = PENALTY * noise * noise;
-  let open: { start: number; before: number; cost: number; sums: number[] }[] = [], least = 0;
+  const count = scan.angles.length;
+  const starts = new Int32Array(count);
+  const penalty = PENALTY * noise * noise;
+  let open: { start: number; before: number; cost: number; sums: number[] }[] = [];
+  let least = 0;
   for (let i = 0; i < count; i++) {
-    const range = scan.ranges[i], [x, y] = beamPoint(scan, i).map((value) => value * range);
+    const range = scan.ranges[i];
+    const [x, y] = beamPoint(scan, i).map((value) => value * range);
     open.push({ start: i, before: least + penalty, cost: 0, sums: [0, 0, 0, 0, 0, 0] });
     least = Infinity;
     for (const run of open) {
-      const s = run.sums, xx = s[0] += x * x, xy = s[1] += x * y, yy = s[2] += y * y;
-      const xr = s[3] += x * range, yr = s[4] += y * range, rr = s[5] += range * range;
+      const s = run.sums;
+      const xx = s[0] += x * x;
+      const xy = s[1] += x * y;
+      const yy = s[2] += y * y;
+      const xr = s[3] += x * range;
+      const yr = s[4] += y * range;
+      const rr = s[5] += range * range;
       const error = i - run.start < 2
         ? 0
         : rr - (yy * xr * xr - 2 * xy * xr * yr + xx * yr * yr) / (xx * yy - xy * xy);

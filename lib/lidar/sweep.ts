@@ -73,11 +73,15 @@ function axisFromRings(cloud: PointCloud, sample: readonly number[]): Vec3 {
 
 function polar(cloud: PointCloud, axis: Vec3, middle: Vec3): Pick<Sweep, "range" | "azimuth"> {
   const flat = addScaled(middle, axis, -dot(middle, axis));
-  const u = norm(flat) > 1e-6 ? normalize(flat) : perpendiculars(axis)[0], v = cross(axis, u);
+  const u = norm(flat) > 1e-6 ? normalize(flat) : perpendiculars(axis)[0];
+  const v = cross(axis, u);
   const { count, positions: p } = cloud;
-  const range = new Float32Array(count), azimuth = new Float32Array(count);
+  const range = new Float32Array(count);
+  const azimuth = new Float32Array(count);
   for (let i = 0; i < count; i++) {
-    const x = p[3 * i], y = p[3 * i + 1], z = p[3 * i + 2];
+    const x = p[3 * i];
+    const y = p[3 * i + 1];
+    const z = p[3 * i + 2];
     range[i] = Math.sqrt(x * x + y * y + z * z);
     azimuth[i] = Math.atan2(x * v[0] + y * v[1] + z * v[2], x * u[0] + y * u[1] + z * u[2]);
   }
@@ -87,7 +91,8 @@ function polar(cloud: PointCloud, axis: Vec3, middle: Vec3): Pick<Sweep, "range"
 /** Ring after ring is a spiral, so a row may end wherever the azimuth falls back. */
 function rowsFromOrder({ range, azimuth }: Pick<Sweep, "range" | "azimuth">): number[][] {
   const rows: number[][] = [];
-  let row: number[] = [], last = Infinity;
+  let row: number[] = [];
+  let last = Infinity;
   for (let i = 0; i < range.length; i++) {
     if (range[i] === 0 || azimuth[i] > last + 6) continue;
     if (azimuth[i] < last - 0.2) rows.push(row = []);
@@ -118,8 +123,10 @@ export function organiseSweep(cloud: PointCloud): Sweep {
   if (cloud.count < MIN_POINTS) {
     throw new StageError("sweep", `the cloud has ${cloud.count} points; it takes ${MIN_POINTS}`);
   }
-  const random = new Random(), sample = indices(1500).map(() => random.integer(cloud.count));
-  const rays = sample.map((i) => rayAt(cloud, i)), middle = centroid(rays);
+  const random = new Random();
+  const sample = indices(1500).map(() => random.integer(cloud.count));
+  const rays = sample.map((i) => rayAt(cloud, i));
+  const middle = centroid(rays);
   const hasRings = cloud.ring?.some((ring) => ring !== cloud.ring![0]);
   const [rough] = symmetricEigen(scatter(rays, [0, 0, 0])).vectors;
   const ordered = hasRings ? undefined : axisFromOrder(cloud, sample, rough);
@@ -128,10 +135,12 @@ export function organiseSweep(cloud: PointCloud): Sweep {
     return Math.abs(dot(axis, rough)) > 0.9 ? axis : rough;
   };
   const axis = hasRings ? axisFromRings(cloud, sample) : ordered ?? nearest();
-  const place = polar(cloud, axis, middle), { azimuth } = place;
+  const place = polar(cloud, axis, middle);
+  const { azimuth } = place;
   const elevation = (i: number): number => Math.asin(dot(rayAt(cloud, i), axis)) || 0;
 
-  let rows: number[][], source: Sweep["source"];
+  let rows: number[][];
+  let source: Sweep["source"];
   if (ordered) [rows, source] = [rowsFromOrder(place), "point order"];
   else if (hasRings) [rows, source] = [rowsFromLabels(cloud.ring!, place), "ring field"];
   else {

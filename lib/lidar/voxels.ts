@@ -10,11 +10,14 @@ function cellKey(i: number, j: number, k: number): number {
 
 /** The mean of the points in each occupied cell of edge `size`. */
 export function voxelMeans({ positions, count }: PointCloud, size: number): PointCloud {
-  const slots = new Map<number, number>(), sums = new Float64Array(3 * count);
+  const slots = new Map<number, number>();
+  const sums = new Float64Array(3 * count);
   const counts = new Int32Array(count);
   let used = 0;
   for (let i = 0; i < 3 * count; i += 3) {
-    const x = positions[i], y = positions[i + 1], z = positions[i + 2];
+    const x = positions[i];
+    const y = positions[i + 1];
+    const z = positions[i + 2];
     const key = cellKey(Math.floor(x / size), Math.floor(y / size), Math.floor(z / size));
     let slot = slots.get(key);
     const isNew = slot === undefined || Math.abs(sums[3 * slot] / counts[slot] - x) +
@@ -50,7 +53,8 @@ export class NeighbourGrid {
 
   /** The indices of the points within `radius` of a place. */
   within([x, y, z]: Vec3, radius: number): number[] {
-    const p = this.cloud.positions, found: number[] = [];
+    const p = this.cloud.positions;
+    const found: number[] = [];
     const cell = (value: number): number => Math.floor(value / this.size);
     for (let i = cell(x - radius); i <= cell(x + radius); i++) {
       for (let j = cell(y - radius); j <= cell(y + radius); j++) {
@@ -58,7 +62,9 @@ export class NeighbourGrid {
           const members = this.#cells.get(cellKey(i, j, k));
           if (!members) continue;
           for (const n of members) {
-            const dx = p[3 * n] - x, dy = p[3 * n + 1] - y, dz = p[3 * n + 2] - z;
+            const dx = p[3 * n] - x;
+            const dy = p[3 * n + 1] - y;
+            const dz = p[3 * n + 2] - z;
             if (dx * dx + dy * dy + dz * dz <= radius * radius) found.push(n);
           }
         }
@@ -72,8 +78,8 @@ export class NeighbourGrid {
 export function rayMedians({ positions: p, count }: PointCloud, angle: number): PointCloud {
   const cones = new Map<number, { x: number; y: number; z: number; ranges: number[] }>();
   for (let i = 0; i < 3 * count; i += 3) {
-    const range = Math.sqrt(p[i] * p[i] + p[i + 1] * p[i + 1] + p[i + 2] * p[i + 2]),
-      gain = 1 / (range * angle);
+    const range = Math.sqrt(p[i] * p[i] + p[i + 1] * p[i + 1] + p[i + 2] * p[i + 2]);
+    const gain = 1 / (range * angle);
     const key = cellKey(
       Math.floor(gain * p[i]),
       Math.floor(gain * p[i + 1]),

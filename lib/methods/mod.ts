@@ -7,8 +7,13 @@ export {
   type Level,
   NoResultError,
   type Variant,
-} from "./estimate.ts";
-export { type Calibration, colorCloud, projectCloud, type ProjectedPoint } from "./fusion.ts";
+} from "../recording/estimate.ts";
+export {
+  type Calibration,
+  colorCloud,
+  projectCloud,
+  type ProjectedPoint,
+} from "../recording/fusion.ts";
 export {
   type Frame,
   type FrameFailure,
@@ -23,7 +28,7 @@ export {
   type ScanPixelPair,
   type Source,
   type Target,
-} from "./recording.ts";
+} from "../recording/recording.ts";
 export * from "./road/mod.ts";
 export * from "./pyramid/mod.ts";
 export * from "./stripe/mod.ts";

@@ -8,7 +8,8 @@ export function remember<Value>(
   { stage, inputs }: { stage: string; inputs: unknown },
   make: () => Value,
 ): Value {
-  const stages = kept.get(owner) ?? new Map(), key = JSON.stringify(inputs);
+  const stages = kept.get(owner) ?? new Map();
+  const key = JSON.stringify(inputs);
   if (stages.get(stage)?.key !== key) kept.set(owner, stages.set(stage, { key, value: make() }));
   return stages.get(stage).value;
 }

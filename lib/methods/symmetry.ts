@@ -3,8 +3,8 @@ import { degrees } from "../geometry/angle.ts";
 import { rotationDistance } from "../geometry/rotation.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
 import { distance } from "../geometry/vector.ts";
-import type { Finding } from "./estimate.ts";
-import type { InitialGuess } from "./recording.ts";
+import type { Finding } from "../recording/estimate.ts";
+import type { InitialGuess } from "../recording/recording.ts";
 
 export interface Grounds<Reading> {
   readonly initial?: InitialGuess;

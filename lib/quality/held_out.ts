@@ -7,8 +7,8 @@ import { type PoseError, poseError } from "../geometry/transform.ts";
 import { pointsOf } from "../lidar/cloud.ts";
 import { matchBoards } from "../methods/board/match.ts";
 import { matchPlanarBoards } from "../methods/board/planar/match.ts";
-import { chooseFrames } from "../methods/estimate.ts";
-import { planeDistances, type PointsOnPlane } from "../methods/plane_pose.ts";
+import { chooseFrames } from "../recording/estimate.ts";
+import { planeDistances, type PointsOnPlane } from "../fitting/plane_pose.ts";
 import { matchPyramids } from "../methods/pyramid/match.ts";
 import { faceCorrespondences } from "../methods/pyramid/paper.ts";
 import { type RoadRefit, roadRefit } from "../methods/road/held_out.ts";
@@ -16,7 +16,7 @@ import { matchStripes } from "../methods/stripe/match.ts";
 import { stripeCorrespondences } from "../methods/stripe/solve.ts";
 import { NORMAL_AXES } from "../methods/trihedron/camera_corner.ts";
 import { matchCorners } from "../methods/trihedron/match.ts";
-import { type AnyFeatures, solveFeatures, type SolveOptions } from "./calibrate.ts";
+import { type AnyFeatures, solveFeatures, type SolveOptions } from "../calibrate.ts";
 import type { Result } from "./result.ts";
 
 export interface HeldOutFrame {
@@ -76,8 +76,8 @@ function refitOf(
 ): RoadRefit {
   if (features.kind === "road") return roadRefit(features, cameraFromLidar, options);
   // With fewer frames a symmetric tie may come back. It is broken the way that the result has it.
-  const guided = { ...features, initial: { cameraFromLidar } },
-    planes = new Map(planesByFrame(guided, options));
+  const guided = { ...features, initial: { cameraFromLidar } };
+  const planes = new Map(planesByFrame(guided, options));
   return {
     solve: (frames) => solveFeatures(guided, { ...options, variant, frames }).cameraFromLidar,
     miss: (index, pose) => rms(planeDistances(planes.get(index) ?? [], pose)),
@@ -97,7 +97,8 @@ export function holdOut(
     return others.length > 0 ? orUndefined(() => solve(others)) : undefined;
   });
   const frames = used.map((index, k): HeldOutFrame => {
-    const pose = poses[k % folds], residual = miss(index, result.cameraFromLidar);
+    const pose = poses[k % folds];
+    const residual = miss(index, result.cameraFromLidar);
     return {
       index,
       residual,

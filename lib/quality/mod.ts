@@ -7,10 +7,10 @@ export {
   type ExtractOptions,
   solveFeatures,
   type SolveOptions,
-} from "./calibrate.ts";
+} from "../calibrate.ts";
 export { assess, type Result, type Verdict } from "./result.ts";
 export { formatPoseError, formatResult } from "./summary.ts";
-export { cramerRaoBound } from "./bound.ts";
+export { cramerRaoBound } from "../studies/bound.ts";
 export {
   type Advice,
   advisePose,
@@ -18,8 +18,8 @@ export {
   planPoses,
   predictAccuracy,
   type Prediction,
-} from "./advice.ts";
+} from "../studies/advice.ts";
 export { type HeldOut, type HeldOutFrame, holdOut } from "./held_out.ts";
-export { describePose } from "./pose_words.ts";
+export { describePose } from "../studies/pose_words.ts";
 export { projectionSigma } from "./projection.ts";
-export { setupOf } from "./recorded_setup.ts";
+export { setupOf } from "../studies/recorded_setup.ts";

@@ -19,8 +19,10 @@ export function projectionSigma(
 ): number | undefined {
   const ray = unproject(camera, pixel);
   if (!ray) return undefined;
-  const point = scale(ray, range), arm = subtract(point, cameraFromLidar.translation);
-  const rows = lens?.covariance ?? [], terms = lens?.covariance ? lens.terms : [];
+  const point = scale(ray, range);
+  const arm = subtract(point, cameraFromLidar.translation);
+  const rows = lens?.covariance ?? [];
+  const terms = lens?.covariance ? lens.terms : [];
   const joint = [...covariance.map((row, i) => [...row, ...rows.map((own) => own[i])]), ...rows];
   const byLens = terms.map((term) => lensDerivative(camera, term, { point, pixel }));
   const variances = projectWithJacobian(camera, point).jacobian.map((byPoint, axis) => {

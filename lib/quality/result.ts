@@ -4,8 +4,8 @@ import { sigmas, weakest } from "../estimation/covariance.ts";
 import { degrees, radians } from "../geometry/angle.ts";
 import type { Camera } from "../geometry/camera.ts";
 import { type CameraFromLidar, invert, type Transform } from "../geometry/transform.ts";
-import type { Estimate, Finding, FrameReport, Level, Variant } from "../methods/estimate.ts";
-import type { Method } from "../methods/recording.ts";
+import type { Estimate, Finding, FrameReport, Level, Variant } from "../recording/estimate.ts";
+import type { Method } from "../recording/recording.ts";
 import type { LensEstimate } from "../vision/intrinsics.ts";
 
 export interface Verdict {
@@ -63,15 +63,16 @@ function uncertainty(
   { covariance, method }: Pick<Estimate, "covariance" | "method">,
   part: "rotation" | "translation",
 ): Finding {
-  const { sigma, direction } = weakest(covariance, part),
-    { good, weak } = LIMITS[part],
-    isTurn = part === "rotation";
-  const sizes = direction.map(Math.abs), axis = sizes.indexOf(Math.max(...sizes));
-  const amount = isTurn ? `${degrees(sigma).toFixed(2)}°` : `${(1000 * sigma).toFixed(1)} mm`,
-    towards = isTurn ? "about" : "along";
+  const { sigma, direction } = weakest(covariance, part);
+  const { good, weak } = LIMITS[part];
+  const isTurn = part === "rotation";
+  const sizes = direction.map(Math.abs);
+  const axis = sizes.indexOf(Math.max(...sizes));
+  const amount = isTurn ? `${degrees(sigma).toFixed(2)}°` : `${(1000 * sigma).toFixed(1)} mm`;
+  const towards = isTurn ? "about" : "along";
   const level = sigma <= good ? "good" : sigma <= weak ? "weak" : "bad";
-  const own = sigmas(covariance).slice(isTurn ? 0 : 3),
-    free = AXES[part].filter((_, i) => own[i] > weak / 2);
+  const own = sigmas(covariance).slice(isTurn ? 0 : 3);
+  const free = AXES[part].filter((_, i) => own[i] > weak / 2);
   const remedy = method === "road"
     ? "Add frames with things close to the vehicle."
     : `Add variety: poses with the target ${REMEDIES[part][axis]}.`;

@@ -2,7 +2,7 @@
 import { sigmas } from "../estimation/covariance.ts";
 import { degrees } from "../geometry/angle.ts";
 import { type PoseError, toMatrix, type Transform } from "../geometry/transform.ts";
-import { describeFrame } from "../methods/estimate.ts";
+import { describeFrame } from "../recording/estimate.ts";
 import type { Result } from "./result.ts";
 
 /** For example `0.12°, 3.4 mm`. */
@@ -25,7 +25,8 @@ export function formatSigmas({ covariance }: Pick<Result, "covariance">): string
 
 /** A result as the command line prints it. */
 export function formatResult(result: Result): string {
-  const { method, variant, verdict, frames } = result, spread = formatSigmas(result);
+  const { method, variant, verdict, frames } = result;
+  const spread = formatSigmas(result);
   const left = frames.filter((frame) => !frame.used);
   return [
     `${verdict.level.toUpperCase()}: ${method} method, ${variant} variant, ` +

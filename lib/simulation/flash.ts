@@ -16,9 +16,9 @@ export function flashScene(
   },
   random: Random,
 ): RangeImage {
-  const { width, height, rangeScale, rangeKind } = image,
-    placed = placeScene(scene, worldFromLidar),
-    hit = new Hit();
+  const { width, height, rangeScale, rangeKind } = image;
+  const placed = placeScene(scene, worldFromLidar);
+  const hit = new Hit();
   const ranges = new Float64Array(width * height).map((_, i) => {
     const ray = flashRay(image, i);
     hit.cast(placed, ...ray);
@@ -26,8 +26,8 @@ export function flashScene(
   });
   const data = Uint16Array.from(ranges, (range, i) => {
     // At an outline a pixel sees a share of what is behind.
-    const behind = Math.max(ranges[i + 1] ?? 0, ranges[i + width] ?? 0),
-      isOutline = behind > 1.2 * range && behind < Infinity;
+    const behind = Math.max(ranges[i + 1] ?? 0, ranges[i + width] ?? 0);
+    const isOutline = behind > 1.2 * range && behind < Infinity;
     const counts =
       ((isOutline ? random.uniform(range, behind) : range) + random.normal(rangeNoise)) /
       rangeScale;

@@ -120,11 +120,13 @@ function listOf(pattern: ListedPattern): { count: number; rayAt(i: number): Vec3
       return {
         count: pattern.points,
         rayAt(i): Vec3 {
-          const a = 0.0917 * i, b = -0.0917 * 0.618034 * i;
-          const y = Math.cos(a) + Math.cos(b),
-            z = Math.sin(a) + Math.sin(b),
-            radius = Math.hypot(y, z);
-          const angle = radius * pattern.fieldOfView / 4, gain = Math.sin(angle) / radius;
+          const a = 0.0917 * i;
+          const b = -0.0917 * 0.618034 * i;
+          const y = Math.cos(a) + Math.cos(b);
+          const z = Math.sin(a) + Math.sin(b);
+          const radius = Math.hypot(y, z);
+          const angle = radius * pattern.fieldOfView / 4;
+          const gain = Math.sin(angle) / radius;
           return [Math.cos(angle), gain * y, gain * z];
         },
       };
@@ -162,8 +164,8 @@ function sweep(
   fire: (ray: Vec3, shapes: readonly Placed[], ring: number) => void,
 ): void {
   if (pattern.kind !== "spinning") {
-    const rays = raysOf(pattern),
-      rings = pattern.kind === "recorded" ? pattern.cloud.ring : undefined;
+    const rays = raysOf(pattern);
+    const rings = pattern.kind === "recorded" ? pattern.cloud.ring : undefined;
     const cones = placed.map(({ direction, spread }) => ({
       axis: normalize(direction),
       cosine: Math.cos(Math.min(Math.PI, spread + 0.01)),
@@ -177,11 +179,12 @@ function sweep(
     }
     return;
   }
-  const { elevations, azimuthStep } = pattern,
-    columns = Math.round(2 * Math.PI / azimuthStep),
-    batch = 16;
+  const { elevations, azimuthStep } = pattern;
+  const columns = Math.round(2 * Math.PI / azimuthStep);
+  const batch = 16;
   const rayAt = (column: number, elevation: number): Vec3 => {
-    const azimuth = (column + phase) * azimuthStep, flat = Math.cos(elevation);
+    const azimuth = (column + phase) * azimuthStep;
+    const flat = Math.cos(elevation);
     return [flat * Math.cos(azimuth), flat * Math.sin(azimuth), Math.sin(elevation)];
   };
   for (let first = 0; first < columns; first += batch) {
@@ -218,7 +221,9 @@ function echo(hit: Hit, shapes: readonly Placed[], ray: Vec3, beamWidth: number)
     return [hit.range, (hit.color[0] + hit.color[1] + hit.color[2]) / 3];
   });
   const nearest = Math.min(...echoes.map(([range]) => range));
-  let count = 0, range = 0, reflectance = 0;
+  let count = 0;
+  let range = 0;
+  let reflectance = 0;
   for (const [distance, share] of echoes) {
     if (distance > nearest * 1.03 + 0.05) continue;
     count++;
@@ -233,8 +238,11 @@ export function scanScene(
   { lidar, worldFromLidar }: { lidar: LidarModel; worldFromLidar: Transform<"world", "lidar"> },
   random: Random = new Random(),
 ): PointCloud {
-  const { pattern, beamWidth, rangeNoise, ringOffsets, intensityScale } = lidar, hit = new Hit();
-  const points: Vec3[] = [], intensity: number[] = [], rings: number[] = [];
+  const { pattern, beamWidth, rangeNoise, ringOffsets, intensityScale } = lidar;
+  const hit = new Hit();
+  const points: Vec3[] = [];
+  const intensity: number[] = [];
+  const rings: number[] = [];
   const placed = placeScene(scene, worldFromLidar);
   sweep(pattern, { placed, phase: random.uniform() }, (ray, shapes, ring) => {
     const [range, reflectance] = echo(hit, shapes, ray, beamWidth);
@@ -259,7 +267,8 @@ export function isCovered(pattern: BeamPattern, point: Vec3): boolean {
     return Math.asin(ray[2]) >= Math.min(...pattern.elevations) &&
       Math.asin(ray[2]) <= Math.max(...pattern.elevations);
   }
-  const rays = raysOf(pattern), cosine = Math.cos(radians(2));
+  const rays = raysOf(pattern);
+  const cosine = Math.cos(radians(2));
   // A fixed stride could fall on one ring of a recorded cloud every time.
   for (let i = 0; i < 6000; i++) {
     if (dot(rays[Math.floor(i * 0.618034 % 1 * rays.length)], ray) > cosine) return true;

@@ -56,19 +56,22 @@ export function chessboardPaint(
 }
 
 export function muted(random: Random): Color {
-  const level = random.uniform(0.2, 0.55), tint = (): number => level + random.uniform(-0.12, 0.12);
+  const level = random.uniform(0.2, 0.55);
+  const tint = (): number => level + random.uniform(-0.12, 0.12);
   return [tint(), tint(), tint()];
 }
 
 /** Floor, ceiling and four walls, centred on the origin. */
 export function room([length, width, height]: Vec3): Shape[] {
-  const joint = gray(0.3), tile: Color = [0.42, 0.4, 0.37], skirting = gray(0.25);
+  const joint = gray(0.3);
+  const tile: Color = [0.42, 0.4, 0.37];
+  const skirting = gray(0.25);
   const sheet = (pose: Transform<"world", "shape">, [a, b]: Vec2, paint: Paint): Shape => (
     { kind: "sheet", worldFromShape: pose, size: [a, b, 0], paint }
   );
   const walls = indices(4).map((k) => {
-    const yaw = k * Math.PI / 2,
-      [reach, span] = k % 2 === 0 ? [length / 2, width] : [width / 2, length];
+    const yaw = k * Math.PI / 2;
+    const [reach, span] = k % 2 === 0 ? [length / 2, width] : [width / 2, length];
     const color: Color = [0.5 + 0.03 * k, 0.56, 0.6 - 0.03 * k];
     const pose = poseAt([reach * Math.cos(yaw), reach * Math.sin(yaw), height / 2], [
       Math.PI / 2,
@@ -88,10 +91,10 @@ export function room([length, width, height]: Vec3): Shape[] {
 /** Cupboards and pillars at `distances` from the origin, all round. Some faces are board-sized. */
 export function clutter(count: number, distances: Vec2, random: Random): Shape[] {
   return indices(count).map((k) => {
-    const bearing = 2 * Math.PI * (k + random.uniform()) / count,
-      reach = random.uniform(...distances);
-    const place: Vec2 = [reach * Math.cos(bearing), reach * Math.sin(bearing)],
-      color = muted(random);
+    const bearing = 2 * Math.PI * (k + random.uniform()) / count;
+    const reach = random.uniform(...distances);
+    const place: Vec2 = [reach * Math.cos(bearing), reach * Math.sin(bearing)];
+    const color = muted(random);
     if (k % 4 === 3) {
       return pole(place, {
         height: random.uniform(1.6, 3),

@@ -17,7 +17,8 @@ export interface RenderOptions {
 /** Within a tile of this many pixels, rays are interpolated and shapes are culled. */
 const TILE = 8;
 /** A Fibonacci lattice: no two samples of a pixel share a row or a column. */
-const SAMPLES = 21, SAMPLE_STRIDE = 13;
+const SAMPLES = 21;
+const SAMPLE_STRIDE = 13;
 const SKY: Color = [0.62, 0.74, 0.9];
 const FACE_SHADES = [0.72, 0.86, 1];
 
@@ -32,22 +33,25 @@ function renderTile(
     a,
     1.01 * Math.max(angleBetween(a, b), angleBetween(a, c), angleBetween(a, d)),
   );
-  const hit = new Hit(), side = TILE + 1, corners = new Float64Array(3 * side * side);
+  const hit = new Hit();
+  const side = TILE + 1;
+  const corners = new Float64Array(3 * side * side);
   const color = new Float64Array(3);
   const add = (x: number, y: number, out: Float64Array, at: number, weight: number): void => {
-    const u = x / TILE,
-      v = y / TILE,
-      wa = (1 - u) * (1 - v),
-      wb = u * (1 - v),
-      wc = (1 - u) * v,
-      wd = u * v;
+    const u = x / TILE;
+    const v = y / TILE;
+    const wa = (1 - u) * (1 - v);
+    const wb = u * (1 - v);
+    const wc = (1 - u) * v;
+    const wd = u * v;
     hit.cast(
       shapes,
       wa * a[0] + wb * b[0] + wc * c[0] + wd * d[0],
       wa * a[1] + wb * b[1] + wc * c[1] + wd * d[1],
       wa * a[2] + wb * b[2] + wc * c[2] + wd * d[2],
     );
-    const isSky = hit.range === Infinity, seen = isSky ? SKY : hit.color;
+    const isSky = hit.range === Infinity;
+    const seen = isSky ? SKY : hit.color;
     const gain = isSky ? weight : weight * FACE_SHADES[hit.face];
     for (let i = 0; i < 3; i++) out[at + i] += gain * seen[i];
   };
@@ -82,7 +86,8 @@ export function renderImage(
   { camera, worldFromCamera }: { camera: Camera; worldFromCamera: Transform<"world", "camera"> },
   { noise = 1.5, exposure = 1, random = new Random() }: RenderOptions = {},
 ): Image {
-  const { width, height } = camera, placed = placeScene(scene, worldFromCamera);
+  const { width, height } = camera;
+  const placed = placeScene(scene, worldFromCamera);
   const planes = [0, 1, 2].map(() => new Uint8Array(width * height));
   const raysAt = (top: number): (Vec3 | undefined)[] =>
     Array.from(

@@ -5,7 +5,7 @@ import { type Mat3, multiply, transpose } from "../geometry/matrix3.ts";
 import { rotationFromRollPitchYaw } from "../geometry/rotation.ts";
 import type { CameraFromLidar, Transform } from "../geometry/transform.ts";
 import type { Vec3 } from "../geometry/vector.ts";
-import type { Recording, Source } from "../methods/recording.ts";
+import type { Recording, Source } from "../recording/recording.ts";
 import type { Image } from "../vision/image.ts";
 import { renderImage, type RenderOptions } from "./render.ts";
 import type { Scene } from "./scene.ts";

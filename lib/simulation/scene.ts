@@ -44,8 +44,8 @@ export function placeScene<S extends string>(
 ): Placed[] {
   return scene.map((shape) => {
     const shapeFromSensor = compose(invert(shape.worldFromShape), worldFromSensor);
-    const direction = invert(shapeFromSensor).translation,
-      sine = norm(shape.size) / 2 / norm(direction);
+    const direction = invert(shapeFromSensor).translation;
+    const sine = norm(shape.size) / 2 / norm(direction);
     return {
       shape,
       pose: new Float64Array([...shapeFromSensor.rotation.flat(), ...shapeFromSensor.translation]),
@@ -71,22 +71,33 @@ export class Hit {
   cast(placed: readonly Placed[], x: number, y: number, z: number): void {
     this.range = Infinity;
     for (const { shape, pose: m } of placed) {
-      const dx = m[0] * x + m[1] * y + m[2] * z, dy = m[3] * x + m[4] * y + m[5] * z;
-      const dz = m[6] * x + m[7] * y + m[8] * z, ox = m[9], oy = m[10], oz = m[11];
-      const a = shape.size[0] / 2, b = shape.size[1] / 2, c = shape.size[2] / 2;
-      let range: number, face = 2;
+      const dx = m[0] * x + m[1] * y + m[2] * z;
+      const dy = m[3] * x + m[4] * y + m[5] * z;
+      const dz = m[6] * x + m[7] * y + m[8] * z;
+      const ox = m[9];
+      const oy = m[10];
+      const oz = m[11];
+      const a = shape.size[0] / 2;
+      const b = shape.size[1] / 2;
+      const c = shape.size[2] / 2;
+      let range: number;
+      let face = 2;
       if (shape.kind === "sheet") range = -oz / dz;
       else if (shape.kind === "pole") {
-        const squared = dx * dx + dy * dy, middle = -(ox * dx + oy * dy) / squared;
+        const squared = dx * dx + dy * dy;
+        const middle = -(ox * dx + oy * dy) / squared;
         range = middle - Math.sqrt(middle * middle - (ox * ox + oy * oy - a * a) / squared);
       } else {
-        const tx = -ox / dx - a / Math.abs(dx), ty = -oy / dy - b / Math.abs(dy);
+        const tx = -ox / dx - a / Math.abs(dx);
+        const ty = -oy / dy - b / Math.abs(dy);
         range = -oz / dz - c / Math.abs(dz);
         if (!(range > tx) && tx === tx) [range, face] = [tx, 0];
         if (!(range > ty) && ty === ty) [range, face] = [ty, 1];
       }
       if (!(range > 1e-6 && range < this.range)) continue;
-      const px = ox + range * dx, py = oy + range * dy, pz = oz + range * dz;
+      const px = ox + range * dx;
+      const py = oy + range * dy;
+      const pz = oz + range * dz;
       if (Math.abs(px) > a + 1e-9 || Math.abs(py) > b + 1e-9 || Math.abs(pz) > c + 1e-9) continue;
       const color = shape.paint(px, py, pz);
       if (!color) continue;

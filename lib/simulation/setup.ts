@@ -11,8 +11,8 @@ import {
 } from "../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../geometry/vector.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
-import { poseBoard, type PosedBoard } from "../methods/chessboards.ts";
-import type { FrameFailure, Target } from "../methods/recording.ts";
+import { poseBoard, type PosedBoard } from "../targets/chessboard/sighting.ts";
+import type { FrameFailure, Target } from "../recording/recording.ts";
 import { StageError } from "../errors.ts";
 import { type LidarModel, scanScene } from "./lidar.ts";
 import type { Scene } from "./scene.ts";
@@ -51,9 +51,10 @@ export function rectangleCorners([width, height]: Vec2): Vec3[] {
 
 /** A place in the scan's plane, within the camera's view. */
 export function placeOnScan({ camera, cameraFromLidar, distances }: Setup, random: Random): Vec3 {
-  const [x, y] = cameraFromLidar.rotation[2], half = Math.atan(camera.width / 2 / camera.fx);
-  const bearing = Math.atan2(y, x) + random.uniform(-half, half),
-    range = random.uniform(...distances);
+  const [x, y] = cameraFromLidar.rotation[2];
+  const half = Math.atan(camera.width / 2 / camera.fx);
+  const bearing = Math.atan2(y, x) + random.uniform(-half, half);
+  const range = random.uniform(...distances);
   return transformPoint(cameraFromLidar, [range * Math.cos(bearing), range * Math.sin(bearing), 0]);
 }
 
@@ -116,7 +117,8 @@ export function simulateFrames<Found>(
   poses: readonly TargetPose[],
   frameAt: (pose: TargetPose, index: number) => Found,
 ): { frames: Found[]; failures: FrameFailure[] } {
-  const frames: Found[] = [], failures: FrameFailure[] = [];
+  const frames: Found[] = [];
+  const failures: FrameFailure[] = [];
   poses.forEach((pose, index) => {
     try {
       frames.push(frameAt(pose, index));

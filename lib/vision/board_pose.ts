@@ -69,18 +69,18 @@ export function addCornerResiduals(
   const row = new Float64Array(7 + terms.length);
   const [[r0, r1], [r3, r4], [r6, r7]] = rotation;
   for (let k = 0; k < points.length; k++) {
-    const x = points[k][0] * boardScale,
-      y = points[k][1] * boardScale,
-      ax = r0 * x + r1 * y,
-      ay = r3 * x + r4 * y,
-      az = r6 * x + r7 * y;
-    const point: Vec3 = [ax + translation[0], ay + translation[1], az + translation[2]],
-      { pixel, jacobian } = projectWithJacobian(camera, point);
+    const x = points[k][0] * boardScale;
+    const y = points[k][1] * boardScale;
+    const ax = r0 * x + r1 * y;
+    const ay = r3 * x + r4 * y;
+    const az = r6 * x + r7 * y;
+    const point: Vec3 = [ax + translation[0], ay + translation[1], az + translation[2]];
+    const { pixel, jacobian } = projectWithJacobian(camera, point);
     for (let axis = 0; axis < 2; axis++) {
-      const slope = jacobian[axis],
-        a = row[3] = slope[0] / sigma,
-        b = row[4] = slope[1] / sigma,
-        c = row[5] = slope[2] / sigma;
+      const slope = jacobian[axis];
+      const a = row[3] = slope[0] / sigma;
+      const b = row[4] = slope[1] / sigma;
+      const c = row[5] = slope[2] / sigma;
       row[0] = ay * c - az * b;
       row[1] = az * a - ax * c;
       row[2] = ax * b - ay * a;
@@ -103,7 +103,8 @@ function poseFromHomography(points: readonly Vec2[], rays: readonly Vec3[]): Cam
   });
   const [a, b, c] = transpose(fitHomography(points, seen));
   const gain = Math.sign(c[2]) / Math.sqrt(norm(a) * norm(b));
-  const x = scale(a, gain), y = scale(b, gain);
+  const x = scale(a, gain);
+  const y = scale(b, gain);
   return {
     rotation: multiply(transpose(viewFromCamera), nearestRotation(transpose([x, y, cross(x, y)]))),
     translation: applyTransposed(viewFromCamera, scale(c, gain)),
@@ -127,7 +128,8 @@ export function estimateBoardPose(camera: Camera, matches: CornerMatches): Board
       "the lens model has no inverse at some corners; check the distortion coefficients",
     );
   }
-  const start = poseFromHomography(matches.points, rays), columns = [0, 1, 2, 3, 4, 5];
+  const start = poseFromHomography(matches.points, rays);
+  const columns = [0, 1, 2, 3, 4, 5];
   const fits = [start, mirroredTilt(start)].map((pose) =>
     levenbergMarquardt<CameraFromBoard>({
       size: 6,

@@ -38,10 +38,13 @@ function neighbour(
   edge: 0 | 1,
   sign: number,
 ): Vec2 | undefined {
-  const dx = sign * from.edges[edge][0], dy = sign * from.edges[edge][1];
-  let nearest: Vec2 | undefined, least = 60;
+  const dx = sign * from.edges[edge][0];
+  const dy = sign * from.edges[edge][1];
+  let nearest: Vec2 | undefined;
+  let least = 60;
   for (const other of saddles) {
-    const x = other.pixel[0] - from.pixel[0], y = other.pixel[1] - from.pixel[1];
+    const x = other.pixel[0] - from.pixel[0];
+    const y = other.pixel[1] - from.pixel[1];
     const along = x * dx + y * dy;
     if (along < 3 || along >= least || Math.abs(x * dy - y * dx) > 0.35 * along) continue;
     if (Math.abs(cross2(other.edges[1 - edge], [x, y])) > 0.4 * along) continue;
@@ -131,7 +134,9 @@ function toChessboard(corners: readonly GridCorner[]): Chessboard {
 /** Whether a pixel lies within half a square of one of the corners. */
 function isNear(corners: readonly GridCorner[], pixel: Vec2): boolean {
   return corners.some(({ pixel: [x, y], across, down }) => {
-    const dx = pixel[0] - x, dy = pixel[1] - y, half = 0.5 * cross2(across, down);
+    const dx = pixel[0] - x;
+    const dy = pixel[1] - y;
+    const half = 0.5 * cross2(across, down);
     return Math.abs(dx * down[1] - dy * down[0]) < half &&
       Math.abs(dx * across[1] - dy * across[0]) < half;
   });
@@ -145,7 +150,8 @@ export function chessboardsInPyramid(
   const { innerCorners } = options;
   const wholeCount = innerCorners ? innerCorners[0] * innerCorners[1] : Infinity;
   const { minCorners = Math.min(9, wholeCount) } = options;
-  const boards: Chessboard[] = [], taken: GridCorner[] = [];
+  const boards: Chessboard[] = [];
+  const taken: GridCorner[] = [];
   const isTaken = (pixel: Vec2): boolean => isNear(taken, pixel);
   search: for (let level = levels.length - 1; level >= 0; level--) {
     if (boards.length >= (options.count ?? Infinity)) break;

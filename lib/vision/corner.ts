@@ -29,13 +29,15 @@ export function levelFor(levels: readonly Image[], guess: CornerGuess, pixels: n
 
 /** Whole-pixel offsets, one of each opposite pair, that stay within the four squares. */
 function windowOffsets(guess: CornerGuess, shrink: number, radius: number): number[] {
-  const { across, down } = guess, area = Math.abs(cross2(across, down));
+  const { across, down } = guess;
+  const area = Math.abs(cross2(across, down));
   const limit = Math.max(WINDOW * area * shrink, 1.5 * Math.max(length2(across), length2(down)));
   const offsets: number[] = [];
   for (let y = 0; y <= radius; y++) {
     for (let x = y === 0 ? 1 : -radius; x <= radius; x++) {
       if (x * x + y * y > radius * radius + 1) continue;
-      const a = x * down[1] - y * down[0], b = x * across[1] - y * across[0];
+      const a = x * down[1] - y * down[0];
+      const b = x * across[1] - y * across[0];
       if (Math.abs(a) <= limit && Math.abs(b) <= limit) offsets.push(x, y);
     }
   }
@@ -54,25 +56,42 @@ export function refineCorner(
   guess: CornerGuess,
   { level, radius }: { level: number; radius: number },
 ): RefinedCorner | undefined {
-  const gray = levels[level], start = changeLevel(guess.pixel, -level), slack = 4;
+  const gray = levels[level];
+  const start = changeLevel(guess.pixel, -level);
+  const slack = 4;
   const room = Math.min(start[0], start[1], gray.width - 1 - start[0], gray.height - 1 - start[1]);
   if (!(room >= 2.5)) return undefined;
-  const reach = Math.min(radius, Math.floor(room)), half = reach + slack + 2, size = 2 * half + 1;
-  const left = Math.round(start[0]) - half, top = Math.round(start[1]) - half;
+  const reach = Math.min(radius, Math.floor(room));
+  const half = reach + slack + 2;
+  const size = 2 * half + 1;
+  const left = Math.round(start[0]) - half;
+  const top = Math.round(start[1]) - half;
   const taps = squareWidth(guess) < 7 ? 3 : 5;
   const { data } = blurRegion(gray, { left, top, width: size, height: size }, taps);
   const offsets = windowOffsets(guess, 2 ** -level, reach);
-  let x = start[0] - left, y = start[1] - top, squares = 0;
+  let x = start[0] - left;
+  let y = start[1] - top;
+  let squares = 0;
   for (let iteration = 0; iteration < 12; iteration++) {
-    const a = x - Math.floor(x), b = y - Math.floor(y);
+    const a = x - Math.floor(x);
+    const b = y - Math.floor(y);
     const centre = Math.floor(y) * size + Math.floor(x);
-    const w00 = (1 - a) * (1 - b), w10 = a * (1 - b), w01 = (1 - a) * b, w11 = a * b;
+    const w00 = (1 - a) * (1 - b);
+    const w10 = a * (1 - b);
+    const w01 = (1 - a) * b;
+    const w11 = a * b;
     const at = (i: number): number =>
       w00 * data[i] + w10 * data[i + 1] + w01 * data[i + size] + w11 * data[i + size + 1];
-    let xx = 0, xy = 0, yy = 0, xr = 0, yr = 0;
+    let xx = 0;
+    let xy = 0;
+    let yy = 0;
+    let xr = 0;
+    let yr = 0;
     squares = 0;
     for (let k = 0; k < offsets.length; k += 2) {
-      const offset = offsets[k + 1] * size + offsets[k], p = centre + offset, q = centre - offset;
+      const offset = offsets[k + 1] * size + offsets[k];
+      const p = centre + offset;
+      const q = centre - offset;
       const residual = at(p) - at(q);
       const gx = (at(p + 1) - at(p - 1) - at(q + 1) + at(q - 1)) / 2;
       const gy = (at(p + size) - at(p - size) - at(q + size) + at(q - size)) / 2;
@@ -84,7 +103,8 @@ export function refineCorner(
       yr += gy * residual;
     }
     const det = xx * yy - xy * xy;
-    const dx = (xy * yr - yy * xr) / det, dy = (xy * xr - xx * yr) / det;
+    const dx = (xy * yr - yy * xr) / det;
+    const dy = (xy * xr - xx * yr) / det;
     x += dx;
     y += dy;
     if (!(Math.abs(x - half) < slack && Math.abs(y - half) < slack)) return undefined;
@@ -104,17 +124,24 @@ const PROBES: readonly Vec2[] = [[0.2, 0.2], [0.36, 0.17], [0.17, 0.36], [0.33, 
  * are plain and alternate as on a chessboard.
  */
 export function cornerContrast(levels: readonly Image[], guess: CornerGuess): number {
-  const level = levelFor(levels, guess, 8), shrink = 2 ** -level;
-  const [x, y] = changeLevel(guess.pixel, -level), { across, down } = guess;
+  const level = levelFor(levels, guess, 8);
+  const shrink = 2 ** -level;
+  const [x, y] = changeLevel(guess.pixel, -level);
+  const { across, down } = guess;
   const read = (a: number, b: number): number =>
     sample(
       levels[level],
       x + (a * across[0] + b * down[0]) * shrink,
       y + (a * across[1] + b * down[1]) * shrink,
     );
-  let total = 0, least = Infinity, most = -Infinity;
+  let total = 0;
+  let least = Infinity;
+  let most = -Infinity;
   for (const [a, b] of PROBES) {
-    const p = read(a, b), q = read(-a, -b), r = read(a, -b), s = read(-a, b);
+    const p = read(a, b);
+    const q = read(-a, -b);
+    const r = read(a, -b);
+    const s = read(-a, b);
     total += (p + q - r - s) / 2 / PROBES.length;
     least = Math.min(least, Math.min(p, q) - Math.max(r, s));
     most = Math.max(most, Math.max(p, q) - Math.min(r, s));

@@ -39,7 +39,8 @@ export class CornerGrid {
   squaresAt(column: number, row: number): GridCorner[][] {
     const squares: GridCorner[][] = [];
     for (const [i, j] of DIAGONALS) {
-      const a = this.at(column + i, row), b = this.at(column, row + j);
+      const a = this.at(column + i, row);
+      const b = this.at(column, row + j);
       const opposite = this.at(column + i, row + j);
       if (a && b && opposite) squares.push([a, b, opposite]);
     }
@@ -52,9 +53,11 @@ export class CornerGrid {
       addScaled2(a.pixel, subtract2(b.pixel, opposite.pixel), 1)
     );
     for (const [i, j] of STEPS) {
-      const a = this.at(column + i, row + j), b = this.at(column + 2 * i, row + 2 * j);
+      const a = this.at(column + i, row + j);
+      const b = this.at(column + 2 * i, row + 2 * j);
       if (!a || !b) continue;
-      const c = this.at(column + 3 * i, row + 3 * j), step = subtract2(a.pixel, b.pixel);
+      const c = this.at(column + 3 * i, row + 3 * j);
+      const step = subtract2(a.pixel, b.pixel);
       const bend = c ? subtract2(step, subtract2(b.pixel, c.pixel)) : [0, 0] as const;
       guesses.push(addScaled2(addScaled2(a.pixel, step, 1), bend, 0.7));
     }
@@ -85,7 +88,8 @@ export function probeCorner(
   const refined = refineCorner(levels, guess, { level: levelFor(levels, guess, 7), radius: 4 });
   if (!refined) return undefined;
   const { pixel } = refined;
-  const miss = subtract2(pixel, guess.pixel), limit = 0.2 * cross2(guess.across, guess.down);
+  const miss = subtract2(pixel, guess.pixel);
+  const limit = 0.2 * cross2(guess.across, guess.down);
   if (Math.abs(cross2(miss, guess.across)) > limit || Math.abs(cross2(miss, guess.down)) > limit) {
     return undefined;
   }
@@ -104,7 +108,8 @@ export function growGrid(
   const queue = grid.corners;
   for (const from of queue) {
     for (const [i, j] of STEPS) {
-      const column = from.column + i, row = from.row + j;
+      const column = from.column + i;
+      const row = from.row + j;
       const pixel = !grid.at(column, row) && grid.predict(column, row);
       if (!pixel || isTaken(pixel)) continue;
       const guess = grid.withAxes({ ...grid.withAxes(from), column, row, pixel });

@@ -4,11 +4,14 @@ import { blurRegion, type FloatImage, type Image } from "./image.ts";
 
 /** Sobel's two gradients of a gray image, in gray levels per pixel. The border is zero. */
 export function sobel({ width, height, data }: Image | FloatImage): [FloatImage, FloatImage] {
-  const across = new Float32Array(data.length), down = new Float32Array(data.length);
+  const across = new Float32Array(data.length);
+  const down = new Float32Array(data.length);
   for (let y = 1; y < height - 1; y++) {
     for (let i = y * width + 1, end = i + width - 2; i < end; i++) {
-      const up = i - width, low = i + width;
-      const falling = data[low + 1] - data[up - 1], rising = data[up + 1] - data[low - 1];
+      const up = i - width;
+      const low = i + width;
+      const falling = data[low + 1] - data[up - 1];
+      const rising = data[up + 1] - data[low - 1];
       across[i] = (falling + rising + 2 * (data[i + 1] - data[i - 1])) / 8;
       down[i] = (falling - rising + 2 * (data[low] - data[up])) / 8;
     }
@@ -66,20 +69,24 @@ export function canny(
   gray: Image,
   { low = 4, high = 10 }: { low?: number; high?: number } = {},
 ): Edgel[] {
-  const { width, height } = gray, smooth = blurRegion(gray, { left: 0, top: 0, width, height }, 3);
-  const [{ data: gx }, { data: gy }] = sobel(smooth),
-    ridges = new Map<number, Edgel>(),
-    strong: number[] = [];
+  const { width, height } = gray;
+  const smooth = blurRegion(gray, { left: 0, top: 0, width, height }, 3);
+  const [{ data: gx }, { data: gy }] = sobel(smooth);
+  const ridges = new Map<number, Edgel>();
+  const strong: number[] = [];
   const size = (i: number): number => Math.sqrt(gx[i] * gx[i] + gy[i] * gy[i]);
   for (let y = 2; y < height - 2; y++) {
     for (let x = 2, i = y * width + 2; x < width - 2; x++, i++) {
       if (gx[i] * gx[i] + gy[i] * gy[i] < low * low) continue;
       // The peak is interpolated along the nearer image axis, where no resampling blurs it.
-      const isUpright = Math.abs(gx[i]) > Math.abs(gy[i]), stride = isUpright ? 1 : width;
-      const peak = size(i), before = size(i - stride), after = size(i + stride);
+      const isUpright = Math.abs(gx[i]) > Math.abs(gy[i]);
+      const stride = isUpright ? 1 : width;
+      const peak = size(i);
+      const before = size(i - stride);
+      const after = size(i + stride);
       if (peak <= before || peak < after) continue;
-      const [a, b, c] = [before, peak, after].map((value) => Math.log(value + 1e-3)),
-        shift = (a - c) / (2 * (a - 2 * b + c));
+      const [a, b, c] = [before, peak, after].map((value) => Math.log(value + 1e-3));
+      const shift = (a - c) / (2 * (a - 2 * b + c));
       ridges.set(i, {
         pixel: isUpright ? [x + shift, y] : [x, y + shift],
         gradient: [gx[i], gy[i]],

@@ -13,9 +13,12 @@ function irregularity(grid: CornerGrid, corner: GridCorner): number | undefined 
   for (const [i, j] of [[1, 0], [0, 1], [-1, 0], [0, -1]]) {
     const [a, b, c] = [1, 2, 3].map((k) => grid.at(corner.column + k * i, corner.row + k * j));
     if (!a || !b || !c) continue;
-    const far = subtract2(b.pixel, c.pixel), near = subtract2(a.pixel, b.pixel);
+    const far = subtract2(b.pixel, c.pixel);
+    const near = subtract2(a.pixel, b.pixel);
     const last = subtract2(corner.pixel, a.pixel);
-    const p = length2(far), q = length2(near), r = length2(last);
+    const p = length2(far);
+    const q = length2(near);
+    const r = length2(last);
     const along = r / q - (p + q) / (3 * p - q);
     const sideways = cross2(near, last) / (q * r) - cross2(far, near) / (p * q);
     least = Math.min(least ?? Infinity, length2([along, sideways]));
@@ -32,7 +35,8 @@ function dropLoose(grid: CornerGrid): void {
 /** The corners of the grid that can be trusted; none if the grid is no chessboard. */
 export function trustedCorners(grid: CornerGrid): GridCorner[] {
   dropLoose(grid);
-  const grown = grid.corners, misses = grown.map((corner) => irregularity(grid, corner));
+  const grown = grid.corners;
+  const misses = grown.map((corner) => irregularity(grid, corner));
   const known = misses.filter((miss) => miss !== undefined);
   const usualMiss = known.length > 0 ? median(known) : 0;
   const usualAsymmetry = median(grown.map((corner) => corner.asymmetry));

@@ -14,8 +14,12 @@ export interface HoughSegment extends Segment {
   readonly scatter: number;
 }
 
-const ANGLES = 180, VOTE_SPREAD = 2, GATHER_SPREAD = 8;
-const CELL = 3, NEAR = 1.2, MAX_GAP = 5;
+const ANGLES = 180;
+const VOTE_SPREAD = 2;
+const GATHER_SPREAD = 8;
+const CELL = 3;
+const NEAR = 1.2;
+const MAX_GAP = 5;
 
 function dot2(a: Vec2, b: Vec2): number {
   return a[0] * b[0] + a[1] * b[1];
@@ -30,11 +34,11 @@ function refit(edgels: readonly Edgel[]): HoughSegment {
     sum(centred.map(([x, y]) => x * x - y * y)),
   ) / 2;
   const score = sum(
-      edgels.map(({ gradient }) => dot2(gradient, [Math.sin(angle), -Math.cos(angle)])),
-    ),
-    sign = Math.sign(score);
-  const along: Vec2 = [sign * Math.cos(angle), sign * Math.sin(angle)],
-    normal: Vec2 = [along[1], -along[0]];
+    edgels.map(({ gradient }) => dot2(gradient, [Math.sin(angle), -Math.cos(angle)])),
+  );
+  const sign = Math.sign(score);
+  const along: Vec2 = [sign * Math.cos(angle), sign * Math.sin(angle)];
+  const normal: Vec2 = [along[1], -along[0]];
   const places = centred.map((point) => dot2(point, along));
   const [from, to] = [Math.min(...places), Math.max(...places)].map((place) =>
     addScaled2([cx, cy], along, place)
@@ -60,7 +64,8 @@ export function houghSegments(
   ): Vec2 => [Math.cos(2 * Math.PI * bin / ANGLES), Math.sin(2 * Math.PI * bin / ANGLES)]);
   const around = (bin: number, spread: number): number[] =>
     indices(2 * spread + 1).map((k) => (bin + k - spread + ANGLES) % ANGLES);
-  const byBin = Map.groupBy(edgels, ({ gradient }) => binOf(gradient)), taken = new Set<Edgel>();
+  const byBin = Map.groupBy(edgels, ({ gradient }) => binOf(gradient));
+  const taken = new Set<Edgel>();
   const cells = indices(ANGLES).flatMap((bin) => {
     const voters = around(bin, VOTE_SPREAD).flatMap((other) => byBin.get(other) ?? []);
     return [
@@ -75,14 +80,15 @@ export function houghSegments(
     let line = refit(members);
     const pool = around(binOf(line.normal), GATHER_SPREAD).flatMap((bin) => byBin.get(bin) ?? []);
     for (let round = 0; round < 2 && members.length > 2; round++) {
-      const { normal, from } = line = refit(members), offset = dot2(from, normal);
+      const { normal, from } = line = refit(members);
+      const offset = dot2(from, normal);
       members = pool.filter((edgel) =>
         Math.abs(dot2(edgel.pixel, normal) - offset) < NEAR && !taken.has(edgel)
       );
     }
     const place = ({ pixel }: Edgel): number =>
-        pixel[1] * line.normal[0] - pixel[0] * line.normal[1],
-      runs: Edgel[][] = [];
+      pixel[1] * line.normal[0] - pixel[0] * line.normal[1];
+    const runs: Edgel[][] = [];
     members.sort((a, b) => place(a) - place(b)).forEach((edgel, k) => {
       if (k === 0 || place(edgel) - place(members[k - 1]) > MAX_GAP) runs.push([]);
       runs.at(-1)!.push(edgel);
@@ -90,7 +96,8 @@ export function houghSegments(
     for (const run of runs.filter(({ length }) => length >= minPoints)) {
       for (const edgel of run) taken.add(edgel);
       // The last points bend into the corners.
-      const { from, to } = refit(run), inner = refit(run.slice(2, -2));
+      const { from, to } = refit(run);
+      const inner = refit(run.slice(2, -2));
       const onInner = (end: Vec2): Vec2 =>
         addScaled2(end, inner.normal, dot2(inner.from, inner.normal) - dot2(end, inner.normal));
       if (length2(inner.normal) > 0) {

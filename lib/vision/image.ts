@@ -31,9 +31,11 @@ const BAND = 16384;
 /** An image's luminance. A gray image is given back as it is. */
 export function toGray(image: Image): Image {
   if (image.channels === 1) return image;
-  const { width, height } = image, data = new Uint8Array(width * height);
+  const { width, height } = image;
+  const data = new Uint8Array(width * height);
   withScratch((scratch) => {
-    const rgb = scratch.reserve(3 * BAND), out = scratch.reserve(BAND);
+    const rgb = scratch.reserve(3 * BAND);
+    const out = scratch.reserve(BAND);
     for (let at = 0; at < data.length; at += BAND) {
       const count = Math.min(BAND, data.length - at);
       scratch.bytes(rgb, 3 * count).set(image.data.subarray(3 * at, 3 * (at + count)));
@@ -46,14 +48,16 @@ export function toGray(image: Image): Image {
 
 /** A gray image at half the size, each pixel the mean of four. */
 function halve(gray: Image): Image {
-  const width = gray.width >> 1,
-    height = gray.height >> 1,
-    data = new Uint8Array(width * height),
-    band = Math.ceil(BAND / gray.width);
+  const width = gray.width >> 1;
+  const height = gray.height >> 1;
+  const data = new Uint8Array(width * height);
+  const band = Math.ceil(BAND / gray.width);
   for (let y = 0; y < height; y += band) {
     withScratch((scratch) => {
-      const rows = Math.min(band, height - y),
-        source = scratch.put(gray.data.subarray(2 * y * gray.width, 2 * (y + rows) * gray.width));
+      const rows = Math.min(band, height - y);
+      const source = scratch.put(
+        gray.data.subarray(2 * y * gray.width, 2 * (y + rows) * gray.width),
+      );
       const out = scratch.reserve(width * rows);
       scratch.kernels.halveBytes(source, out, gray.width, 2 * rows);
       data.set(scratch.bytes(out, width * rows), y * width);
@@ -94,13 +98,15 @@ export function blurInto(
   gray: Image,
   { region, taps }: { region: Region; taps: 3 | 5 },
 ): number {
-  const { left, top, width, height } = region, stride = width + 4, count = stride * (height + 4);
-  const out = scratch.reserve(4 * width * height),
-    line = scratch.reserve(2 * stride),
-    padded = scratch.reserve(count);
-  const bytes = scratch.bytes(padded, count),
-    first = clamp(2 - left, 0, stride),
-    end = clamp(gray.width + 2 - left, first, stride);
+  const { left, top, width, height } = region;
+  const stride = width + 4;
+  const count = stride * (height + 4);
+  const out = scratch.reserve(4 * width * height);
+  const line = scratch.reserve(2 * stride);
+  const padded = scratch.reserve(count);
+  const bytes = scratch.bytes(padded, count);
+  const first = clamp(2 - left, 0, stride);
+  const end = clamp(gray.width + 2 - left, first, stride);
   for (let y = 0, at = 0; at < count; y++, at += stride) {
     const row = clamp(top + y - 2, 0, gray.height - 1) * gray.width;
     bytes.fill(gray.data[row], at, at + first).fill(
@@ -117,8 +123,13 @@ export function blurInto(
 /** The bilinear value of a one-channel image; outside it, the value at the nearest border. */
 export function sample(image: Image | FloatImage, u: number, v: number): number {
   const { width, height, data } = image;
-  const x = Math.max(0, Math.min(width - 1.001, u)), y = Math.max(0, Math.min(height - 1.001, v));
-  const column = x | 0, row = y | 0, a = x - column, b = y - row, i = row * width + column;
+  const x = Math.max(0, Math.min(width - 1.001, u));
+  const y = Math.max(0, Math.min(height - 1.001, v));
+  const column = x | 0;
+  const row = y | 0;
+  const a = x - column;
+  const b = y - row;
+  const i = row * width + column;
   return (1 - b) * ((1 - a) * data[i] + a * data[i + 1]) +
     b * ((1 - a) * data[i + width] + a * data[i + width + 1]);
 }

@@ -77,7 +77,8 @@ export function intrinsicsProblem(
   views: readonly CornerMatches[],
   terms: readonly LensTerm[],
 ): LeastSquaresProblem<State> {
-  const at = 6 * views.length, shared = terms.map((_, k) => at + k);
+  const at = 6 * views.length;
+  const shared = terms.map((_, k) => at + k);
   return {
     size: at + terms.length,
     evaluate({ camera, poses }, add): void {
@@ -199,13 +200,14 @@ export function doubtIntrinsics(
   camera: Camera,
   boards: readonly { corners: CornerMatches; cameraFromBoard: CameraFromBoard }[],
 ): LensDoubt | undefined {
-  const some = thin(boards, 16), views = some.map(({ corners }) => corners);
+  const some = thin(boards, 16);
+  const views = some.map(({ corners }) => corners);
   if (views.length < 2) return undefined;
   const trial = fit(views, { camera, poses: some.map(({ cameraFromBoard }) => cameraFromBoard) }, [
-      ...BASIC,
-      "k1",
-    ]),
-    other = trial.state.camera;
+    ...BASIC,
+    "k1",
+  ]);
+  const other = trial.state.camera;
   const angle = Math.max(
     ...thin(views.flatMap(({ pixels }) => pixels), 100).map((pixel) => {
       const [a, b] = [camera, other].map((one) => unproject(one, pixel));

@@ -17,15 +17,16 @@ const REACHES = [4, 8];
  * pixel. A point must outshine both of its sides, so a step, as between squares, gives none.
  */
 export function findRidges(image: Image): RidgePoint[] {
-  const { width, height } = image,
-    { data } = blurRegion(toGray(image), { left: 0, top: 0, width, height }, 3);
+  const { width, height } = image;
+  const { data } = blurRegion(toGray(image), { left: 0, top: 0, width, height }, 3);
   const noise = robustSigma(
     Float32Array.from(
       { length: 3000 },
       (_, k) => data[k * 7919 % (data.length - 3) + 3] - data[k * 7919 % (data.length - 3)],
     ),
   );
-  const least = 5 + 4 * noise, found: RidgePoint[] = [];
+  const least = 5 + 4 * noise;
+  const found: RidgePoint[] = [];
   for (let y = 9; y < height - 9; y++) {
     for (let x = 0, i = y * width; x < width; x += 2, i += 2) {
       const peak = data[i];
@@ -34,13 +35,14 @@ export function findRidges(image: Image): RidgePoint[] {
         peak - data[i - 8 * width] < least && peak - data[i - 4 * width] < least
       ) continue;
       for (const reach of REACHES) {
-        const above = data[i - reach * width],
-          below = data[i + reach * width],
-          contrast = peak - Math.max(above, below);
+        const above = data[i - reach * width];
+        const below = data[i + reach * width];
+        const contrast = peak - Math.max(above, below);
         const isPlain = Math.abs(above - below) + Math.abs(above - data[i - (reach + 1) * width]) +
             Math.abs(below - data[i + (reach + 1) * width]) < 0.4 * contrast;
         if (contrast < least || !isPlain) continue;
-        let total = 0, moment = 0;
+        let total = 0;
+        let moment = 0;
         for (let k = 1 - reach; k < reach; k++) {
           const excess = Math.max(
             0,

@@ -24,21 +24,27 @@ const ring = new Float64Array(HALF_RING);
 
 /** A ring around a chessboard corner is the same after a half turn, and changes shade twice in it. */
 function testRing(smooth: FloatImage, x: number, y: number): Saddle | undefined {
-  let asymmetry = 0, low = Infinity, high = -Infinity;
+  let asymmetry = 0;
+  let low = Infinity;
+  let high = -Infinity;
   for (let k = 0; k < HALF_RING; k++) {
-    const dx = RING_RADIUS * RING_X[k], dy = RING_RADIUS * RING_Y[k];
-    const a = sample(smooth, x + dx, y + dy), b = sample(smooth, x - dx, y - dy);
+    const dx = RING_RADIUS * RING_X[k];
+    const dy = RING_RADIUS * RING_Y[k];
+    const a = sample(smooth, x + dx, y + dy);
+    const b = sample(smooth, x - dx, y - dy);
     ring[k] = (a + b) / 2;
     asymmetry += Math.abs(a - b) / HALF_RING;
     low = Math.min(low, ring[k]);
     high = Math.max(high, ring[k]);
   }
-  const contrast = high - low, middle = (low + high) / 2;
+  const contrast = high - low;
+  const middle = (low + high) / 2;
   if (contrast < 4 || asymmetry > 0.25 * contrast) return undefined;
   const edges: Vec2[] = [];
   let changes = 0;
   for (let k = 0; k < HALF_RING; k++) {
-    const a = ring[k] - middle, b = ring[(k + 1) % HALF_RING] - middle;
+    const a = ring[k] - middle;
+    const b = ring[(k + 1) % HALF_RING] - middle;
     if (a < 0 === b < 0) continue;
     const angle = (k + a / (a - b)) * Math.PI / HALF_RING;
     edges[b < 0 ? 0 : 1] = [Math.cos(angle), Math.sin(angle)];
@@ -52,7 +58,9 @@ function saddleResponse({ width, height, data }: FloatImage): Float32Array {
   const response = new Float32Array(data.length);
   for (let y = 1; y < height - 1; y++) {
     for (let i = y * width + 1, end = i + width - 2; i < end; i++) {
-      const twice = 2 * data[i], up = i - width, down = i + width;
+      const twice = 2 * data[i];
+      const up = i - width;
+      const down = i + width;
       const xy = (data[down + 1] - data[down - 1] - data[up + 1] + data[up - 1]) / 4;
       response[i] = xy * xy - (data[i - 1] + data[i + 1] - twice) * (data[up] + data[down] - twice);
     }
@@ -63,20 +71,27 @@ function saddleResponse({ width, height, data }: FloatImage): Float32Array {
 /** The saddles of a gray image, strongest first. */
 export function findSaddles(gray: Image): Saddle[] {
   const { width, height } = gray;
-  const smooth = blurRegion(gray, { left: 0, top: 0, width, height }, 5), s = smooth.data;
-  const r = saddleResponse(smooth), saddles: Saddle[] = [];
+  const smooth = blurRegion(gray, { left: 0, top: 0, width, height }, 5);
+  const s = smooth.data;
+  const r = saddleResponse(smooth);
+  const saddles: Saddle[] = [];
   for (let y = 4; y < height - 4; y++) {
     for (let x = 4, i = y * width + 4; x < width - 4; x++, i++) {
-      const peak = r[i], up = i - width, down = i + width;
+      const peak = r[i];
+      const up = i - width;
+      const down = i + width;
       if (
         peak < 0.3 || peak <= r[i - 1] || peak < r[i + 1] || peak <= r[up] || peak < r[down] ||
         peak <= r[up - 1] || peak <= r[up + 1] || peak < r[down - 1] || peak < r[down + 1]
       ) continue;
       // One Newton step to where the gradient vanishes. At an outer corner it lands far away.
-      const gx = (s[i + 1] - s[i - 1]) / 2, gy = (s[down] - s[up]) / 2;
-      const xx = s[i - 1] + s[i + 1] - 2 * s[i], yy = s[up] + s[down] - 2 * s[i];
+      const gx = (s[i + 1] - s[i - 1]) / 2;
+      const gy = (s[down] - s[up]) / 2;
+      const xx = s[i - 1] + s[i + 1] - 2 * s[i];
+      const yy = s[up] + s[down] - 2 * s[i];
       const xy = (s[down + 1] - s[down - 1] - s[up + 1] + s[up - 1]) / 4;
-      const dx = (yy * gx - xy * gy) / peak, dy = (xx * gy - xy * gx) / peak;
+      const dx = (yy * gx - xy * gy) / peak;
+      const dy = (xx * gy - xy * gx) / peak;
       const saddle = dx * dx + dy * dy < 2.25 && testRing(smooth, x + dx, y + dy);
       if (saddle) saddles.push(saddle);
     }

@@ -42,15 +42,15 @@ function gradients(
   gray: Image,
   { region, minGradient }: { region: Region; minGradient: number },
 ): Gradients {
-  const { width, height } = region,
-    count = width * height,
-    smooth = blurInto(scratch, gray, { region, taps: 3 });
+  const { width, height } = region;
+  const count = width * height;
+  const smooth = blurInto(scratch, gray, { region, taps: 3 });
   const places = [0, 1, 2].map(() => scratch.reserve(4 * count));
   scratch.kernels.unitGradients(smooth, ...places, width, height, minGradient);
   const [x, y, strength] = places.map((address) => scratch.floats(address, count));
-  const free = new Uint8Array(count),
-    starts = new Int32Array(257),
-    usable = new Int32Array(x.buffer, smooth, count);
+  const free = new Uint8Array(count);
+  const starts = new Int32Array(257);
+  const usable = new Int32Array(x.buffer, smooth, count);
   let used = 0;
   // Without a branch, which noise would make a coin toss.
   for (let i = 0; i < count; i++) {
@@ -67,17 +67,23 @@ function gradients(
 /** Claims the connected pixels whose gradient agrees with the region's mean. Returns how many. */
 function grow(field: Gradients, members: Int32Array, seed: number, cosine: number): number {
   const { width, x, y, free } = field;
-  let sumX = x[seed], sumY = y[seed], needed = cosine, count = 1;
+  let sumX = x[seed];
+  let sumY = y[seed];
+  let needed = cosine;
+  let count = 1;
   members[0] = seed;
   free[seed] = 0;
   for (let next = 0; next < count; next++) {
-    const at = members[next], up = at - width, down = at + width;
+    const at = members[next];
+    const up = at - width;
+    const down = at + width;
     // The free neighbours as bits, so that only they cost a branch.
     let open = free[up - 1] | free[up] << 1 | free[up + 1] << 2 | free[at - 1] << 4 |
       free[at + 1] << 6 |
       free[down - 1] << 8 | free[down] << 9 | free[down + 1] << 10;
     for (; open !== 0; open &= open - 1) {
-      const bit = 31 - Math.clz32(open & -open), i = up + (bit >> 2) * width + (bit & 3) - 1;
+      const bit = 31 - Math.clz32(open & -open);
+      const i = up + (bit >> 2) * width + (bit & 3) - 1;
       if (x[i] * sumX + y[i] * sumY < needed) continue;
       free[i] = 0;
       members[count++] = i;
@@ -98,9 +104,17 @@ interface Rectangle extends Segment {
 /** The region's axis, from its moments weighted by gradient strength. */
 function fitRectangle(field: Gradients, members: Int32Array, count: number): Rectangle {
   const { width, strength } = field;
-  let total = 0, cx = 0, cy = 0, xx = 0, xy = 0, yy = 0;
+  let total = 0;
+  let cx = 0;
+  let cy = 0;
+  let xx = 0;
+  let xy = 0;
+  let yy = 0;
   for (let k = 0; k < count; k++) {
-    const i = members[k], w = strength[i], v = (i / width) | 0, u = i - v * width;
+    const i = members[k];
+    const w = strength[i];
+    const v = (i / width) | 0;
+    const u = i - v * width;
     total += w;
     cx += w * u;
     cy += w * v;
@@ -111,12 +125,19 @@ function fitRectangle(field: Gradients, members: Int32Array, count: number): Rec
   cx /= total;
   cy /= total;
   const angle = Math.atan2(2 * (xy / total - cx * cy), (xx - yy) / total - cx * cx + cy * cy) / 2;
-  let dx = Math.cos(angle), dy = Math.sin(angle);
+  let dx = Math.cos(angle);
+  let dy = Math.sin(angle);
   if (field.x[members[0]] * dy - field.y[members[0]] * dx < 0) [dx, dy] = [-dx, -dy];
-  let first = 0, last = 0, left = 0, right = 0;
+  let first = 0;
+  let last = 0;
+  let left = 0;
+  let right = 0;
   for (let k = 0; k < count; k++) {
-    const row = (members[k] / width) | 0, u = members[k] - row * width - cx, v = row - cy;
-    const along = u * dx + v * dy, aside = v * dx - u * dy;
+    const row = (members[k] / width) | 0;
+    const u = members[k] - row * width - cx;
+    const v = row - cy;
+    const along = u * dx + v * dy;
+    const aside = v * dx - u * dy;
     first = Math.min(first, along);
     last = Math.max(last, along);
     left = Math.min(left, aside);
@@ -132,7 +153,8 @@ function fitRectangle(field: Gradients, members: Int32Array, count: number): Rec
 
 /** Chernoff's bound on -log of the chance that `aligned` of `area` random gradients agree. */
 function surprise(aligned: number, area: number): number {
-  const chance = TOLERANCE / Math.PI, share = aligned / area;
+  const chance = TOLERANCE / Math.PI;
+  const share = aligned / area;
   if (share <= chance) return 0;
   const rest = share < 1 ? (1 - share) * Math.log((1 - share) / (1 - chance)) : 0;
   return area * (share * Math.log(share / chance) + rest);
@@ -156,8 +178,11 @@ function segmentsOf(
   field: Gradients,
   { region, minLength }: { region: Region; minLength: number },
 ): Segment[] {
-  const { order, free } = field, members = new Int32Array(order.length), segments: Segment[] = [];
-  const logTests = 2.5 * Math.log(region.width * region.height), fewest = logTests / surprise(1, 1);
+  const { order, free } = field;
+  const members = new Int32Array(order.length);
+  const segments: Segment[] = [];
+  const logTests = 2.5 * Math.log(region.width * region.height);
+  const fewest = logTests / surprise(1, 1);
   const place = ([u, v]: Vec2): Vec2 => [u + region.left + 0.5, v + region.top + 0.5];
   for (let next = 0; next < order.length; next++) {
     const seed = order[next];

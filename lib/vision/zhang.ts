@@ -30,7 +30,8 @@ export function zhangClosedForm(
     const [x, y] = transpose(
       fitHomography(points, pixels.map(([u, v]) => [u / width - 0.5, (v - height / 2) / width])),
     );
-    const a = scale(x, 1 / norm(x)), b = scale(y, 1 / norm(x));
+    const a = scale(x, 1 / norm(x));
+    const b = scale(y, 1 / norm(x));
     return [product(a, b), product(a, a).map((value, i) => value - product(b, b)[i])];
   }));
   const [b11, b22, b13, b23, b33] = new EigenvalueDecomposition(rows.transpose().mmul(rows), {
@@ -38,7 +39,8 @@ export function zhangClosedForm(
   }).eigenvectorMatrix.getColumn(0);
   const size = b33 - b13 * b13 / b11 - b23 * b23 / b22;
   const [fx, fy] = [b11, b22].map((value) => width * Math.sqrt(size / value));
-  const cx = width * (0.5 - b13 / b11), cy = height / 2 - width * b23 / b22;
+  const cx = width * (0.5 - b13 / b11);
+  const cy = height / 2 - width * b23 / b22;
   return Number.isFinite(fx + fy + cx + cy)
     ? { model: "pinhole", width, height, fx, fy, cx, cy, distortion: [] }
     : undefined;

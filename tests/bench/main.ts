@@ -10,7 +10,8 @@ const GROUPS: Record<string, () => Promise<Row[]>> = { ...stages, ...workflows, 
 
 if (Deno.args[0] === "--rows") console.log(JSON.stringify(await GROUPS[Deno.args[1]]()));
 else {
-  const names = Deno.args.length > 0 ? Deno.args : Object.keys(GROUPS), rows = [];
+  const names = Deno.args.length > 0 ? Deno.args : Object.keys(GROUPS);
+  const rows = [];
   if (!TEST_DATA || names.some((name) => !(name in GROUPS))) {
     console.error(
       `Needs BORESIGHT_TEST_DATA, and takes these groups: ${Object.keys(GROUPS).join(", ")}`,

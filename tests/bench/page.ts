@@ -39,11 +39,12 @@ export async function page(): Promise<Row[]> {
     }),
   );
   const redraws = await tab.evaluate(async () => {
-    const slider = document.querySelector<HTMLInputElement>("input[type=range]")!,
-      times = [],
-      frame = () => new Promise(requestAnimationFrame);
+    const slider = document.querySelector<HTMLInputElement>("input[type=range]")!;
+    const times = [];
+    const frame = () => new Promise(requestAnimationFrame);
     for (let k = 0; k < 21; k++) {
-      const start = performance.now(), count = 4 + k % 2;
+      const start = performance.now();
+      const count = 4 + k % 2;
       slider.value = `${count}`;
       slider.dispatchEvent(new Event("input", { bubbles: true }));
       while (
@@ -54,13 +55,13 @@ export async function page(): Promise<Row[]> {
     }
     return times;
   });
-  const random = new bs.Random(),
-    viewOf = (count: number) =>
-      bs.cloudView([
-        bs.pointsLayer(bs.cloudFromPoints(indices(count).map(() => scale(random.direction(), 3))), {
-          name: "cloud",
-        }),
-      ], { title: "Cloud" });
+  const random = new bs.Random();
+  const viewOf = (count: number) =>
+    bs.cloudView([
+      bs.pointsLayer(bs.cloudFromPoints(indices(count).map(() => scale(random.direction(), 3))), {
+        name: "cloud",
+      }),
+    ], { title: "Cloud" });
   await show(viewOf(500_000));
   await tab.mouse.move(500, 200);
   await tab.mouse.down();

@@ -3,7 +3,7 @@ import * as bs from "boresight";
 import { indices, minBy, rms, sum } from "../../lib/estimation/statistics.ts";
 import { distance2 } from "../../lib/geometry/vector.ts";
 import { heightsAbove } from "../../lib/lidar/ground.ts";
-import { planeDistances, refineOnPlanes } from "../../lib/methods/plane_pose.ts";
+import { planeDistances, refineOnPlanes } from "../../lib/fitting/plane_pose.ts";
 import { faceCorrespondences } from "../../lib/methods/pyramid/paper.ts";
 import { solveSixRaw } from "../../lib/methods/stripe/minimal.ts";
 import { dataPath, openData, scratch } from "../support/files.ts";
@@ -19,9 +19,9 @@ import {
 } from "./support.ts";
 
 export async function chessboard(): Promise<Row[]> {
-  const folder = dataPath("recordings", "board-acfr-vlp16"),
-    { frames, target: { innerCorners } } = await bs.openRecording(folder),
-    runs = [];
+  const folder = dataPath("recordings", "board-acfr-vlp16");
+  const { frames, target: { innerCorners } } = await bs.openRecording(folder);
+  const runs = [];
   for (const { image } of frames) {
     const gray = bs.toGray(await image.load());
     runs.push(
@@ -34,20 +34,20 @@ export async function chessboard(): Promise<Row[]> {
       ),
     );
   }
-  const settings = await peerBench("chessboards", folder),
-    quickest = minBy(settings, ({ seconds }) => seconds);
+  const settings = await peerBench("chessboards", folder);
+  const quickest = minBy(settings, ({ seconds }) => seconds);
   const peer = await peerBench(
-      "read_and_find",
-      folder,
-      minBy(settings, ({ total }) => total).setting,
-    ),
-    whole = [];
+    "read_and_find",
+    folder,
+    minBy(settings, ({ total }) => total).setting,
+  );
+  const whole = [];
   for (let run = 0; run < 5; run++) whole.push(await measureCommand("calibrate", folder, "--json"));
   const process = against(bs.median(whole.map(({ seconds }) => seconds)), peer, {
-      name: "OpenCV and Open3D",
-      times: 4,
-    }),
-    bytes = Math.max(...whole.map((run) => run.bytes));
+    name: "OpenCV and Open3D",
+    times: 4,
+  });
+  const bytes = Math.max(...whole.map((run) => run.bytes));
   return [{
     work: "chessboard in an ACFR photo",
     ...against(bs.median(runs.map(({ seconds }) => seconds)), {
@@ -72,11 +72,11 @@ export async function chessboard(): Promise<Row[]> {
 }
 
 export async function kitti(): Promise<Row[]> {
-  const [{ image, cloud }] = (await openData("road-kitti")).recording.frames,
-    gray = bs.toGray(await image.load()),
-    points = await cloud!.load();
-  const lines = await timed(() => bs.findSegments(gray), 25),
-    lsd = await peerBench("segments", image.name);
+  const [{ image, cloud }] = (await openData("road-kitti")).recording.frames;
+  const gray = bs.toGray(await image.load());
+  const points = await cloud!.load();
+  const lines = await timed(() => bs.findSegments(gray), 25);
+  const lsd = await peerBench("segments", image.name);
   const ground = await timed(
     () =>
       heightsAbove(points, bs.findGround(points)!).reduce(
@@ -85,8 +85,8 @@ export async function kitti(): Promise<Row[]> {
       ),
     25,
   );
-  const open3d = await peerBench("ground", cloud!.name),
-    plane = against(ground.seconds, open3d, { name: "Open3D", times: 3 });
+  const open3d = await peerBench("ground", cloud!.name);
+  const plane = against(ground.seconds, open3d, { name: "Open3D", times: 3 });
   return [{
     work: "line segments in a KITTI image",
     ...against(lines.seconds, lsd, { name: "OpenCV LSD", times: 1 }),
@@ -103,9 +103,9 @@ export async function kitti(): Promise<Row[]> {
 
 export async function solvers(): Promise<Row[]> {
   using folder = scratch();
-  const count = 20_000,
-    cases = indices(count).map((k) => bs.minimalInstance(new bs.Random(1, k))),
-    output = new Float64Array(36);
+  const count = 20_000;
+  const cases = indices(count).map((k) => bs.minimalInstance(new bs.Random(1, k)));
+  const output = new Float64Array(36);
   const inputs = cases.map(({ constraints }) =>
     new Float64Array(constraints.flatMap(({ point, normal }) => [...point, ...normal]))
   );
@@ -124,9 +124,9 @@ export async function solvers(): Promise<Row[]> {
       !(error <= 1e-6)
     ).length;
   const { pairs, rough } = bs.matchPyramids(
-      await bs.extractPyramidFeatures((await openExample("pyramid")).recording),
-    ),
-    sets = faceCorrespondences(pairs);
+    await bs.extractPyramidFeatures((await openExample("pyramid")).recording),
+  );
+  const sets = faceCorrespondences(pairs);
   const refined = await timed(() => refineOnPlanes(sets, rough));
   const scipy = await peerBench(
     "refine",

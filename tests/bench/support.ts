@@ -47,8 +47,8 @@ const python = () =>
 export async function measureProcess(
   ...command: string[]
 ): Promise<{ seconds: number; bytes: number; out: string }> {
-  const { out, err } = await runProgram(await python(), [SCRIPT, "process", ...command]),
-    measured = JSON.parse(out);
+  const { out, err } = await runProgram(await python(), [SCRIPT, "process", ...command]);
+  const measured = JSON.parse(out);
   if (measured.status !== 0) throw new Error(`${command.join(" ")}\n${err}`);
   return measured;
 }

@@ -19,7 +19,8 @@ export async function again(): Promise<Row[]> {
     ["road-kitti", "speed", { speed: 7 }],
   ];
   for (const [name, option, changed] of changes) {
-    const { recording } = await openData(name), times: number[] = [];
+    const { recording } = await openData(name);
+    const times: number[] = [];
     for (let run = 0; run < (name === "road-kitti" ? 3 : 9); run++) {
       await bs.calibrate(recording);
       times.push((await timed(() => bs.calibrate(recording, changed), 1)).seconds);
@@ -30,8 +31,8 @@ export async function again(): Promise<Row[]> {
 }
 
 export async function road(): Promise<Row[]> {
-  const { recording, reference } = await openData("road-kitti-drive"),
-    frames = indices(5).flatMap(() => recording.frames);
+  const { recording, reference } = await openData("road-kitti-drive");
+  const frames = indices(5).flatMap(() => recording.frames);
   const watched = await timed(
     () =>
       Array.fromAsync(
@@ -39,8 +40,8 @@ export async function road(): Promise<Row[]> {
       ),
     1,
   );
-  const folder = dataPath("recordings", "road-kitti"),
-    runs = [];
+  const folder = dataPath("recordings", "road-kitti");
+  const runs = [];
   for (let run = 0; run < 3; run++) runs.push(await measureCommand("calibrate", folder, "--json"));
   const { seconds, bytes, out } = runs.sort((a, b) => a.seconds - b.seconds)[1];
   return [
@@ -64,9 +65,10 @@ export async function road(): Promise<Row[]> {
 }
 
 export async function pyramid(): Promise<Row[]> {
-  const folder = dataPath("recordings", "pyramid-rendered"),
-    shot = async () => await bs.calibrate(await bs.openRecording(folder), { frames: [0] });
-  const first = await timed(shot, 1), { seconds } = await timed(shot, 5);
+  const folder = dataPath("recordings", "pyramid-rendered");
+  const shot = async () => await bs.calibrate(await bs.openRecording(folder), { frames: [0] });
+  const first = await timed(shot, 1);
+  const { seconds } = await timed(shot, 5);
   return [{
     work: "one pyramid shot, files to result",
     ...under(seconds, 0.5),
@@ -76,8 +78,8 @@ export async function pyramid(): Promise<Row[]> {
 
 export async function scaling(): Promise<Row[]> {
   using folder = scratch();
-  const from = dataPath("recordings", "board-acfr-vlp16"),
-    stored = readJson(join(from, "recording.json"));
+  const from = dataPath("recordings", "board-acfr-vlp16");
+  const stored = readJson(join(from, "recording.json"));
   const frames = stored.frames.map(({ image, cloud }) => ({
     image: join(from, image),
     cloud: join(from, cloud),
@@ -90,7 +92,8 @@ export async function scaling(): Promise<Row[]> {
         JSON.stringify({ ...stored, frames: indices(times).flatMap(() => frames) }),
       ),
     );
-  const [few, many] = [await run(1), await run(10)], times = [];
+  const [few, many] = [await run(1), await run(10)];
+  const times = [];
   for (const points of [40_000, 400_000]) {
     const { recording } = bs.simulateBoardRecording({
       poses: 3,
@@ -123,7 +126,8 @@ export async function bag(): Promise<Row[]> {
   const rows: Row[] = [];
   for (const kind of ["ros1", "mcap", "db3"]) {
     await peer("bag", bs.exampleFolder("board"), folder.at("run"), kind, "175", "0.1");
-    const [file] = await bagFiles(folder.at("run")), { size } = Deno.statSync(file);
+    const [file] = await bagFiles(folder.at("run"));
+    const { size } = Deno.statSync(file);
     const { seconds, bytes, out } = await measureCommand(
       "init",
       file,

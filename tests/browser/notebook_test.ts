@@ -40,7 +40,8 @@ async function checkBoardNotebook(page: Page) {
   const thresholds = page.locator(".bs-explorer", { hasText: "Thresholds and edges" });
   await thresholds.getByLabel("plane", { exact: true }).fill("10");
   await thresholds.and(page.locator("[data-state=ready]")).waitFor();
-  const { cloud } = await bs.loadFrame(recording, 0), [first, ...others] = features.frames;
+  const { cloud } = await bs.loadFrame(recording, 0);
+  const [first, ...others] = features.frames;
   const options = { planeThreshold: 0.01, edgeThreshold: 0.02 };
   const candidates = bs.findLidarBoards(cloud, first.seen, options);
   const solved = bs.solveBoard({ ...features, frames: [{ ...first, candidates }, ...others] }, {

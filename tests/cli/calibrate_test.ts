@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { cpSync, readdirSync } from "node:fs";
 import * as bs from "boresight";
-import { encodeImage } from "../../lib/io/image.ts";
+import { encodeImage } from "../../lib/io/images/image.ts";
 import { assertNear, assertPose } from "../support/assert.ts";
 import { boresight, scratch } from "../support/files.ts";
 import { blank } from "../support/recordings.ts";
@@ -11,7 +11,8 @@ const EXAMPLE = bs.exampleFolder("board");
 Deno.test("calibrate --json prints only the result, and --out saves it", async () => {
   using folder = scratch();
   const { code, out } = await boresight("calibrate", EXAMPLE, "--json", "--out", folder.path);
-  const result = JSON.parse(out), pose = bs.fromMatrix(result.cameraFromLidar);
+  const result = JSON.parse(out);
+  const pose = bs.fromMatrix(result.cameraFromLidar);
   assert.deepEqual([code, result.version, result.verdict.level], [0, 1, "good"]);
   assertPose(pose, (await bs.readReference(EXAMPLE))!, [0.1, 4]);
   assertNear(result.lidarFromCamera, bs.toMatrix(bs.invert(pose)), 1e-12);

@@ -18,8 +18,8 @@ async function run(cwd: string, program: string, ...args: string[]) {
 }
 
 Deno.test("package.json pins what deno.json pins, and its entry names every export", () => {
-  const { imports } = readJson(projectPath("deno.json")),
-    { dependencies } = readJson(projectPath("package.json"));
+  const { imports } = readJson(projectPath("deno.json"));
+  const { dependencies } = readJson(projectPath("package.json"));
   for (const [name, version] of Object.entries(dependencies)) {
     assert.ok(Object.values(imports).some((one) => one.startsWith(`npm:${name}@${version}`)), name);
   }

@@ -16,7 +16,8 @@ const POSES = ANGLES.flatMap((angle) =>
 
 Deno.test("transforms form a group, also at 0 and π", () => {
   for (const [i, a] of POSES.entries()) {
-    const b = POSES[(i + 3) % POSES.length], c = POSES[(i + 8) % POSES.length];
+    const b = POSES[(i + 3) % POSES.length];
+    const c = POSES[(i + 8) % POSES.length];
     assertNear(bs.toMatrix(bs.compose(a, bs.invert(a))), bs.toMatrix(bs.identity()), 1e-14);
     assertNear(
       bs.toMatrix(bs.compose(bs.compose(a, b), c)),

@@ -10,21 +10,21 @@ import { boresight, readJson, scratch } from "../support/files.ts";
 import { peer } from "../support/python.ts";
 import { openExample } from "../support/recordings.ts";
 
-const { recording } = await openExample("pyramid"),
-  result = await bs.calibrate(recording, { frames: [0] });
-const rig = bs.setupFor("board"),
-  fisheye: bs.Camera = { ...rig.camera, model: "fisheye", distortion: [0.1, -0.02, 1e-7, 0] };
+const { recording } = await openExample("pyramid");
+const result = await bs.calibrate(recording, { frames: [0] });
+const rig = bs.setupFor("board");
+const fisheye: bs.Camera = { ...rig.camera, model: "fisheye", distortion: [0.1, -0.02, 1e-7, 0] };
 
 Deno.test("every export round-trips to 1e-9, also at a pitch of 90° and a half turn", async () => {
   using folder = scratch();
-  const random = new bs.Random(),
-    turns = [
-      [0, Math.PI / 2, 0.3],
-      [0.2, -Math.PI / 2, 0],
-      [Math.PI, 0, 0],
-      [0, 0, 0],
-      ...indices(8).map(() => scale(random.direction(), 3)),
-    ];
+  const random = new bs.Random();
+  const turns = [
+    [0, Math.PI / 2, 0.3],
+    [0.2, -Math.PI / 2, 0],
+    [Math.PI, 0, 0],
+    [0, 0, 0],
+    ...indices(8).map(() => scale(random.direction(), 3)),
+  ];
   for (const turn of turns) {
     const cameraFromLidar = bs.mounting(turn, random.direction());
     for (const format of bs.POSE_FORMATS) {
@@ -103,20 +103,20 @@ Deno.test("a saved result loads again whole, and so does one of version 1 as fir
 Deno.test("export writes the coloured cloud, and replaces no file unasked", async () => {
   using folder = scratch();
   await bs.saveResult(result, folder.at("result.json"));
-  const frame = await bs.loadFrame(recording, 0),
-    rgb = bs.colorCloud(frame.cloud, { ...result, image: frame.image });
+  const frame = await bs.loadFrame(recording, 0);
+  const rgb = bs.colorCloud(frame.cloud, { ...result, image: frame.image });
   for (const format of ["ply", "pcd"]) {
-    const out = folder.at(`a.${format}`),
-      args = [
-        "export",
-        folder.path,
-        "--format",
-        format,
-        "--recording",
-        bs.exampleFolder("pyramid"),
-        "--out",
-        out,
-      ];
+    const out = folder.at(`a.${format}`);
+    const args = [
+      "export",
+      folder.path,
+      "--format",
+      format,
+      "--recording",
+      bs.exampleFolder("pyramid"),
+      "--out",
+      out,
+    ];
     assert.equal((await boresight(...args)).code, 0);
     assert.deepEqual((await bs.readCloud(out)).positions, frame.cloud.positions);
     const last = [...rgb.slice(-3)];

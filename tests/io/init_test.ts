@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { METHODS } from "../../lib/methods/recording.ts";
+import { METHODS } from "../../lib/recording/recording.ts";
 import { assertPose } from "../support/assert.ts";
 import { boresight, dataPath, dataTest, openData, scratch } from "../support/files.ts";
 import { peer } from "../support/python.ts";
@@ -15,9 +15,9 @@ async function looseFiles(
   method: bs.Method,
   rename = (name: string) => name,
 ) {
-  const from = bs.exampleFolder(method),
-    example = await openExample(method),
-    { camera, dummyCamera } = example.recording;
+  const from = bs.exampleFolder(method);
+  const example = await openExample(method);
+  const { camera, dummyCamera } = example.recording;
   for (const name of readdirSync(from).filter((name) => !name.endsWith(".json"))) {
     folder.write(rename(name), Deno.readFileSync(join(from, name)));
   }
@@ -35,8 +35,8 @@ async function looseFiles(
 for (const method of METHODS) {
   Deno.test(`init recognises a folder for ${method}, and asks only for lengths`, async () => {
     using folder = scratch();
-    const { recording: { target, lidar, camera, frames } } = await looseFiles(folder, method),
-      questions: string[] = [];
+    const { recording: { target, lidar, camera, frames } } = await looseFiles(folder, method);
+    const questions: string[] = [];
     const ask = (
       question: string,
     ) => (questions.push(question),
@@ -110,8 +110,8 @@ Deno.test("of a streaming bag, the still moments are taken, even if the LiDAR ha
 });
 
 dataTest("board-acfr-vlp16 as a ROS 1 bag and as an MCAP gives the folder's pose", async () => {
-  const { recording } = await openData("board-acfr-vlp16"),
-    { squareSize, boardSize } = recording.target;
+  const { recording } = await openData("board-acfr-vlp16");
+  const { squareSize, boardSize } = recording.target;
   const { cameraFromLidar } = await bs.calibrate(recording);
   for (const kind of ["ros1-lz4", "mcap"]) {
     using folder = scratch();

@@ -14,16 +14,16 @@ Deno.test("raw images keep their channels' meaning, and skip each row's padding"
     ["mono16", [0, 4], [255]],
   ];
   for (const [encoding, pixel, wanted] of cases) {
-    const row = [...pixel, 99],
-      message = {
-        header,
-        width: 1,
-        height: 2,
-        encoding,
-        is_bigendian: 0,
-        step: row.length,
-        data: new Uint8Array([...row, ...row]),
-      };
+    const row = [...pixel, 99];
+    const message = {
+      header,
+      width: 1,
+      height: 2,
+      encoding,
+      is_bigendian: 0,
+      step: row.length,
+      data: new Uint8Array([...row, ...row]),
+    };
     assert.deepEqual([...(await imageOf(message, "a")).data], [...wanted, ...wanted], encoding);
     await assert.rejects(
       imageOf({ ...message, encoding: "32FC1" }, "a"),
@@ -47,8 +47,8 @@ Deno.test("a Bayer mosaic of one colour becomes one gray", async () => {
 });
 
 Deno.test("a cloud message may be big-endian, with padded rows", () => {
-  const view = new DataView(new ArrayBuffer(32)),
-    fields = [..."zyx"].map((name, k) => ({ name, offset: 4 * k, datatype: 7, count: 1 }));
+  const view = new DataView(new ArrayBuffer(32));
+  const fields = [..."zyx"].map((name, k) => ({ name, offset: 4 * k, datatype: 7, count: 1 }));
   [3, 2, 1, NaN, 6, 5, 4, NaN].forEach((value, i) => view.setFloat32(4 * i, value));
   const message = {
     header,

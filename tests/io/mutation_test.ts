@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { basename, join } from "node:path";
 import { sensorTopics } from "../../lib/io/bag/open.ts";
-import { encodePcd } from "../../lib/io/pcd.ts";
+import { encodePcd } from "../../lib/io/clouds/pcd.ts";
 import { dataPath, dataTest, scratch } from "../support/files.ts";
 import { blank } from "../support/recordings.ts";
 
@@ -56,9 +56,10 @@ async function assertOnlyTypedErrors(
 }
 
 Deno.test("mutated files of our own give only typed errors", async () => {
-  const setup = bs.setupFor("board"), cloud = bs.cloudFromPoints([[1, 2, 3], [4, 5, 6], [7, 8, 9]]);
-  const frame = { cloud, image: blank(setup.camera) },
-    example = Deno.readFileSync(join(bs.exampleFolder("pyramid"), "recording.json"));
+  const setup = bs.setupFor("board");
+  const cloud = bs.cloudFromPoints([[1, 2, 3], [4, 5, 6], [7, 8, 9]]);
+  const frame = { cloud, image: blank(setup.camera) };
+  const example = Deno.readFileSync(join(bs.exampleFolder("pyramid"), "recording.json"));
   const cases = [
     ["a.pcd", encodePcd(cloud), bs.readCloud],
     [
@@ -97,7 +98,8 @@ Deno.test("mutated files of our own give only typed errors", async () => {
 
 dataTest("mutated public files give only typed errors", async () => {
   const readBag = async (path: string) => {
-    const bag = await bs.openBag(path), { images, lidars } = sensorTopics(bag);
+    const bag = await bs.openBag(path);
+    const { images, lidars } = sensorTopics(bag);
     for await (const message of bag.messages([...images, ...lidars].map(({ name }) => name))) {
       message.decode();
     }

@@ -1,14 +1,16 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { cpSync, readdirSync } from "node:fs";
-import { METHODS } from "../../lib/methods/recording.ts";
+import { METHODS } from "../../lib/recording/recording.ts";
 import { boresight, scratch } from "../support/files.ts";
 import { blank, mapSource, openExample } from "../support/recordings.ts";
 
 Deno.test("every method gives the same numbers with any number of workers", async () => {
-  using one = new bs.WorkerPool(1), three = new bs.WorkerPool(3);
+  using one = new bs.WorkerPool(1);
+  using three = new bs.WorkerPool(3);
   for (const method of METHODS) {
-    const { recording } = await openExample(method), alone = await bs.calibrate({ ...recording });
+    const { recording } = await openExample(method);
+    const alone = await bs.calibrate({ ...recording });
     for (const pool of [one, three]) {
       assert.deepEqual(
         await bs.calibrate({ ...recording }, { pool, onProgress() {} }),
@@ -25,8 +27,11 @@ Deno.test("a study's rows, and a stage's failure, come back from a pool as they 
     await pool.study(bs.stripeNoiseStudy, { trials: 20 }),
     await bs.stripeNoiseStudy({ trials: 20 }),
   );
-  const { recording } = await openExample("board"),
-    frames = [{ ...recording.frames[0], image: bs.inMemory("blank", blank(recording.camera!)) }];
+  const { recording } = await openExample("board");
+  const frames = [{
+    ...recording.frames[0],
+    image: bs.inMemory("blank", blank(recording.camera!)),
+  }];
   await assert.rejects(
     bs.calibrate({ ...recording, frames }, { pool }),
     /frame 0: chessboard: blank: no chessboard/,
@@ -43,8 +48,8 @@ Deno.test("another solver option reads no file again, and another extraction opt
       image: mapSource(frame.image, (image) => (loads++, image))!,
     })),
   };
-  const best = await bs.calibrate(recording),
-    plain = await bs.calibrate(recording, { pattern: false });
+  const best = await bs.calibrate(recording);
+  const plain = await bs.calibrate(recording, { pattern: false });
   assert.equal(loads, 5);
   assert.notDeepEqual(plain.cameraFromLidar, best.cameraFromLidar);
   assert.deepEqual(plain, await bs.calibrate({ ...example }, { pattern: false }));

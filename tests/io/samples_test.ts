@@ -25,7 +25,8 @@ function assertCloud(cloud: bs.CloudFile, { finite, centroid }, name: string) {
 dataTest("every public cloud has its count, centroid and fields", async () => {
   const clouds = new Map(expected(/^(pcd|ply|las|csv)\//));
   for (const name of clouds.keys()) {
-    const wanted = clouds.get(name.replace(".laz", ".las")), cloud = await bs.readCloud(at(name));
+    const wanted = clouds.get(name.replace(".laz", ".las"));
+    const cloud = await bs.readCloud(at(name));
     assertCloud(cloud, wanted, name);
     if (/^(pcd|csv)/.test(name)) assert.deepEqual(cloud.fields, wanted.fields, name);
   }
@@ -39,7 +40,8 @@ dataTest("a public depth image keeps its counts", async () => {
 });
 
 async function assertFirst(message: bs.BagMessage, first) {
-  const fields = message.decode(), { name } = message;
+  const fields = message.decode();
+  const { name } = message;
   if (fields.kind === "PointCloud2") assertCloud(cloudOf(fields, name), first, name);
   else if (fields.kind === "LaserScan") {
     const scan = scanOf(fields);
@@ -74,8 +76,8 @@ async function assertFirst(message: bs.BagMessage, first) {
 
 dataTest("every public bag has its topics, and each sensor's first message", async () => {
   for (const [file, { topics, channels }] of expected(/^(ros1_bag|mcap|db3)/)) {
-    const bag = await bs.openBag(at(file)),
-      listed = channels ?? Object.entries(topics).map(([topic, rest]) => ({ topic, ...rest }));
+    const bag = await bs.openBag(at(file));
+    const listed = channels ?? Object.entries(topics).map(([topic, rest]) => ({ topic, ...rest }));
     for (const { topic, type, first } of listed) {
       const count = sum(listed.filter((one) => one.topic === topic).map((one) => one.count));
       assert.deepEqual(bag.topics.find(({ name }) => name === topic), {

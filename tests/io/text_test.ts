@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
-import { decodeCloud } from "../../lib/io/cloud.ts";
-import { decodeScan } from "../../lib/io/scan.ts";
+import { decodeCloud } from "../../lib/io/clouds/cloud.ts";
+import { decodeScan } from "../../lib/io/clouds/scan.ts";
 import { assertNear } from "../support/assert.ts";
 import { scratch } from "../support/files.ts";
 

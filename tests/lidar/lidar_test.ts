@@ -13,7 +13,8 @@ async function scan(options: bs.BoardSceneOptions = {}) {
 }
 
 Deno.test("the board is the likeliest panel of a whole cluttered scan", async () => {
-  const { cloud, truth } = await scan(), [panel] = findPanels(cloud, [0.92, 0.74]);
+  const { cloud, truth } = await scan();
+  const [panel] = findPanels(cloud, [0.92, 0.74]);
   assertNear(bs.transformPoint(truth, panel.lidarFromPanel.translation), pose.translation, 0.04);
 });
 

@@ -8,7 +8,8 @@ const used = ({ frames }: bs.Result) => frames.filter((frame) => frame.used).len
 
 dataTest("board-acfr-vlp16: from all poses, and from each alone", async () => {
   const { recording, reference } = await openData("board-acfr-vlp16");
-  const result = await bs.calibrate(recording), errors = [];
+  const result = await bs.calibrate(recording);
+  const errors = [];
   assert.ok(used(result) >= 13);
   assertPose(result.cameraFromLidar, reference, [0.6, 25]);
   for (const { index } of result.frames) {

@@ -14,7 +14,8 @@ import { assertJacobian, assertNear, assertPose } from "../support/assert.ts";
 
 const example = await bs.openRecording(bs.exampleFolder("board"));
 const reference = (await bs.readReference(bs.exampleFolder("board")))!;
-const features = await bs.extractBoardFeatures(example), match = bs.matchBoards(features);
+const features = await bs.extractBoardFeatures(example);
+const match = bs.matchBoards(features);
 
 /** The camera's planes and edges, with LiDAR points exactly on them. */
 function exactCorrespondences(truth: bs.CameraFromLidar, stretch = 1): bs.BoardCorrespondence[] {
@@ -34,7 +35,8 @@ function exactCorrespondences(truth: bs.CameraFromLidar, stretch = 1): bs.BoardC
 }
 
 Deno.test("board: noise-free features give the pose to 1e-9", () => {
-  const truth = bs.mounting([2.5, -0.4, 1.7], [0.3, 0.2, -0.1]), all = exactCorrespondences(truth);
+  const truth = bs.mounting([2.5, -0.4, 1.7], [0.3, 0.2, -0.1]);
+  const all = exactCorrespondences(truth);
   const similarity = bs.solveBoardPaper(exactCorrespondences(truth, 1.25), { similarity: true });
   const one = bs.solveBoardPaper(all.slice(0, 1));
   const planes = bs.solveBoardPaper(all.slice(0, 3), { edges: false });
@@ -46,7 +48,9 @@ Deno.test("board: noise-free features give the pose to 1e-9", () => {
 });
 
 Deno.test("board: best gives the pose to 1e-9 from noise-free features", () => {
-  const truth = reference, back = bs.invert(truth), { camera } = features;
+  const truth = reference;
+  const back = bs.invert(truth);
+  const { camera } = features;
   const pairs = match.pairs.map(({ index, seen, scanned }) => {
     const toLidar = (point: bs.Vec3) =>
       bs.transformPoint(back, bs.transformPoint(seen.cameraFromBoard, point));
@@ -78,7 +82,8 @@ Deno.test("board: both variants' Jacobians match differences", () => {
     const at = { pose: boardFromLidar(pair, reference), biases: NO_BIASES };
     const marks = [...assignBoundary(pair, at, 0.1), ...assignPattern(pair, at)];
     assert.deepEqual(new Set(marks.map(({ bias }) => bias)), new Set(["beam", "bloom"]));
-    const give = [0.01, 0.01, 0.02, 0.01, 0.01, 0.03], crossings = withNoise(marks, 1e-3);
+    const give = [0.01, 0.01, 0.02, 0.01, 0.01, 0.03];
+    const crossings = withNoise(marks, 1e-3);
     return {
       pair,
       cornerSigma: 1,

@@ -8,7 +8,8 @@ import { assertHonest, assertNear, assertPose } from "../support/assert.ts";
 import { dataTest, openData } from "../support/files.ts";
 import { reasons } from "../support/recordings.ts";
 
-const setup = bs.setupFor("planar board"), random = new bs.Random(2);
+const setup = bs.setupFor("planar board");
+const random = new bs.Random(2);
 const features = bs.simulateFeatures(setup, bs.randomPoses(setup, 15, random), random);
 
 Deno.test("2D board: both variants find the pose", () => {
@@ -43,8 +44,8 @@ dataTest("board-2d-turtlebot is not good, and its undetermined directions are na
 dataTest(
   "board-2d-hokuyo gives a pose whose uncertainty covers the other variant and both halves",
   async () => {
-    const features = await bs.extractFeatures((await openData("board-2d-hokuyo")).recording),
-      best = bs.solveFeatures(features);
+    const features = await bs.extractFeatures((await openData("board-2d-hokuyo")).recording);
+    const best = bs.solveFeatures(features);
     assert.notEqual(best.verdict.level, "good");
     const { rotation, translation } = bs.spreadOf(best.covariance);
     for (

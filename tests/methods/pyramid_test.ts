@@ -1,16 +1,17 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { norm } from "../../lib/geometry/vector.ts";
-import { pyramidFaces, simulatePyramidFeatures } from "../../lib/simulation/pyramid_scene.ts";
+import { pyramidFaces, simulatePyramidFeatures } from "../../lib/studies/pyramid/scene.ts";
 import { assertBelow, assertHonest, assertNear, assertPose } from "../support/assert.ts";
 import { dataPath, dataTest, openData, readJson } from "../support/files.ts";
 import { openExample, reasons } from "../support/recordings.ts";
 
-const { recording: example, reference } = await openExample("pyramid"),
-  setup = bs.setupFor("pyramid");
+const { recording: example, reference } = await openExample("pyramid");
+const setup = bs.setupFor("pyramid");
 
 Deno.test("pyramid: the example gives pose and focal length, with no intrinsics", async () => {
-  const features = await bs.extractFeatures(example), best = bs.solveFeatures(features);
+  const features = await bs.extractFeatures(example);
+  const best = bs.solveFeatures(features);
   assertPose(best.cameraFromLidar, reference, [0.15, 4]);
   assertHonest(best, reference);
   assertNear(best.camera.fx / setup.camera.fx, 1, 0.003);
@@ -59,7 +60,8 @@ Deno.test("pyramid: the paper's simulation is within the paper's figures", async
 });
 
 Deno.test("pyramid: a regular one seen once is a tie, which is reported", () => {
-  const random = new bs.Random(), faces = pyramidFaces(setup.target, { lean: 0 });
+  const random = new bs.Random();
+  const faces = pyramidFaces(setup.target, { lean: 0 });
   const features = simulatePyramidFeatures(bs.randomPoses(setup, 1, random), setup, {
     random,
     faces,
@@ -108,9 +110,9 @@ Deno.test("range images are radial or depth, without dropouts and mixed pixels",
 });
 
 dataTest("pyramid-rendered: from all frames, and from each alone", async () => {
-  const { recording, reference } = await openData("pyramid-rendered"),
-    result = await bs.calibrate(recording),
-    errors = [];
+  const { recording, reference } = await openData("pyramid-rendered");
+  const result = await bs.calibrate(recording);
+  const errors = [];
   assertPose(result.cameraFromLidar, reference, [0.15, 4]);
   assertNear(
     result.camera.fx /
@@ -131,9 +133,9 @@ dataTest(
   "pyramid-box-corner is found with no crop, and fits better than its reference",
   async () => {
     const { recording, reference } = await openData("pyramid-box-corner");
-    const features = await bs.extractPyramidFeatures(recording),
-      { cameraFromLidar } = bs.solvePyramid(features),
-      { pairs } = bs.matchPyramids(features);
+    const features = await bs.extractPyramidFeatures(recording);
+    const { cameraFromLidar } = bs.solvePyramid(features);
+    const { pairs } = bs.matchPyramids(features);
     assertPose(cameraFromLidar, reference, [3, 90]);
     assertBelow(bs.pointToPlaneRms(pairs, cameraFromLidar), bs.pointToPlaneRms(pairs, reference));
   },

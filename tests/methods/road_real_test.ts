@@ -8,8 +8,8 @@ import { turnClouds } from "../support/recordings.ts";
 const LANE_FRAMES = [0, 3, 4, 6];
 
 dataTest("road-kitti: lines alone, best, and starts 2° and 20 cm off", async () => {
-  const { recording, reference } = await openData("road-kitti"),
-    features = await bs.extractRoadFeatures(recording);
+  const { recording, reference } = await openData("road-kitti");
+  const features = await bs.extractRoadFeatures(recording);
   const errors = LANE_FRAMES.map((index) => {
     const [{ cameraFromLidar }] = bs.solveRoadLines({
       ...features,
@@ -20,8 +20,8 @@ dataTest("road-kitti: lines alone, best, and starts 2° and 20 cm off", async ()
   assertBelow(bs.median(errors), bs.radians(0.5));
   assertPose(bs.solveRoad(features).cameraFromLidar, reference, [0.2, 50]);
 
-  const frames = features.frames.filter(({ index }) => !LANE_FRAMES.includes(index)),
-    random = new bs.Random(1);
+  const frames = features.frames.filter(({ index }) => !LANE_FRAMES.includes(index));
+  const random = new bs.Random(1);
   const ends = Array.from({ length: 20 }, () => {
     const cameraFromLidar = bs.perturb(reference, [
       ...scale(random.direction(), bs.radians(2)),
@@ -59,7 +59,8 @@ dataTest("road-opencalib is within 0.7° of its rough reference", async () => {
 dataTest(
   "road-kitti-drive: no false alarm, and a 1.5° bump is corrected in six frames",
   async () => {
-    const { recording, reference } = await openData("road-kitti-drive"), random = new bs.Random(2);
+    const { recording, reference } = await openData("road-kitti-drive");
+    const random = new bs.Random(2);
     const calm = await Array.fromAsync(bs.monitorRecording(recording));
     assert.ok(calm.length === 8 && calm.every(({ alarm }) => !alarm));
     for (

@@ -9,9 +9,10 @@ import { assertBelow, assertJacobian, assertNear, assertPose } from "../support/
 import { boresight } from "../support/files.ts";
 import { blank } from "../support/recordings.ts";
 
-const folder = bs.exampleFolder("road"), example = await bs.openRecording(folder);
-const reference = (await bs.readReference(folder))!,
-  features = await bs.extractRoadFeatures(example);
+const folder = bs.exampleFolder("road");
+const example = await bs.openRecording(folder);
+const reference = (await bs.readReference(folder))!;
+const features = await bs.extractRoadFeatures(example);
 const { camera } = features;
 
 Deno.test("road: three bearings give the roll and the shift exactly", () => {
@@ -30,7 +31,8 @@ Deno.test("road: three bearings give the roll and the shift exactly", () => {
 Deno.test("road: the lines' Jacobian and the score's gradient match differences", () => {
   const [{ pairs }] = bs.solveRoadLines(features)[0].members;
   assertJacobian(linesProblem(pairs, reference, { translation: [0, 0, 0], sigma: 0.2 }), reference);
-  const frames = features.frames.slice(0, 2), sigmas = [0.1, 0.1, 0.1, 0.2, 0.2, 0.2];
+  const frames = features.frames.slice(0, 2);
+  const sigmas = [0.1, 0.1, 0.1, 0.2, 0.2, 0.2];
   const problem = alignmentProblem({ camera, frames, anchor: reference, sigmas }, {
     pose: reference,
     skews: [0.1, -0.05],
@@ -46,11 +48,11 @@ Deno.test("road: the lines' Jacobian and the score's gradient match differences"
 });
 
 Deno.test("road: rings come from the field, the order or the directions, about any axis", async () => {
-  const { cloud } = await bs.loadFrame(example, 0),
-    turn = bs.perturb(bs.identity<"lidar">(), [0.1, -0.1, 2, 0, 0, 0]);
-  const turned = bs.transformCloud(turn, cloud),
-    bare = { ...turned, ring: undefined },
-    all = indices(cloud.count);
+  const { cloud } = await bs.loadFrame(example, 0);
+  const turn = bs.perturb(bs.identity<"lidar">(), [0.1, -0.1, 2, 0, 0, 0]);
+  const turned = bs.transformCloud(turn, cloud);
+  const bare = { ...turned, ring: undefined };
+  const all = indices(cloud.count);
   const ringByRing = selectPoints(bare, all.toSorted((a, b) => cloud.ring![a] - cloud.ring![b]));
   const sweeps = [turned, ringByRing, bare].map(organiseSweep);
   assert.deepEqual(sweeps.slice(0, 2).map(({ source }) => source), ["ring field", "point order"]);
@@ -77,8 +79,8 @@ Deno.test("road: the example is solved by lines, by paper and by best", () => {
 Deno.test("road: given lane pixels stand in for detected ones, at any intensity scale", async () => {
   const lanes = features.frames[0].seen!.lines.filter(({ kind }) => kind === "paint")
     .map(({ strokes: [[a, b]] }) => [bs.project(camera, a), bs.project(camera, b)] as const);
-  const { cloud } = await bs.loadFrame(example, 0),
-    intensity = cloud.intensity!.map((value) => value / 1e4);
+  const { cloud } = await bs.loadFrame(example, 0);
+  const intensity = cloud.intensity!.map((value) => value / 1e4);
   const frames = [{
     image: bs.inMemory("", blank(camera)),
     cloud: bs.inMemory("", { ...cloud, intensity }),
@@ -112,8 +114,8 @@ Deno.test("road: a blank image, an empty road or a far start is never good and w
 });
 
 Deno.test("road: the monitor changes nothing when the scene says too little", async () => {
-  const cameraFromLidar = bs.perturb(reference, [0.02, 0, 0, 0, 0, 0]),
-    monitor = new bs.RoadMonitor({ camera, cameraFromLidar });
+  const cameraFromLidar = bs.perturb(reference, [0.02, 0, 0, 0, 0, 0]);
+  const monitor = new bs.RoadMonitor({ camera, cameraFromLidar });
   const { cloud, image } = await bs.loadFrame(example, 0);
   for (
     const input of [

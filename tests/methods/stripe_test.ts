@@ -5,7 +5,7 @@ import { rms } from "../../lib/estimation/statistics.ts";
 import { centroid, distance2, dot, normalize, scale } from "../../lib/geometry/vector.ts";
 import { stripeProblem, weigh } from "../../lib/methods/stripe/best.ts";
 import { drawPoses } from "../../lib/simulation/setup.ts";
-import { drawStripePose } from "../../lib/simulation/stripe_scene.ts";
+import { drawStripePose } from "../../lib/studies/stripe/scene.ts";
 import {
   assertBelow,
   assertHonest,
@@ -88,7 +88,8 @@ Deno.test("stripe: 40 % outliers, at three mountings", async () => {
 });
 
 Deno.test("stripe: parallel stripes are not called good", async () => {
-  const random = new bs.Random(), setup = bs.setupFor("stripe");
+  const random = new bs.Random();
+  const setup = bs.setupFor("stripe");
   const poses = drawPoses(30, () => drawStripePose(setup, random, 0));
   const outcome = await bs.attempt(() =>
     bs.solveFeatures(bs.simulateFeatures(setup, poses, random))
@@ -109,16 +110,16 @@ Deno.test("stripe: too few frames, and scans without intensity, say what to reco
 });
 
 dataTest("stripe-rendered is within 0.2° and 4 mm, with six frames rejected", async () => {
-  const { recording, reference } = await openData("stripe-rendered"),
-    result = await bs.calibrate(recording);
+  const { recording, reference } = await openData("stripe-rendered");
+  const result = await bs.calibrate(recording);
   assertPose(result.cameraFromLidar, reference, [0.2, 4]);
   const stated = readJson(dataPath("recordings", "stripe-rendered", "reference.json"));
   assert.deepEqual(unused(result), stated.mismatchedFrames);
 });
 
 dataTest("real clicked pairs give their authors' pose", async () => {
-  const at = (name: string) => dataPath("samples", "scan-pixel-pairs", name),
-    pairs = await bs.readPairs(at("data.txt"));
+  const at = (name: string) => dataPath("samples", "scan-pixel-pairs", name);
+  const pairs = await bs.readPairs(at("data.txt"));
   const config = Deno.readTextFileSync(at("config.yaml"));
   const [fx, fy, cx, cy] = ["fx", "fy", "cx", "cy"].map((key) =>
     Number(new RegExp(`^${key}: (.*)`, "m").exec(config)![1])

@@ -3,9 +3,9 @@ import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { mean, thin } from "../../lib/estimation/statistics.ts";
 import { scanFromCloud } from "../../lib/lidar/scan.ts";
-import { planesProblem } from "../../lib/methods/plane_pose.ts";
-import { stateOf } from "../../lib/methods/target_fit.ts";
-import { targetProblem } from "../../lib/methods/target_problem.ts";
+import { planesProblem } from "../../lib/fitting/plane_pose.ts";
+import { stateOf } from "../../lib/fitting/target_fit.ts";
+import { targetProblem } from "../../lib/fitting/target_problem.ts";
 import { trihedronModel } from "../../lib/methods/trihedron/best.ts";
 import { pixelProblem } from "../../lib/methods/trihedron/paper.ts";
 import {
@@ -19,10 +19,12 @@ import { dataTest, openData } from "../support/files.ts";
 import { openExample, reasons } from "../support/recordings.ts";
 
 const { recording: example, reference } = await openExample("trihedron");
-const features = await bs.extractTrihedronFeatures(example), match = bs.matchCorners(features);
+const features = await bs.extractTrihedronFeatures(example);
+const match = bs.matchCorners(features);
 
 Deno.test("trihedron: the closed form is exact without noise, and names imaginary roots", () => {
-  const points: bs.Vec3[] = [[1.4, 0.5, 0], [1.5, -0.6, 0], [0.7, 0, 0]], pose = bs.solveHu(points);
+  const points: bs.Vec3[] = [[1.4, 0.5, 0], [1.5, -0.6, 0], [0.7, 0, 0]];
+  const pose = bs.solveHu(points);
   const legs = bs.squaredLegs(points).map(Math.sqrt);
   assertNear(points.map((point) => bs.transformPoint(pose, point)), [[legs[0], 0, 0], [
     0,
@@ -39,7 +41,8 @@ Deno.test("trihedron: the Jacobians match differences", () => {
   const { model, start } = trihedronModel({ ...match, pairs: match.pairs.slice(0, 1) }, features);
   const state = { ...stateOf(model, start), rangeOffset: 0.01, boardScale: 1.01 };
   assertJacobian(targetProblem({ ...model, terms: ["focal", "cx", "k1"], isFreed: true }), state);
-  const points = match.pairs[0].lines[0].points.slice(0, 5), normal: bs.Vec3 = [0.6, 0.64, 0.48];
+  const points = match.pairs[0].lines[0].points.slice(0, 5);
+  const normal: bs.Vec3 = [0.6, 0.64, 0.48];
   assertJacobian(pixelProblem([{ normal, points }]), reference);
   assertJacobian(planesProblem([{ plane: { normal, offset: 1 }, points }]), reference);
 });
@@ -69,8 +72,8 @@ const SCENES: Record<string, bs.TrihedronSceneOptions> = {
 };
 for (const [name, scene] of Object.entries(SCENES)) {
   Deno.test(`trihedron: ${name}`, async () => {
-    const { recording, truth } = bs.simulateTrihedronRecording({ poses: 2, seed: 2, ...scene }),
-      result = await bs.calibrate(recording);
+    const { recording, truth } = bs.simulateTrihedronRecording({ poses: 2, seed: 2, ...scene });
+    const result = await bs.calibrate(recording);
     assertPose(result.cameraFromLidar, truth, [0.3, 15]);
     assert.match(result.frames[0].reason, /points of the trace/);
   });
@@ -88,7 +91,8 @@ Deno.test("trihedron: no trace, and no infrared camera, each say what that costs
 });
 
 Deno.test("trihedron: a scan that misses the floor or a wall says which", async () => {
-  const { lines } = match.pairs[0], scan = await example.frames[0].scan!.load();
+  const { lines } = match.pairs[0];
+  const scan = await example.frames[0].scan!.load();
   const without = (face: number) => {
     const kept = lines.filter((_, k) => k !== face).flatMap(({ points }) => points);
     const frames = [{
@@ -118,8 +122,8 @@ Deno.test("trihedron: on nine placements the paper's order holds, and best is un
 });
 
 dataTest("trihedron-rendered: from all shots, and from each alone", async () => {
-  const { recording, reference } = await openData("trihedron-rendered"),
-    features = await bs.extractFeatures(recording);
+  const { recording, reference } = await openData("trihedron-rendered");
+  const features = await bs.extractFeatures(recording);
   assertPose(bs.solveFeatures(features).cameraFromLidar, reference, [0.15, 5]);
   for (const index of [0, 1, 2]) {
     assertPose(bs.solveFeatures(features, { frames: [index] }).cameraFromLidar, reference, [

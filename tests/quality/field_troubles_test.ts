@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { indices } from "../../lib/estimation/statistics.ts";
-import { decodePcd } from "../../lib/io/pcd.ts";
+import { decodePcd } from "../../lib/io/clouds/pcd.ts";
 import { projectPath } from "../../lib/io/project.ts";
 import { selectPoints } from "../../lib/lidar/cloud.ts";
 import { assertBelow, assertNear, assertPose } from "../support/assert.ts";
@@ -11,7 +11,8 @@ import { readJson, scratch } from "../support/files.ts";
 import { mapSource, openExample, reasons, turnClouds, unused } from "../support/recordings.ts";
 
 const { recording: example, reference } = await openExample("board");
-const features = await bs.extractFeatures(example), sound = bs.solveFeatures(features);
+const features = await bs.extractFeatures(example);
+const sound = bs.solveFeatures(features);
 const spoiled = (spoiler: bs.Spoiler, options = {}) =>
   bs.calibrate(bs.spoil(example, spoiler)!, options);
 const withClouds = (change: (cloud: bs.PointCloud) => bs.PointCloud) => ({
@@ -37,8 +38,8 @@ Deno.test("an upside-down LiDAR: several poses settle it, and one pose reports i
     reference,
     bs.rotationFromVector([Math.PI, 0, 0]),
   );
-  const features = await bs.extractFeatures(recording),
-    single = bs.solveFeatures(features, { frames: [0] });
+  const features = await bs.extractFeatures(recording);
+  const single = bs.solveFeatures(features, { frames: [0] });
   assertPose(bs.solveFeatures(features).cameraFromLidar, turned, [0.2, 8]);
   assert.match(reasons(single), /symmetry allows poses 180° apart. It was assumed that/);
   assert.equal(single.verdict.level, "weak");
@@ -50,8 +51,8 @@ Deno.test("a stand and clutter: no crop is needed, one is honoured, and rejected
     bs.calibrate(example, { frames: [0], crop: { min: [-1, -1, -1], max: [0, 0, 0] } }),
     /frame 0/,
   );
-  const found = features.frames.find(({ candidates }) => candidates.length > 1),
-    { cloud } = await bs.loadFrame(example, found.index);
+  const found = features.frames.find(({ candidates }) => candidates.length > 1);
+  const { cloud } = await bs.loadFrame(example, found.index);
   assert.ok(
     bs.boardCandidatesView(cloud, found).layers.some(({ name }) => name === "other candidates"),
   );
@@ -68,8 +69,8 @@ Deno.test("a failed detection names the frame, the stage, and what was found aga
 Deno.test("a ring field of any type, or none", async () => {
   for (const [type, size] of [["U", 1], ["I", 4], ["F", 8]]) {
     const text =
-        `FIELDS x y z ring\nSIZE 4 4 4 ${size}\nTYPE F F F ${type}\nPOINTS 1\nDATA binary\n`,
-      row = new DataView(new ArrayBuffer(12 + size));
+      `FIELDS x y z ring\nSIZE 4 4 4 ${size}\nTYPE F F F ${type}\nPOINTS 1\nDATA binary\n`;
+    const row = new DataView(new ArrayBuffer(12 + size));
     row[{ U: "setUint8", I: "setInt32", F: "setFloat64" }[type]](12, 13, true);
     assert.equal(
       decodePcd(
@@ -124,8 +125,8 @@ Deno.test("rectified images with raw intrinsics are named, and refining mends th
     poses: 5,
     camera: { ...example.camera!, distortion: [] },
   });
-  const mixed = { ...recording, camera: { ...example.camera!, distortion: [-0.3, 0.1, 0, 0] } },
-    result = await bs.calibrate(mixed);
+  const mixed = { ...recording, camera: { ...example.camera!, distortion: [-0.3, 0.1, 0, 0] } };
+  const result = await bs.calibrate(mixed);
   assert.notEqual(result.verdict.level, "good");
   assert.match(reasons(result), /intrinsics do not fit.*rectified already/);
   assertPose((await bs.calibrate(mixed, { refineIntrinsics: true })).cameraFromLidar, truth, [
@@ -155,28 +156,30 @@ Deno.test("is it good: a frame that the others do not predict stands out", () =>
         heldOut! < 1.1 * residual && residual > 0.005 && residual < 0.012
       ),
   );
-  const setup = bs.setupFor("pyramid"),
-    random = new bs.Random(),
-    poses = bs.randomPoses(setup, 2, random);
+  const setup = bs.setupFor("pyramid");
+  const random = new bs.Random();
+  const poses = bs.randomPoses(setup, 2, random);
   const knocked = {
     ...setup,
     cameraFromLidar: bs.perturb(setup.cameraFromLidar, [0, 0, 0, 0, 0, 0.04]),
   };
-  const [a, b] = [setup, knocked].map((one) => bs.simulateFeatures(one, poses, random)),
-    mixed = { ...a, frames: [a.frames[0], b.frames[1]] };
+  const [a, b] = [setup, knocked].map((one) => bs.simulateFeatures(one, poses, random));
+  const mixed = { ...a, frames: [a.frames[0], b.frames[1]] };
   for (
     const { heldOut, residual, influence } of bs.holdOut(mixed, bs.solveFeatures(mixed)).frames
   ) assert.ok(heldOut! > 1.1 * residual && influence!.translation > 0.01);
 });
 
 Deno.test("too little motion: the weak direction is named, with a pose that mends it", () => {
-  const setup = bs.setupFor("planar board"), random = new bs.Random();
+  const setup = bs.setupFor("planar board");
+  const random = new bs.Random();
   const upright = indices(10).map((k) =>
     bs.boardPose([0.1 * k - 0.5, -0.15, 1.5 + 0.15 * k], { tilt: [0, (k % 3 - 1) * 0.5], spin: 0 })
   );
   const solve = (poses) =>
     bs.solveFeatures({ ...bs.simulateFeatures(setup, poses, random), initial: setup });
-  const before = solve(upright), { pose, words } = bs.advisePose(setup, before);
+  const before = solve(upright);
+  const { pose, words } = bs.advisePose(setup, before);
   assert.match(reasons(before), /undetermined.*height/);
   assert.match(words, /tilted \d\d° with its (top|bottom) nearer/);
   assertBelow(
@@ -205,16 +208,16 @@ Deno.test("a targetless search cannot gain by pushing points out of the image", 
 });
 
 Deno.test("another intensity scale and another point order give the same road pose", async () => {
-  const random = new bs.Random(),
-    shuffle = (cloud: bs.PointCloud) => {
-      const order = indices(cloud.count).map((i) => [random.uniform(), i]).sort(([a], [b]) => a - b)
-        .map(([, i]) => i);
-      return selectPoints({
-        ...cloud,
-        ring: undefined,
-        intensity: cloud.intensity!.map((value) => value / 255),
-      }, order);
-    };
+  const random = new bs.Random();
+  const shuffle = (cloud: bs.PointCloud) => {
+    const order = indices(cloud.count).map((i) => [random.uniform(), i]).sort(([a], [b]) => a - b)
+      .map(([, i]) => i);
+    return selectPoints({
+      ...cloud,
+      ring: undefined,
+      intensity: cloud.intensity!.map((value) => value / 255),
+    }, order);
+  };
   const frames = road.recording.frames.map((frame) => ({
     ...frame,
     cloud: mapSource(frame.cloud, shuffle),
@@ -226,8 +229,8 @@ Deno.test("another intensity scale and another point order give the same road po
 });
 
 Deno.test("nothing to compile: every dependency is pinned and locked", () => {
-  const { imports } = readJson(projectPath("deno.json")),
-    { specifiers } = readJson(projectPath("deno.lock"));
+  const { imports } = readJson(projectPath("deno.json"));
+  const { specifiers } = readJson(projectPath("deno.lock"));
   for (const source of Object.values(imports).filter((one) => one.startsWith("npm:"))) {
     assert.ok(/^npm:.+@\d+\.\d+\.\d+/.exec(source)![0] in specifiers, source);
   }

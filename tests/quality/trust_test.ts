@@ -5,9 +5,9 @@ import sharp from "sharp";
 import { indices, rms, sum } from "../../lib/estimation/statistics.ts";
 import { moveLens } from "../../lib/geometry/lens.ts";
 import { distance2, scale } from "../../lib/geometry/vector.ts";
-import { lensEstimate } from "../../lib/methods/chessboards.ts";
-import { planeDistances } from "../../lib/methods/plane_pose.ts";
-import { METHODS } from "../../lib/methods/recording.ts";
+import { lensEstimate } from "../../lib/targets/chessboard/sighting.ts";
+import { planeDistances } from "../../lib/fitting/plane_pose.ts";
+import { METHODS } from "../../lib/recording/recording.ts";
 import { assertBelow, assertNear } from "../support/assert.ts";
 import { boresight, dataTest, openData } from "../support/files.ts";
 import { openExample, reasons, unused } from "../support/recordings.ts";
@@ -44,7 +44,8 @@ Deno.test("five advised poses of a board beat five random ones clearly", async (
 });
 
 Deno.test("a plan's predicted accuracy is better than random poses', and its words match its pose", () => {
-  const setup = bs.setupFor("board"), plan = bs.planPoses(setup, 4, { candidates: 40 });
+  const setup = bs.setupFor("board");
+  const plan = bs.planPoses(setup, 4, { candidates: 40 });
   assertBelow(
     bs.predictAccuracy(setup, plan).translation,
     bs.predictAccuracy(setup, 4).translation,
@@ -58,16 +59,19 @@ Deno.test("a plan's predicted accuracy is better than random poses', and its wor
 });
 
 Deno.test("the projection's uncertainty is the scatter of projections, intrinsics included", () => {
-  const { camera, cameraFromLidar } = bs.setupFor("board"),
-    random = new bs.Random(),
-    terms = ["focal", "cx"] as const;
+  const { camera, cameraFromLidar } = bs.setupFor("board");
+  const random = new bs.Random();
+  const terms = ["focal", "cx"] as const;
   const factor = indices(8).map((i) => indices(8).map(() => random.normal(i === 7 ? 0.5 : 0.001)));
   const joint = factor.map((a) => factor.map((b) => sum(a.map((value, k) => value * b[k]))));
-  const pixel = [800, 100] as const,
-    point = bs.transformPoint(bs.invert(cameraFromLidar), scale(bs.unproject(camera, pixel)!, 2));
+  const pixel = [800, 100] as const;
+  const point = bs.transformPoint(
+    bs.invert(cameraFromLidar),
+    scale(bs.unproject(camera, pixel)!, 2),
+  );
   const misses = indices(4000).map(() => {
-    const draw = indices(8).map(() => random.normal()),
-      delta = factor.map((row) => sum(row.map((value, k) => value * draw[k])));
+    const draw = indices(8).map(() => random.normal());
+    const delta = factor.map((row) => sum(row.map((value, k) => value * draw[k])));
     return distance2(
       bs.project(
         moveLens(camera, terms, delta, 6),
@@ -88,9 +92,9 @@ Deno.test("the projection's uncertainty is the scatter of projections, intrinsic
 Deno.test("every method gives held-out errors and a report without scripts, in which names stay text", async () => {
   for (const method of METHODS) {
     const recording = { ...(await openExample(method)).recording, name: "<img src=x>" };
-    const features = await bs.extractFeatures(recording),
-      result = bs.solveFeatures(features),
-      html = await bs.reportHtml(recording, { features, result });
+    const features = await bs.extractFeatures(recording);
+    const result = bs.solveFeatures(features);
+    const html = await bs.reportHtml(recording, { features, result });
     assert.doesNotMatch(
       html.replace(/base64,[^"]*/g, ""),
       /<script|src=x>|https?:|NaN|No solution/,
@@ -105,11 +109,12 @@ Deno.test("every method gives held-out errors and a report without scripts, in w
 
 Deno.test("printed targets are true to scale", async () => {
   for (const [method, count] of [["board", 1], ["trihedron", 1], ["pyramid", 3]] as const) {
-    const { svg, target } = bs.targetSheet(method, { squareSize: 0.06 }),
-      width = Number(/width="([\d.]+)mm"/.exec(svg)![1]);
+    const { svg, target } = bs.targetSheet(method, { squareSize: 0.06 });
+    const width = Number(/width="([\d.]+)mm"/.exec(svg)![1]);
     const { data, info } = await sharp(new TextEncoder().encode(svg), { density: 40 }).removeAlpha()
       .raw().toBuffer({ resolveWithObject: true });
-    const boards = bs.findChessboards({ ...info, channels: 3, data }), [{ corners, size }] = boards;
+    const boards = bs.findChessboards({ ...info, channels: 3, data });
+    const [{ corners, size }] = boards;
     assert.equal(boards.length, count);
     assertNear(
       bs.median(corners.slice(1).map((corner, k) => distance2(corner, corners[k]))) * width /
@@ -134,8 +139,8 @@ Deno.test("printed targets are true to scale", async () => {
 dataTest(
   "board-acfr-vlp16: halves agree within their uncertainty, and a square 5 % off is named",
   async () => {
-    const { recording } = await openData("board-acfr-vlp16"),
-      features = await bs.extractFeatures(recording);
+    const { recording } = await openData("board-acfr-vlp16");
+    const features = await bs.extractFeatures(recording);
     for (const halfOf of [(k) => k % 2, (k) => +(k >= 7)]) {
       const [a, b] = [0, 1].map((half) =>
         bs.solveFeatures(features, { frames: indices(14).filter((k) => halfOf(k) === half) })
@@ -160,8 +165,8 @@ dataTest(
   async () => {
     const { recording } = await openData("board-poor-intrinsics");
     assert.match(reasons(await bs.calibrate(recording)), /The intrinsics do not fit/);
-    const features = await bs.extractBoardFeatures(recording, { refineIntrinsics: true }),
-      { cameraFromLidar } = bs.solveBoard(features);
+    const features = await bs.extractBoardFeatures(recording, { refineIntrinsics: true });
+    const { cameraFromLidar } = bs.solveBoard(features);
     assertBelow(
       rms(planeDistances(bs.boardCorrespondences(bs.matchBoards(features)), cameraFromLidar)),
       0.025,

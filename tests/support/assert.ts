@@ -45,7 +45,8 @@ export function assertPose(
 /** Compares a problem's analytic Jacobian with central differences. */
 export function assertJacobian<State>(problem: LeastSquaresProblem<State>, state: State) {
   const evaluate = (at: State) => {
-    const residuals: number[] = [], rows: Map<number, number>[] = [];
+    const residuals: number[] = [];
+    const rows: Map<number, number>[] = [];
     problem.evaluate(at, (residual, columns, derivatives) => {
       assert.ok(columns.every((column, i) => i === 0 || column > columns[i - 1]), "columns ascend");
       residuals.push(residual);
@@ -53,7 +54,8 @@ export function assertJacobian<State>(problem: LeastSquaresProblem<State>, state
     });
     return { residuals, rows };
   };
-  const { rows } = evaluate(state), step = 1e-6;
+  const { rows } = evaluate(state);
+  const step = 1e-6;
   assert.ok(rows.length > 0);
   for (let column = 0; column < problem.size; column++) {
     const [after, before] = [step, -step].map((amount) =>

@@ -21,7 +21,9 @@ export async function openPage({ dark = false } = {}) {
     viewport: { width: 1280, height: 900 },
     colorScheme: dark ? "dark" : "light",
   });
-  const page = await context.newPage(), errors: string[] = [], outside: string[] = [];
+  const page = await context.newPage();
+  const errors: string[] = [];
+  const outside: string[] = [];
   page.setDefaultTimeout(180_000);
   page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
   page.on("pageerror", (error) => errors.push(error.message));

@@ -20,8 +20,8 @@ async function check(program: string, args: string[]) {
 
 /** The interpreter of a private environment that has the packages. */
 export async function pythonWith(...packages: (keyof typeof VERSIONS)[]) {
-  const prefix = projectPath(".local", "peers"),
-    python = join(prefix, Deno.build.os === "windows" ? "Scripts" : "bin", "python");
+  const prefix = projectPath(".local", "peers");
+  const python = join(prefix, Deno.build.os === "windows" ? "Scripts" : "bin", "python");
   await Deno.mkdir(projectPath(".local"), { recursive: true });
   // Test files run side by side.
   using lock = await Deno.open(`${prefix}.lock`, { create: true, write: true });

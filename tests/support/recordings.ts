@@ -25,7 +25,8 @@ export function blank({ width, height }: { width: number; height: number }): bs.
 
 /** A method's example and its true pose. */
 export async function openExample(method: bs.Method) {
-  const folder = bs.exampleFolder(method), recording = await bs.openRecording(folder);
+  const folder = bs.exampleFolder(method);
+  const recording = await bs.openRecording(folder);
   return { recording, reference: (await bs.readReference(folder))! };
 }
 

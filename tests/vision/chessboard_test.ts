@@ -38,7 +38,8 @@ const fisheye: bs.Camera = {
 const scenes = { plain: {}, dark: { image: { exposure: 0.1 } }, fisheye: { camera: fisheye } };
 for (const [name, options] of Object.entries(scenes)) {
   Deno.test(`a ${name} board of unknown size is found to a fraction of a pixel`, async () => {
-    const { image, camera, truth } = await photograph(options), boards = bs.findChessboards(image);
+    const { image, camera, truth } = await photograph(options);
+    const boards = bs.findChessboards(image);
     assert.deepEqual(boards.map(({ size }) => size), [[8, 6]]);
     assertBelow(bs.median(misses(boards[0].corners, truth)), 0.1);
     const found = bs.estimateBoardPose(camera, bs.cornerMatches(boards[0], 0.09));
@@ -47,7 +48,9 @@ for (const [name, options] of Object.entries(scenes)) {
 }
 
 Deno.test("a partly hidden board keeps its visible corners", async () => {
-  const { image, truth } = await photograph(), [u, v] = truth[0], data = image.data.slice();
+  const { image, truth } = await photograph();
+  const [u, v] = truth[0];
+  const data = image.data.slice();
   for (let i = 0; i < data.length / 3; i++) {
     if (Math.hypot(i % image.width - u, i / image.width - v) < 70) data.fill(120, 3 * i, 3 * i + 3);
   }
@@ -87,8 +90,8 @@ async function samples(folder: string) {
 }
 
 dataTest("all 26 OpenCV stereo boards are found, within 0.15 px of OpenCV's corners", async () => {
-  const { at, found } = await samples("opencv-stereo"),
-    expected = readJson(at("opencv_corners.json"));
+  const { at, found } = await samples("opencv-stereo");
+  const expected = readJson(at("opencv_corners.json"));
   assert.equal(found.length, 26);
   assertBelow(
     bs.median(found.flatMap(({ name, boards }) => {

@@ -19,8 +19,8 @@ const PLAIN: bs.Camera = {
 };
 
 function boardsOf(camera: bs.Camera, pixelNoise: number, count = 12) {
-  const setup = bs.setupFor("planar board", { camera, pixelNoise, distances: [1, 2] }),
-    random = new bs.Random();
+  const setup = bs.setupFor("planar board", { camera, pixelNoise, distances: [1, 2] });
+  const random = new bs.Random();
   return bs.randomPoses(setup, count, random).map((pose) =>
     seeBoard(setup, { pose, points: latticeOf([8, 6], 0.09) }, random)
   );
@@ -52,8 +52,8 @@ Deno.test("only the terms that the corners support are estimated, with an honest
 
 Deno.test("the intrinsics' Jacobian matches differences, for both models", () => {
   for (const [model, extra] of [["pinhole", ["p1", "p2"]], ["fisheye", ["k4"]]] as const) {
-    const camera = { ...PLAIN, model, distortion: [-0.1, 0.02, 0.001, 0.002] },
-      boards = boardsOf(camera, 0.3, 1);
+    const camera = { ...PLAIN, model, distortion: [-0.1, 0.02, 0.001, 0.002] };
+    const boards = boardsOf(camera, 0.3, 1);
     assertJacobian(
       intrinsicsProblem(boards.map(({ corners }) => corners), [
         "focal",
@@ -74,7 +74,8 @@ Deno.test("the intrinsics' Jacobian matches differences, for both models", () =>
 });
 
 dataTest("OpenCV's left photos give a focal length of 532.8 px", async () => {
-  const folder = dataPath("samples", "chessboards", "opencv-stereo"), views = [];
+  const folder = dataPath("samples", "chessboards", "opencv-stereo");
+  const views = [];
   for (const name of readdirSync(folder).filter((name) => /^left.*jpg$/.test(name))) {
     views.push(
       bs.cornerMatches(bs.findChessboards(await bs.readImage(join(folder, name)))[0], 0.025),

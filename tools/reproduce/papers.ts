@@ -4,22 +4,25 @@ import {
   boardPoseCountStudy,
   boardScaleStudy,
   boardStereoStudy,
-} from "../../lib/experiments/board.ts";
+} from "../../lib/studies/board/experiments.ts";
 import {
   pyramidFrameStudy,
   pyramidIncrementStudy,
   pyramidNoiseStudy,
-} from "../../lib/experiments/pyramid.ts";
+} from "../../lib/studies/pyramid/experiments.ts";
 import {
   stripeNoiseStudy,
   stripeStabilityStudy,
   stripeStereoStudy,
-} from "../../lib/experiments/stripe.ts";
-import { averages, type Sample } from "../../lib/experiments/study.ts";
-import { TRIHEDRON_PUBLISHED, trihedronPlacementStudy } from "../../lib/experiments/trihedron.ts";
+} from "../../lib/studies/stripe/experiments.ts";
+import { averages, type Sample } from "../../lib/studies/study.ts";
+import {
+  TRIHEDRON_PUBLISHED,
+  trihedronPlacementStudy,
+} from "../../lib/studies/trihedron/experiments.ts";
 import { degrees } from "../../lib/geometry/angle.ts";
-import { WorkerPool } from "../../lib/io/pool.ts";
-import type { Variant } from "../../lib/methods/estimate.ts";
+import { WorkerPool } from "../../lib/workers/pool.ts";
+import type { Variant } from "../../lib/recording/estimate.ts";
 import { TRIHEDRON_STEPS } from "../../lib/methods/trihedron/paper.ts";
 
 export interface PaperRow {
@@ -58,7 +61,8 @@ function row(
 }
 
 async function board(pool: WorkerPool): Promise<PaperRow[]> {
-  const rows: PaperRow[] = [], all = indices(10).map((k) => k + 1);
+  const rows: PaperRow[] = [];
+  const all = indices(10).map((k) => k + 1);
   for (const centimetres of [1, 2, 3]) {
     const counts = centimetres === 3 ? all : [1];
     const samples = averages(
@@ -155,16 +159,16 @@ async function trihedron(pool: WorkerPool): Promise<PaperRow[]> {
 }
 
 async function pyramid(pool: WorkerPool): Promise<PaperRow[]> {
-  const full = { trials: 300, bound: true },
-    means = (samples: readonly Sample[]): Sample[] => averages(samples, "mean");
+  const full = { trials: 300, bound: true };
+  const means = (samples: readonly Sample[]): Sample[] => averages(samples, "mean");
   const ranges = means(
     await pool.study(pyramidNoiseStudy, { ...full, noise: "range", levels: [25] }),
   );
   const pixels = means(
     await pool.study(pyramidNoiseStudy, { ...full, noise: "pixel", levels: [1] }),
   );
-  const frames = means(await pool.study(pyramidFrameStudy, { counts: [9], trials: 40 })),
-    steps = await pool.study(pyramidIncrementStudy, { trials: 12 });
+  const frames = means(await pool.study(pyramidFrameStudy, { counts: [9], trials: 40 }));
+  const steps = await pool.study(pyramidIncrementStudy, { trials: 12 });
   const increments = (wanted: Variant): string => {
     const miss = (key: "shift (mm)" | "turn (°)", truth: number): string =>
       mean(

@@ -2,16 +2,16 @@
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { showProgress } from "../../lib/cli/command.ts";
-import { attempt } from "../../lib/display/cards.ts";
+import { attempt } from "../../lib/figures/cards.ts";
 import { spreadOf } from "../../lib/estimation/covariance.ts";
 import { degrees } from "../../lib/geometry/angle.ts";
 import { poseDelta, poseError } from "../../lib/geometry/transform.ts";
 import { CATALOGUE, downloadDataset } from "../../lib/io/catalogue.ts";
-import { readExtrinsic } from "../../lib/io/extrinsic.ts";
-import { openRecording, readReference } from "../../lib/io/recording.ts";
+import { readExtrinsic } from "../../lib/io/calibration/extrinsic.ts";
+import { openRecording, readReference } from "../../lib/io/stored/recording.ts";
 import { extractRoadFeatures } from "../../lib/methods/road/extract.ts";
 import { solveRoad } from "../../lib/methods/road/solve.ts";
-import { calibrate } from "../../lib/quality/calibrate.ts";
+import { calibrate } from "../../lib/calibrate.ts";
 import type { Result } from "../../lib/quality/result.ts";
 import { formatPoseError } from "../../lib/quality/summary.ts";
 import type { PaperRow } from "./papers.ts";
@@ -36,9 +36,10 @@ async function folders(): Promise<string[]> {
 export async function recordingRows(): Promise<Record<string, string>[]> {
   const rows: Record<string, string>[] = [];
   for (const folder of await folders()) {
-    const recording = await openRecording(folder), reference = await readReference(folder);
-    const best = await calibrate(recording),
-      paper = await attempt(() => calibrate(recording, { variant: "paper" }));
+    const recording = await openRecording(folder);
+    const reference = await readReference(folder);
+    const best = await calibrate(recording);
+    const paper = await attempt(() => calibrate(recording, { variant: "paper" }));
     const miss = ({ cameraFromLidar }: Result): string =>
       reference ? formatPoseError(poseError(cameraFromLidar, reference)) : "no reference";
     rows.push({
@@ -58,8 +59,8 @@ export async function recordingRows(): Promise<Record<string, string>[]> {
 export async function roadRows(): Promise<PaperRow[]> {
   const folder = await attempt(() => downloadDataset("road-kitti", { onProgress: showProgress }));
   if (typeof folder !== "string") return [];
-  const reference = await readExtrinsic(join(folder, "training", "calib", "000001.txt")),
-    features = await extractRoadFeatures(await openRecording(folder));
+  const reference = await readExtrinsic(join(folder, "training", "calib", "000001.txt"));
+  const features = await extractRoadFeatures(await openRecording(folder));
   const [paper, best] = (["paper", "best"] as const).map((variant) => {
     const [pitch, yaw, roll] = poseDelta(
       reference,

@@ -3,8 +3,15 @@
 import * as THREE from "three";
 import { Random } from "../../estimation/random.ts";
 import { dot, type Vec2, type Vec3 } from "../../geometry/vector.ts";
-import { colorRange, COLORS, DIVERGING, type Ramp, rampColor, SEQUENTIAL } from "../colors.ts";
-import type { CloudLayer, Coloring } from "../figure.ts";
+import {
+  colorRange,
+  COLORS,
+  DIVERGING,
+  type Ramp,
+  rampColor,
+  SEQUENTIAL,
+} from "../../figures/colors.ts";
+import type { CloudLayer, Coloring } from "../../figures/figure.ts";
 
 export type Drawn =
   | THREE.Points<THREE.BufferGeometry, THREE.PointsMaterial>
@@ -16,7 +23,8 @@ export const MOVING_POINTS = 60_000;
 
 /** An order in which any first part is a fair sample. */
 function shuffled(count: number): Uint32Array {
-  const order = new Uint32Array(count), random = new Random();
+  const order = new Uint32Array(count);
+  const random = new Random();
   for (let i = 0; i < count; i++) {
     const j = random.integer(i + 1);
     order[i] = order[j];
@@ -91,9 +99,10 @@ export function colorLayers(
   const ends = coloring === "camera image"
     ? []
     : parts.flatMap(({ values }) => values?.length ? colorRange(values) : []);
-  const isSigned = coloring === "residual", ramp = isSigned ? DIVERGING : SEQUENTIAL;
-  const high = Math.max(...isSigned ? ends.map(Math.abs) : ends),
-    low = isSigned ? -high : Math.min(...ends);
+  const isSigned = coloring === "residual";
+  const ramp = isSigned ? DIVERGING : SEQUENTIAL;
+  const high = Math.max(...isSigned ? ends.map(Math.abs) : ends);
+  const low = isSigned ? -high : Math.min(...ends);
   const table = Array.from({ length: 256 }, (_, i) => rampColor(ramp, i / 255));
   for (const { values, colors } of parts) {
     if (!values) colors.array.fill(90);

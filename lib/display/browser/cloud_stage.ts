@@ -8,7 +8,7 @@ import * as THREE from "three";
 // @ts-types="@types/three/examples/jsm/controls/OrbitControls.d.ts"
 import { OrbitControls } from "three/examples/jsm/controls/OrbitControls.js";
 import type { Vec3 } from "../../geometry/vector.ts";
-import type { CloudView } from "../figure.ts";
+import type { CloudView } from "../../figures/figure.ts";
 import { MOVING_POINTS } from "./cloud_layers.ts";
 import { fitCanvas, oncePerFrame } from "./dom.ts";
 
@@ -67,11 +67,12 @@ export class CloudStage {
   }
 
   draw(): void {
-    const { canvas } = this, camera = this.#camera;
+    const { canvas } = this;
+    const camera = this.#camera;
     if (!fitCanvas(canvas)) return;
-    const { width, height } = canvas,
-      renderer = sharedRenderer(),
-      reach = this.#controls.getDistance();
+    const { width, height } = canvas;
+    const renderer = sharedRenderer();
+    const reach = this.#controls.getDistance();
     Object.assign(camera, { aspect: width / height, near: reach / 100, far: reach * 300 })
       .updateProjectionMatrix();
     for (const child of this.scene.children) {
@@ -102,12 +103,14 @@ export class CloudStage {
 
   /** The visible point nearest to a click, if one is within a few pixels. */
   pick({ offsetX, offsetY }: MouseEvent): Vec3 | undefined {
-    const { clientWidth, clientHeight } = this.canvas, point = new THREE.Vector3();
-    let nearest: Vec3 | undefined, least = 10 ** 2;
+    const { clientWidth, clientHeight } = this.canvas;
+    const point = new THREE.Vector3();
+    let nearest: Vec3 | undefined;
+    let least = 10 ** 2;
     for (const child of this.scene.children) {
       if (!(child instanceof THREE.Points) || !child.visible) continue;
-      const { array } = child.geometry.getAttribute("position"),
-        planes: THREE.Plane[] = child.material.clippingPlanes ?? [];
+      const { array } = child.geometry.getAttribute("position");
+      const planes: THREE.Plane[] = child.material.clippingPlanes ?? [];
       for (let i = 0; i < array.length; i += 3) {
         point.fromArray(array, i);
         const place = planes.every((plane) => plane.distanceToPoint(point) >= 0) &&

@@ -1,7 +1,7 @@
 /// <reference lib="dom" />
 /** The point-cloud viewer: its stage, and the switches, legend and crop box around it. */
 import type { Vec3 } from "../../geometry/vector.ts";
-import type { CloudLayer, CloudView, Coloring } from "../figure.ts";
+import type { CloudLayer, CloudView, Coloring } from "../../figures/figure.ts";
 import { buildLayer, colorLayers, type Drawn, takesColoring } from "./cloud_layers.ts";
 import { CloudStage } from "./cloud_stage.ts";
 import { CropBox } from "./crop_box.ts";
@@ -10,12 +10,19 @@ import { box, checkbox, element, legend, select, type View, watchSize } from "./
 const COLORINGS: readonly Coloring[] = ["height", "intensity", "ring", "residual", "camera image"];
 
 export function cloudView(): View<CloudView> {
-  const title = box("bs-title"), canvas = element("canvas"), frame = box("bs-stage", canvas);
-  const coloringBar = box("bs-bar"), switches = box("bs-bar"), key = element("span");
-  const readout = element("output", { className: "bs-picked" }),
-    isShown = new Map<string, boolean>();
-  let stage: CloudStage | undefined, layers: { layer: CloudLayer; drawn: Drawn }[] = [];
-  let figure: CloudView, coloring: Coloring | undefined, picked: Vec3 | undefined;
+  const title = box("bs-title");
+  const canvas = element("canvas");
+  const frame = box("bs-stage", canvas);
+  const coloringBar = box("bs-bar");
+  const switches = box("bs-bar");
+  const key = element("span");
+  const readout = element("output", { className: "bs-picked" });
+  const isShown = new Map<string, boolean>();
+  let stage: CloudStage | undefined;
+  let layers: { layer: CloudLayer; drawn: Drawn }[] = [];
+  let figure: CloudView;
+  let coloring: Coloring | undefined;
+  let picked: Vec3 | undefined;
   frame.style.height = "420px";
 
   const refresh = (): void => {
@@ -42,7 +49,8 @@ export function cloudView(): View<CloudView> {
       drawn.material.dispose();
     }
   };
-  const crop = new CropBox(refresh), stopWatching = watchSize(frame, () => stage?.draw());
+  const crop = new CropBox(refresh);
+  const stopWatching = watchSize(frame, () => stage?.draw());
   const cropSwitch = checkbox(
     "crop box",
     false,

@@ -3,7 +3,7 @@
 // @ts-types="@types/three"
 import * as THREE from "three";
 import type { Vec3 } from "../../geometry/vector.ts";
-import { COLORS } from "../colors.ts";
+import { COLORS } from "../../figures/colors.ts";
 import { box, copyable, element } from "./dom.ts";
 
 export class CropBox {

@@ -1,6 +1,6 @@
 /// <reference lib="dom" />
 /** The small pieces that the viewers are built from. Strings always go in as text. */
-import { css, type Ramp } from "../colors.ts";
+import { css, type Ramp } from "../../figures/colors.ts";
 
 /** A drawn figure that can be given a new one of its kind. */
 export interface View<Shown> {
@@ -83,7 +83,8 @@ export function rangeInput(
 
 /** Text that selects whole on a click, with a button that copies it. */
 export function copyable(): { root: HTMLElement; set(text: string): void } {
-  const code = element("code"), button = element("button", { type: "button" }, "Copy");
+  const code = element("code");
+  const button = element("button", { type: "button" }, "Copy");
   button.onclick = async () => {
     getSelection()?.selectAllChildren(code);
     // Without a secure context there is no clipboard, and the selection is left for the keyboard.
@@ -103,7 +104,8 @@ export function copyable(): { root: HTMLElement; set(text: string): void } {
 }
 
 export function legend(ramp: Ramp, [low, high]: readonly number[], unit: string): HTMLElement {
-  const bar = element("i"), text = (value: number): string => `${+value.toPrecision(3)}`;
+  const bar = element("i");
+  const text = (value: number): string => `${+value.toPrecision(3)}`;
   bar.style.background = `linear-gradient(to right, ${ramp.map(css).join(",")})`;
   return box("bs-legend", text(low), bar, `${text(high)} ${unit}`);
 }

@@ -1,7 +1,7 @@
 /// <reference lib="dom" />
 /** An explorer in the page: its controls, its worker and its output. */
 import { formatOptions, valuesOf } from "../controls.ts";
-import type { Control, Explorer, Figure } from "../figure.ts";
+import type { Control, Explorer, Figure } from "../../figures/figure.ts";
 import { box, checkbox, copyable, rangeInput, select, type View } from "./dom.ts";
 import type { ExplorerReply, ExplorerRequest } from "./worker.ts";
 
@@ -37,10 +37,14 @@ function controlFor(control: Control, changed: (control: Control) => void): HTML
 
 /** One run is under way at a time, and changes made meanwhile are merged into the next. */
 export function explorerView(output: View<Figure>): View<Explorer> {
-  const title = box("bs-title"), bar = box("bs-bar"), options = copyable();
+  const title = box("bs-title");
+  const bar = box("bs-bar");
+  const options = copyable();
   const root = box("bs-panel bs-explorer", title, bar, options.root, box("bs-output", output.root));
-  let figure: Explorer, controls: Record<string, Control> = {};
-  let worker: Worker | undefined, isStale = false;
+  let figure: Explorer;
+  let controls: Record<string, Control> = {};
+  let worker: Worker | undefined;
+  let isStale = false;
 
   const ask = (): Promise<ExplorerReply> =>
     new Promise((resolve) => {

@@ -1,7 +1,7 @@
 /// <reference lib="dom" />
 /** Draws any figure, keeping a view, with its zoom and its switches, while the kind stays the same. */
 import { messageOf } from "../../errors.ts";
-import type { Card, Figure, Group } from "../figure.ts";
+import type { Card, Figure, Group } from "../../figures/figure.ts";
 import { cardHtml, staticCards } from "../static.ts";
 import { cloudView } from "./cloud_view.ts";
 import { box, type View } from "./dom.ts";
@@ -15,7 +15,8 @@ function cardView(): View<Card> {
 }
 
 function groupView(): View<Group> {
-  const root = box("bs-group"), views: View<Figure>[] = [];
+  const root = box("bs-group");
+  const views: View<Figure>[] = [];
   return {
     root,
     async update({ figures }: Group): Promise<void> {
@@ -46,7 +47,8 @@ export function figureView(): View<Figure> {
     explorer: () => explorerView(figureView()),
   };
   const root = box("bs-figure");
-  let kind: Figure["figure"] | undefined, view: View<Figure> | undefined;
+  let kind: Figure["figure"] | undefined;
+  let view: View<Figure> | undefined;
   return {
     root,
     async update(figure: Figure): Promise<void> {

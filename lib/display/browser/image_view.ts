@@ -2,8 +2,8 @@
 /** An image with marks; and with a projected cloud, a wipe and sliders that nudge the pose. */
 import { radians } from "../../geometry/angle.ts";
 import { perturb, toMatrix } from "../../geometry/transform.ts";
-import { SEQUENTIAL } from "../colors.ts";
-import type { ImageMarks, ImageView } from "../figure.ts";
+import { SEQUENTIAL } from "../../figures/colors.ts";
+import type { ImageMarks, ImageView } from "../../figures/figure.ts";
 import { overlayPoints } from "../overlay_points.ts";
 import {
   box,
@@ -25,8 +25,8 @@ function bitmapOf(image: ImageView["image"]): Promise<ImageBitmap> {
   if ("jpeg" in image) {
     return createImageBitmap(new Blob([image.jpeg.slice()], { type: "image/jpeg" }));
   }
-  const { width, height, channels, data } = image,
-    rgba = new Uint8ClampedArray(4 * width * height).fill(255);
+  const { width, height, channels, data } = image;
+  const rgba = new Uint8ClampedArray(4 * width * height).fill(255);
   for (let i = 0; i < width * height; i++) {
     for (let c = 0; c < 3; c++) rgba[4 * i + c] = data[channels * i + c % channels];
   }
@@ -69,19 +69,26 @@ function nudgeSliders(changed: (nudge: readonly number[]) => void): HTMLElement[
 }
 
 export function imageView(): View<ImageView> {
-  const title = box("bs-title"), canvas = element("canvas"), stage = box("bs-stage", canvas);
-  const switches = box("bs-bar"), pose = copyable(), hidden = new Set<string>();
-  let figure: ImageView, bitmap: ImageBitmap | undefined, wipe = 0;
-  let nudge: readonly number[] = [0, 0, 0, 0, 0, 0],
-    before: ImageMarks[] = [],
-    after: ImageMarks[] = [];
+  const title = box("bs-title");
+  const canvas = element("canvas");
+  const stage = box("bs-stage", canvas);
+  const switches = box("bs-bar");
+  const pose = copyable();
+  const hidden = new Set<string>();
+  let figure: ImageView;
+  let bitmap: ImageBitmap | undefined;
+  let wipe = 0;
+  let nudge: readonly number[] = [0, 0, 0, 0, 0, 0];
+  let before: ImageMarks[] = [];
+  let after: ImageMarks[] = [];
 
   const draw = (): void => {
     if (!bitmap || !fitCanvas(canvas)) return;
-    const context = canvas.getContext("2d")!, { width, height } = bitmap;
-    const gain = view.zoom * canvas.width / width,
-      dot = devicePixelRatio / gain,
-      split = wipe * canvas.width;
+    const context = canvas.getContext("2d")!;
+    const { width, height } = bitmap;
+    const gain = view.zoom * canvas.width / width;
+    const dot = devicePixelRatio / gain;
+    const split = wipe * canvas.width;
     const layer = (left: number, right: number, paint: () => void): void => {
       context.save();
       context.beginPath();
@@ -118,9 +125,9 @@ export function imageView(): View<ImageView> {
       context.fillText(text, split, 18 * devicePixelRatio);
     }
   };
-  const redraw = oncePerFrame(draw),
-    view = panZoom(canvas, redraw),
-    stopWatching = watchSize(stage, draw);
+  const redraw = oncePerFrame(draw);
+  const view = panZoom(canvas, redraw);
+  const stopWatching = watchSize(stage, draw);
 
   /** Projects the cloud, and gives the legend of its colours. */
   const project = (): HTMLElement[] => {
@@ -138,7 +145,8 @@ export function imageView(): View<ImageView> {
     );
     return [legend(SEQUENTIAL.toReversed(), start.range, "m from the camera")];
   };
-  const wiper = box("bs-bar"), reproject = oncePerFrame(() => project() && draw());
+  const wiper = box("bs-bar");
+  const reproject = oncePerFrame(() => project() && draw());
   const sliders = box(
     "bs-bar",
     ...nudgeSliders((values) => {
@@ -173,7 +181,8 @@ export function imageView(): View<ImageView> {
           }),
         );
       }
-      const fresh = await bitmapOf(next.image), { width, height } = fresh;
+      const fresh = await bitmapOf(next.image);
+      const { width, height } = fresh;
       bitmap?.close();
       [figure, bitmap] = [next, fresh];
       title.textContent = canvas.ariaLabel = next.title;

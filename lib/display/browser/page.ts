@@ -3,7 +3,7 @@
  * The page's entry point. It defines `<boresight-figure>`, so a figure comes alive whenever both it
  * and this script are in the page, in either order, and needs no script of its own.
  */
-import type { Figure } from "../figure.ts";
+import type { Figure } from "../../figures/figure.ts";
 import { unpack } from "../wire.ts";
 import { element, type View } from "./dom.ts";
 import { figureView } from "./figure_view.ts";
@@ -14,7 +14,8 @@ class FigureElement extends HTMLElement {
 
   async connectedCallback(): Promise<void> {
     if (this.#view) return;
-    const view = this.#view = figureView(), figure = await unpack(this.dataset.figure!) as Figure;
+    const view = this.#view = figureView();
+    const figure = await unpack(this.dataset.figure!) as Figure;
     if (view !== this.#view) return;
     this.classList.add("mathjax_ignore");
     this.replaceChildren(view.root);

@@ -2,8 +2,8 @@
 /** Draws a plot with Plotly. */
 import untyped from "plotly.js-dist";
 import { extent } from "../../estimation/statistics.ts";
-import { css, PALETTE, SEQUENTIAL } from "../colors.ts";
-import type { Axis, Plot, Series } from "../figure.ts";
+import { css, PALETTE, SEQUENTIAL } from "../../figures/colors.ts";
+import type { Axis, Plot, Series } from "../../figures/figure.ts";
 import { box, type View, watchSize } from "./dom.ts";
 
 /** The package has no types; this is the part in use. */
@@ -26,7 +26,8 @@ function plain(text: string): string {
 }
 
 function trace(series: Series, position: number): object {
-  const color = series.color ?? PALETTE[position % PALETTE.length], name = plain(series.name);
+  const color = series.color ?? PALETTE[position % PALETTE.length];
+  const name = plain(series.name);
   const gaps = (values: readonly (number | string)[] = []): (number | string | null)[] =>
     values.map((value) =>
       typeof value === "string" ? plain(value) : Number.isFinite(value) ? value : null
@@ -97,11 +98,13 @@ function categories(values: readonly (number | string)[]): object {
 }
 
 export function plotView(): View<Plot> {
-  const title = box("bs-title"), stage = box("bs-plot");
+  const title = box("bs-title");
+  const stage = box("bs-plot");
   let shown: Plot | undefined;
   const draw = async (): Promise<void> => {
     if (!shown || stage.clientWidth === 0) return;
-    const { series, x, y, equalAxes } = shown, styles = new Set(series.map((one) => one.style));
+    const { series, x, y, equalAxes } = shown;
+    const styles = new Set(series.map((one) => one.style));
     const xs = series.flatMap((one) => one.x);
     await Plotly.react(stage, series.map(trace), {
       width: stage.clientWidth,

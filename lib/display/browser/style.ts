@@ -1,5 +1,5 @@
 /** The figures' look. Text inherits its colour and lines are translucent gray, to suit any theme. */
-import { COLORS } from "../colors.ts";
+import { COLORS } from "../../figures/colors.ts";
 
 export const STYLE = `
 boresight-figure { display: block; }

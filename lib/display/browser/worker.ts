@@ -1,6 +1,6 @@
 /** The worker behind an explorer. It keeps the data, so that each change sends only the values. */
 import { messageOf } from "../../errors.ts";
-import type { Figure } from "../figure.ts";
+import type { Figure } from "../../figures/figure.ts";
 import { runExplorer } from "../run_explorer.ts";
 
 export interface ExplorerRequest {

@@ -3,7 +3,7 @@
 import lz4 from "lz4js";
 import bzip from "seek-bzip";
 import { decompress as unzstd } from "fzstd";
-import { viewOf } from "../columns.ts";
+import { viewOf } from "../clouds/columns.ts";
 import { checkedSize } from "./container.ts";
 
 type Decompress = (bytes: Uint8Array, size: number | bigint) => Uint8Array;

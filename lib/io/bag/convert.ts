@@ -3,11 +3,11 @@ import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type Scan, scanFromBeams } from "../../lidar/scan.ts";
 import { blurRegion, type Image } from "../../vision/image.ts";
-import { checkPointCount, type CloudFile, cloudFromFields } from "../cloud_fields.ts";
-import { type NumberType, readColumn, sizeOf, viewOf } from "../columns.ts";
-import { decodeImage, toEightBits } from "../image.ts";
-import { toCamera } from "../intrinsics.ts";
-import { quote } from "../text.ts";
+import { checkPointCount, type CloudFile, cloudFromFields } from "../clouds/cloud_fields.ts";
+import { type NumberType, readColumn, sizeOf, viewOf } from "../clouds/columns.ts";
+import { decodeImage, toEightBits } from "../images/image.ts";
+import { toCamera } from "../calibration/intrinsics.ts";
+import { quote } from "../text/text.ts";
 import type {
   CameraMessage,
   CloudMessage,
@@ -44,9 +44,9 @@ export function cloudOf(message: CloudMessage, name: string): CloudFile {
   }
   checkPointCount(width * height, name);
   return cloudFromFields(fields.map((field) => field.name), (k) => {
-    const { offset, datatype } = fields[k],
-      type = FIELD_TYPES[datatype - 1],
-      values = new Float64Array(width * height);
+    const { offset, datatype } = fields[k];
+    const type = FIELD_TYPES[datatype - 1];
+    const values = new Float64Array(width * height);
     if (!type || offset + sizeOf(type) > stride) {
       throw new InputError(
         name,
@@ -111,14 +111,16 @@ function rawImage(
       `its encoding is ${quote(encoding)}; mono, rgb, bgr, Bayer and YUV 4:2:2 are read`,
     );
   }
-  const [, size, order] = layout, stride = Math.max(step, width * size);
+  const [, size, order] = layout;
+  const stride = Math.max(step, width * size);
   if (width * height === 0 || stride * height > data.length) {
     throw new InputError(
       name,
       `promises ${width}×${height} pixels of ${encoding}, and holds ${data.length} bytes`,
     );
   }
-  const view = viewOf(data), channels = order.length === 3 ? 3 : 1;
+  const view = viewOf(data);
+  const channels = order.length === 3 ? 3 : 1;
   const pixels = new (order.length > 0 ? Uint8Array : Uint16Array)(width * height * channels);
   for (let y = 0, i = 0; y < height; y++) {
     for (let at = y * stride, end = at + width * size; at < end; at += size) {

@@ -29,12 +29,12 @@ export function openDb3(path: string): Container {
       try {
         // In the order stored: sorting by time would copy every message first.
         const rows = database.prepare(
-            `SELECT messages.id, name, serialization_format AS encoding, timestamp / 1e9 AS time
+          `SELECT messages.id, name, serialization_format AS encoding, timestamp / 1e9 AS time
            FROM messages CROSS JOIN topics ON topics.id = topic_id WHERE name IN (${
-              [...topics].map(() => "?")
-            })`,
-          ).all(...topics),
-          payload = database.prepare("SELECT data FROM messages WHERE id = ?");
+            [...topics].map(() => "?")
+          })`,
+        ).all(...topics);
+        const payload = database.prepare("SELECT data FROM messages WHERE id = ?");
         for (const { id, name, encoding, time } of rows) {
           // The collector does not count SQLite's buffers, and would let them pile up. It counts a copy.
           const data = (payload.get(id)!.data as Uint8Array).slice();

@@ -13,8 +13,8 @@ async function* stream(
   size: number,
 ): AsyncIterable<StoredMessage & { type: string }> {
   const reader = new McapStreamReader({ decompressHandlers: DECOMPRESS });
-  const types = new Map<number, string>(),
-    channels = new Map<number, { topic: string; schemaId: number; messageEncoding: string }>();
+  const types = new Map<number, string>();
+  const channels = new Map<number, { topic: string; schemaId: number; messageEncoding: string }>();
   for (let offset = 0; offset < size && !reader.done(); offset += BLOCK) {
     reader.append(await readPart(path, offset, BLOCK));
     for (let record; (record = reader.nextRecord());) {
@@ -43,8 +43,8 @@ async function indexedTopics(path: string, size: number): Promise<Topic[] | unde
     size: () => Promise.resolve(BigInt(size)),
     read: (offset: bigint, length: bigint) => readPart(path, Number(offset), Number(length)),
   };
-  const index = await McapIndexedReader.Initialize({ readable }).catch(() => undefined),
-    counts = index?.statistics?.channelMessageCounts;
+  const index = await McapIndexedReader.Initialize({ readable }).catch(() => undefined);
+  const counts = index?.statistics?.channelMessageCounts;
   if (!counts?.size) return undefined;
   return [...index!.channelsById.values()].map(({ id, topic, schemaId }) => (
     {
@@ -58,7 +58,8 @@ async function indexedTopics(path: string, size: number): Promise<Topic[] | unde
 export function openMcap(path: string, size: number): Container {
   return {
     async topics(): Promise<Topic[]> {
-      const indexed = await indexedTopics(path, size), counted = new Map<string, Topic>();
+      const indexed = await indexedTopics(path, size);
+      const counted = new Map<string, Topic>();
       if (indexed) return indexed;
       for await (const { topic: name, type } of stream(path, size)) {
         counted.set(name, { name, type, count: (counted.get(name)?.count ?? 0) + 1 });

@@ -2,7 +2,7 @@
 import { parse } from "@foxglove/rosmsg";
 import { MessageReader as Ros1Reader } from "@foxglove/rosmsg-serialization";
 import { MessageReader as CdrReader } from "@foxglove/rosmsg2-serialization";
-import { quote } from "../text.ts";
+import { quote } from "../text/text.ts";
 import { unpackMessage } from "./compression.ts";
 import type { StoredMessage } from "./container.ts";
 
@@ -110,7 +110,7 @@ export function decodeMessage(
     );
   }
   // The readers trust lengths, and would read on into whatever shares the buffer.
-  const bytes = unpackMessage(data),
-    own = bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
+  const bytes = unpackMessage(data);
+  const own = bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
   return { kind, ...readers.get(key)!.readMessage(own) as object } as SensorMessage;
 }

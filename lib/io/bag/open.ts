@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { BoresightError, InputError, messageOf } from "../../errors.ts";
 import { sum } from "../../estimation/statistics.ts";
 import { exists, readPart } from "../files.ts";
-import { inNaturalOrder, quote } from "../text.ts";
+import { inNaturalOrder, quote } from "../text/text.ts";
 import type { Container, Topic } from "./container.ts";
 import type { SensorMessage } from "./messages.ts";
 
@@ -50,7 +50,8 @@ async function openFile(
   path: string,
 ): Promise<{ file: string; container: Container; topics: Topic[] }> {
   try {
-    const format = await formatOf(path), { size } = await Deno.stat(path);
+    const format = await formatOf(path);
+    const { size } = await Deno.stat(path);
     const container = format === "ros1"
       ? await (await import("./ros1.ts")).openRos1(path, size)
       : format === "mcap"
@@ -73,8 +74,8 @@ export async function openBag(path: string): Promise<Bag> {
         : "no such file",
     );
   }
-  const parts = await Promise.all(files.map(openFile)),
-    { decodeMessage, kindOf } = await import("./messages.ts");
+  const parts = await Promise.all(files.map(openFile));
+  const { decodeMessage, kindOf } = await import("./messages.ts");
   const topics = [...Map.groupBy(parts.flatMap((part) => part.topics), ({ name }) => name)].map((
     [name, own],
   ) => (
@@ -92,9 +93,9 @@ export async function openBag(path: string): Promise<Bag> {
       for (const { file, container } of parts) {
         try {
           for await (const stored of container.messages(new Set(wanted))) {
-            const { topic, time } = stored,
-              own = kinds.get(topic)!,
-              name = `${file} ${topic} #${own.count++}`;
+            const { topic, time } = stored;
+            const own = kinds.get(topic)!;
+            const name = `${file} ${topic} #${own.count++}`;
             const decode = (): SensorMessage => {
               try {
                 return decodeMessage(stored, own.kind);

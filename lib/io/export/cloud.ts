@@ -1,10 +1,10 @@
 /** A cloud in the colours of its image, as a file. */
 import { InputError } from "../../errors.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
-import { type Calibration, colorCloud } from "../../methods/fusion.ts";
+import { type Calibration, colorCloud } from "../../recording/fusion.ts";
 import type { Image } from "../../vision/image.ts";
-import { viewOf } from "../columns.ts";
-import { encodePcd } from "../pcd.ts";
+import { viewOf } from "../clouds/columns.ts";
+import { encodePcd } from "../clouds/pcd.ts";
 
 function encodePly({ count, positions }: PointCloud, rgb: Uint8Array): Uint8Array {
   const header = new TextEncoder().encode([
@@ -15,7 +15,8 @@ function encodePly({ count, positions }: PointCloud, rgb: Uint8Array): Uint8Arra
     ...["red", "green", "blue"].map((name) => `property uchar ${name}`),
     "end_header\n",
   ].join("\n"));
-  const bytes = new Uint8Array(header.length + 27 * count), view = viewOf(bytes);
+  const bytes = new Uint8Array(header.length + 27 * count);
+  const view = viewOf(bytes);
   bytes.set(header);
   for (let i = 0, at = header.length; i < count; i++, at += 27) {
     for (let k = 0; k < 3; k++) {

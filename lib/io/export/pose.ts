@@ -12,9 +12,9 @@ import {
   type Transform,
 } from "../../geometry/transform.ts";
 import type { Vec3 } from "../../geometry/vector.ts";
-import type { Calibration } from "../../methods/fusion.ts";
+import type { Calibration } from "../../recording/fusion.ts";
 import { OPTICAL_FROM_BODY } from "../../simulation/rig.ts";
-import { quote } from "../text.ts";
+import { quote } from "../text/text.ts";
 
 /** What `exportPose` can write. */
 export const POSE_FORMATS = [
@@ -76,7 +76,8 @@ function ros(
   pose: CameraFromLidar,
   { lidarFrame, cameraFrame }: Required<FrameNames>,
 ): string[] {
-  const { rotation, translation } = invert(pose), quaternion = quaternionFromRotation(rotation);
+  const { rotation, translation } = invert(pose);
+  const quaternion = quaternionFromRotation(rotation);
   const each = (values: readonly number[], before: string, after: string): string[] =>
     values.map((value, i) => `${before}${"xyzw"[i]}${after}${numbers([value])}`);
   if (format === "ros2") {
@@ -204,8 +205,8 @@ export function exportPose(
   format: PoseFormat,
   names: FrameNames = {},
 ): Exported {
-  const { cameraFromLidar: pose, camera: { model, distortion } } = calibration,
-    frames = checkedNames(names);
+  const { cameraFromLidar: pose, camera: { model, distortion } } = calibration;
+  const frames = checkedNames(names);
   const done = (lines: readonly string[], warning?: string | false): Exported => ({
     text: `${lines.join("\n")}\n`,
     warnings: warning ? [warning] : [],

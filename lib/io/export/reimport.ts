@@ -9,14 +9,16 @@ import {
   type Transform,
 } from "../../geometry/transform.ts";
 import { norm, scale, type Vec3 } from "../../geometry/vector.ts";
-import { inUnit, METRES } from "../cloud_fields.ts";
-import { isTree, lookUp, numbersAt, parseDocument } from "../document.ts";
-import { nameAndUnit, parseTable } from "../table.ts";
+import { inUnit, METRES } from "../clouds/cloud_fields.ts";
+import { isTree, lookUp, numbersAt, parseDocument } from "../calibration/document.ts";
+import { nameAndUnit, parseTable } from "../text/table.ts";
 
 type Pose = Transform<"frame", "frame">;
 
 function fromQuaternion([x, y, z, ...rest]: readonly number[], file: string): Pose {
-  const axis: Vec3 = [rest[0], rest[1], rest[2]], w = rest[3], length = norm(axis);
+  const axis: Vec3 = [rest[0], rest[1], rest[2]];
+  const w = rest[3];
+  const length = norm(axis);
   if (!(Math.abs(Math.hypot(length, w) - 1) < 1e-2 && Number.isFinite(x + y + z))) {
     throw new InputError(file, "lacks a translation or a unit quaternion");
   }
@@ -35,19 +37,19 @@ async function fromRos(text: string, file: string): Promise<Pose> {
       file,
     );
   }
-  const tree = await parseDocument(text, file),
-    at = (...keys: string[]): unknown =>
-      keys.reduce((node: unknown, key) => isTree(node) ? lookUp(node, key) : undefined, tree);
+  const tree = await parseDocument(text, file);
+  const at = (...keys: string[]): unknown =>
+    keys.reduce((node: unknown, key) => isTree(node) ? lookUp(node, key) : undefined, tree);
   if (lookUp(tree, "joint") === undefined) {
     const part = (name: string, axes: string): number[] =>
       [...axes].map((axis) => Number(at("transform", name, axis)));
     return fromQuaternion([...part("translation", "xyz"), ...part("rotation", "xyzw")], file);
   }
   return [lookUp(tree, "joint")].flat().map((joint): Pose => {
-    const origin = isTree(joint) && lookUp(joint, "origin"),
-      [xyz, rpy] = ["xyz", "rpy"].map((key) =>
-        isTree(origin) ? numbersAt(origin, [key], file) : undefined
-      );
+    const origin = isTree(joint) && lookUp(joint, "origin");
+    const [xyz, rpy] = ["xyz", "rpy"].map((key) =>
+      isTree(origin) ? numbersAt(origin, [key], file) : undefined
+    );
     if (xyz?.length !== 3 || rpy?.length !== 3) {
       throw new InputError(file, "a joint lacks an origin with xyz and rpy");
     }
@@ -59,8 +61,8 @@ async function fromRos(text: string, file: string): Promise<Pose> {
 }
 
 function fromCsv(text: string, file: string): CameraFromLidar {
-  const { names = [], column } = parseTable(text, file, 9),
-    rows = text.match(/(camera|lidar)From(Lidar|Camera)/gi) ?? [];
+  const { names = [], column } = parseTable(text, file, 9);
+  const rows = text.match(/(camera|lidar)From(Lidar|Camera)/gi) ?? [];
   const row = rows.findIndex((name) => /^camera/i.test(name));
   const cell = (wanted: string): number => {
     const at = names.findIndex((name) => nameAndUnit(name).name === wanted);

@@ -3,11 +3,11 @@ import { InputError } from "../../errors.ts";
 import { extent, indices, median, minBy, thin } from "../../estimation/statistics.ts";
 import { distance2 } from "../../geometry/vector.ts";
 import { isPlanar } from "../../lidar/scan.ts";
-import { squareSizeOf } from "../../methods/chessboards.ts";
-import { loadFrame, type Method, type Recording, type Target } from "../../methods/recording.ts";
+import { squareSizeOf } from "../../targets/chessboard/sighting.ts";
+import { loadFrame, type Method, type Recording, type Target } from "../../recording/recording.ts";
 import { type Chessboard, findChessboards } from "../../vision/chessboard.ts";
-import { METRES } from "../cloud_fields.ts";
-import { quote } from "../text.ts";
+import { METRES } from "../clouds/cloud_fields.ts";
+import { quote } from "../text/text.ts";
 import type { InitOptions } from "./options.ts";
 
 const LOOKED_AT = 5;
@@ -29,7 +29,8 @@ function adjoining(boards: readonly Chessboard[]): Chessboard[] {
 
 async function look(recording: Recording): Promise<{ boards: Chessboard[][]; is2d: boolean }> {
   const boards: Chessboard[][] = [];
-  let is2d = false, failure: unknown;
+  let is2d = false;
+  let failure: unknown;
   for (const index of thin(indices(recording.frames.length), LOOKED_AT)) {
     try {
       const { image, cloud } = await loadFrame(recording, index);
@@ -62,8 +63,8 @@ function askLength(
   source: string,
   { what, flag, ask }: { what: string; flag: string; ask?: InitOptions["ask"] },
 ): number {
-  const answer = ask?.(`What is ${what}? (such as 0.09 or 90 mm)`) ?? "",
-    [, number = "", unit] = /^\s*([\d.,]+)\s*(m|cm|mm)?\s*$/i.exec(answer) ?? [];
+  const answer = ask?.(`What is ${what}? (such as 0.09 or 90 mm)`) ?? "";
+  const [, number = "", unit] = /^\s*([\d.,]+)\s*(m|cm|mm)?\s*$/i.exec(answer) ?? [];
   const length = Number(number.replace(",", ".")) * METRES[unit?.toLowerCase() ?? "m"];
   if (length > 0) return +length.toPrecision(10);
   throw new InputError(
@@ -78,12 +79,15 @@ export async function describeTarget(
   recording: Recording,
   options: InitOptions,
 ): Promise<{ method: Method; target: Target; notes: string[] }> {
-  const { boards, is2d } = await look(recording), { name } = recording, { ask } = options;
+  const { boards, is2d } = await look(recording);
+  const { name } = recording;
+  const { ask } = options;
   const count = Math.min(3, Math.ceil(median(boards.map((own) => adjoining(own).length))));
   const byCount: Method[] = is2d
     ? ["stripe", "board", "trihedron", "trihedron"]
     : ["road", "board", "board", "pyramid"];
-  const { method = byCount[count] } = options, target = { ...options.target };
+  const { method = byCount[count] } = options;
+  const target = { ...options.target };
   const notes = options.method ? [] : [
     `The method is ${method}: the LiDAR is ${is2d ? "2D" : "3D"}, and the images show ${
       ["no chessboard", "a chessboard", "two chessboards", "three chessboards"][count]
@@ -99,11 +103,11 @@ export async function describeTarget(
     return { method, target, notes };
   }
   // The size that is seen whole most often; or else the largest.
-  const all = boards.flat(),
-    sightings = ({ size }: Chessboard): number =>
-      all.filter((other) =>
-        `${other.size}` === `${size}` && other.corners.length === size[0] * size[1]
-      ).length;
+  const all = boards.flat();
+  const sightings = ({ size }: Chessboard): number =>
+    all.filter((other) =>
+      `${other.size}` === `${size}` && other.corners.length === size[0] * size[1]
+    ).length;
   const largest = minBy(all, (board) => -board.corners.length * (0.1 + sightings(board)));
   if (method !== "pyramid" && !target.innerCorners && largest) {
     target.innerCorners = largest.size;

@@ -2,7 +2,7 @@
 import { InputError } from "../../errors.ts";
 import { extent, median, minBy, sum, thin } from "../../estimation/statistics.ts";
 import type { Camera } from "../../geometry/camera.ts";
-import { type Frame, inMemory, type Source } from "../../methods/recording.ts";
+import { type Frame, inMemory, type Source } from "../../recording/recording.ts";
 import type { Image } from "../../vision/image.ts";
 import type { Topic } from "../bag/container.ts";
 import { cameraOf, cloudOf, imageOf, scanOf } from "../bag/convert.ts";
@@ -55,13 +55,18 @@ async function survey(
   topics: readonly string[],
   { onProgress }: InitOptions,
 ): Promise<{ clocks: Clock[]; glances: Glance[]; damages: string[] }> {
-  const clocks = topics.map((): Clock => []), glances: Glance[] = [], damages: string[] = [];
-  const task = "Reading the bag",
-    total = sum(bag.topics.filter(({ name }) => topics.includes(name)).map(({ count }) => count));
+  const clocks = topics.map((): Clock => []);
+  const glances: Glance[] = [];
+  const damages: string[] = [];
+  const task = "Reading the bag";
+  const total = sum(
+    bag.topics.filter(({ name }) => topics.includes(name)).map(({ count }) => count),
+  );
   let done = 0;
   for await (const message of bag.messages(topics)) {
     await onProgress?.({ task, done: done++, total });
-    const { topic, time: logged } = message, entry = { logged, stamped: logged };
+    const { topic, time: logged } = message;
+    const entry = { logged, stamped: logged };
     clocks[topics.indexOf(topic)].push(entry);
     await unlessDamaged(damages, async () => {
       const fields = message.decode();
@@ -85,9 +90,9 @@ async function cameraBeside(
   images: string,
   notes: string[],
 ): Promise<Camera | undefined> {
-  const { cameras } = sensorTopics(bag),
-    shared = (name: string): number =>
-      name.split("/").findIndex((part, i) => part !== images.split("/")[i]);
+  const { cameras } = sensorTopics(bag);
+  const shared = (name: string): number =>
+    name.split("/").findIndex((part, i) => part !== images.split("/")[i]);
   const [first, second] = cameras.toSorted((a, b) => shared(b.name) - shared(a.name));
   if (!first || second && shared(second.name) === shared(first.name)) return undefined;
   for await (const message of bag.messages([first.name])) {
@@ -110,9 +115,9 @@ async function cameraBeside(
 }
 
 export async function framesOfBag(bag: Bag, options: InitOptions): Promise<Found> {
-  const { ask, maxGap = MAX_GAP, maxFrames = 60 } = options,
-    { images, lidars } = sensorTopics(bag),
-    source = bag.path;
+  const { ask, maxGap = MAX_GAP, maxFrames = 60 } = options;
+  const { images, lidars } = sensorTopics(bag);
+  const source = bag.path;
   if (images.length + lidars.length === 0) {
     throw new InputError(
       source,
@@ -144,8 +149,8 @@ export async function framesOfBag(bag: Bag, options: InitOptions): Promise<Found
     }),
     ...infrared ? [infrared] : [],
   ];
-  const { clocks, glances, damages } = await survey(bag, topics, options),
-    times = commonTimes(clocks);
+  const { clocks, glances, damages } = await survey(bag, topics, options);
+  const times = commonTimes(clocks);
   if (glances.length === 0) {
     throw new InputError(source, `no image of ${topics[0]} can be read: ${damages[0]}`);
   }
@@ -165,15 +170,19 @@ export async function framesOfBag(bag: Bag, options: InitOptions): Promise<Found
   );
   const chosen = thin(calm.size > 0 ? [...calm] : paired, maxFrames);
   const wanted = [chosen, ...partners.map((partner) => chosen.map((image) => partner.get(image)!))];
-  const counts = topics.map(() => 0), kept = topics.map((): BagMessage[] => []);
+  const counts = topics.map(() => 0);
+  const kept = topics.map((): BagMessage[] => []);
   for await (const message of bag.messages(topics)) {
-    const k = topics.indexOf(message.topic), at = wanted[k].indexOf(counts[k]++);
+    const k = topics.indexOf(message.topic);
+    const at = wanted[k].indexOf(counts[k]++);
     if (at >= 0) kept[k][at] = message;
   }
   const frames: Frame[] = [];
   for (const [at, message] of kept[1].entries()) {
     await unlessDamaged(damages, async () => {
-      const { name } = message, fields = message.decode(), image = pictureIn(kept[0][at]);
+      const { name } = message;
+      const fields = message.decode();
+      const image = pictureIn(kept[0][at]);
       const points = fields.kind === "LaserScan"
         ? { scan: inMemory(name, scanOf(fields)) }
         : { cloud: inMemory(name, cloudOf(fields as CloudMessage, name)) };

@@ -5,14 +5,14 @@ import { InputError } from "../../errors.ts";
 import { median, minBy } from "../../estimation/statistics.ts";
 import { beamStep } from "../../lidar/scan.ts";
 import type { Image } from "../../vision/image.ts";
-import { readCloud } from "../cloud.ts";
+import { readCloud } from "../clouds/cloud.ts";
 import { readBytes, readPart } from "../files.ts";
-import { readImage, readRangeImage } from "../image.ts";
-import { readCamera, readStatedCamera } from "../intrinsics.ts";
-import type { StoredFrame } from "../recording_schema.ts";
-import { readScan } from "../scan.ts";
-import { nameAndUnit, parseTable } from "../table.ts";
-import { decodeText, inNaturalOrder } from "../text.ts";
+import { readImage, readRangeImage } from "../images/image.ts";
+import { readCamera, readStatedCamera } from "../calibration/intrinsics.ts";
+import type { StoredFrame } from "../stored/recording_schema.ts";
+import { readScan } from "../clouds/scan.ts";
+import { nameAndUnit, parseTable } from "../text/table.ts";
+import { decodeText, inNaturalOrder } from "../text/text.ts";
 import { chooseOne, type InitOptions, MAX_GAP } from "./options.ts";
 import { pairByTime } from "./timing.ts";
 
@@ -24,9 +24,9 @@ export interface Listing {
 }
 
 const DEPTH = 4;
-const IMAGE = /\.(png|jpe?g)$/i,
-  POINTS = /\.(pcd|ply|la[sz]|bin|xyz|csv|tsv|txt)$/i,
-  DOCUMENT = /\.(ya?ml|xml|ini|json|txt)$/i;
+const IMAGE = /\.(png|jpe?g)$/i;
+const POINTS = /\.(pcd|ply|la[sz]|bin|xyz|csv|tsv|txt)$/i;
+const DOCUMENT = /\.(ya?ml|xml|ini|json|txt)$/i;
 
 function filesIn(folder: string, within = "", depth = 0): string[] {
   return readdirSync(join(folder, within), { withFileTypes: true }).filter(({ name }) =>
@@ -111,8 +111,8 @@ async function roleOf(
       ({ fields }) => fields.map((field) => nameAndUnit(field).name),
       (): string[] => [],
     );
-    const isScan = await readScan(path).then((scan) => beamStep(scan) > 0, () => false),
-      header = decodeText(await readPart(path, 0, 2000));
+    const isScan = await readScan(path).then((scan) => beamStep(scan) > 0, () => false);
+    const header = decodeText(await readPart(path, 0, 2000));
     if (
       isScan &&
       (names.length === 0 || /angle|theta|bearing/i.test(header) || await hasEvenAngles(path))
@@ -124,8 +124,8 @@ async function roleOf(
 
 /** Three columns without a header are a scan, and not x y z, if the first advances in equal steps. */
 async function hasEvenAngles(path: string): Promise<boolean> {
-  const first = parseTable(decodeText(await readBytes(path)), path, 2).column(0),
-    steps = first.subarray(1).map((angle, i) => angle - first[i]);
+  const first = parseTable(decodeText(await readBytes(path)), path, 2).column(0);
+  const steps = first.subarray(1).map((angle, i) => angle - first[i]);
   const usual = median(steps);
   return steps.filter((step) => Math.abs(step - usual) < 0.05 * Math.abs(usual)).length >
     0.7 * steps.length;
@@ -144,8 +144,8 @@ async function camerasFor(
     ).slice(0, 200)
   ) {
     if ((await Deno.stat(join(folder, file))).size > 1e6) continue;
-    const reading = readCamera(join(folder, file), { size: [width, height] }),
-      camera = await succeeds(reading) ? await reading : undefined;
+    const reading = readCamera(join(folder, file), { size: [width, height] });
+    const camera = await succeeds(reading) ? await reading : undefined;
     if (camera?.width === width && camera.height === height && !found.has(JSON.stringify(camera))) {
       found.set(JSON.stringify(camera), file);
     }
@@ -154,12 +154,13 @@ async function camerasFor(
 }
 
 export async function listFolder(source: string, options: InitOptions): Promise<Listing> {
-  const { ask, maxGap = MAX_GAP, infrared = "infrared" } = options, files = filesIn(source);
+  const { ask, maxGap = MAX_GAP, infrared = "infrared" } = options;
+  const files = filesIn(source);
   const series = Map.groupBy(
-      files.filter((file) => IMAGE.test(file) || POINTS.test(file)),
-      seriesName,
-    ),
-    roles = new Map<string, string | undefined>();
+    files.filter((file) => IMAGE.test(file) || POINTS.test(file)),
+    seriesName,
+  );
+  const roles = new Map<string, string | undefined>();
   for (const [name, own] of series) {
     roles.set(
       name,
@@ -167,13 +168,13 @@ export async function listFolder(source: string, options: InitOptions): Promise<
     );
   }
   const having = (...wanted: string[]): string[] => {
-    const names = [...series.keys()].filter((name) => wanted.includes(`${roles.get(name)}`)),
-      longest = Math.max(...names.map((name) => series.get(name)!.length));
+    const names = [...series.keys()].filter((name) => wanted.includes(`${roles.get(name)}`));
+    const longest = Math.max(...names.map((name) => series.get(name)!.length));
     // A lone screenshot or log beside a series is no second sensor.
     return names.filter((name) => longest < 3 || series.get(name)!.length > 1);
   };
-  const dummies = having("image").filter((name) => name.includes(infrared)),
-    visible = having("image").filter((name) => !dummies.includes(name));
+  const dummies = having("image").filter((name) => name.includes(infrared));
+  const visible = having("image").filter((name) => !dummies.includes(name));
   const images = series.get(
     chooseOne(visible, {
       what: "series of PNG or JPEG images",
@@ -190,8 +191,8 @@ export async function listFolder(source: string, options: InitOptions): Promise<
     source,
     ask,
   });
-  const { by, partners } = pairUp(images, series.get(lidar)!, maxGap),
-    inInfrared = pairUp(images, series.get(dummies[0]) ?? [], maxGap).partners;
+  const { by, partners } = pairUp(images, series.get(lidar)!, maxGap);
+  const inInfrared = pairUp(images, series.get(dummies[0]) ?? [], maxGap).partners;
   if (partners.size === 0) {
     throw new InputError(
       source,

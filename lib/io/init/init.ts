@@ -2,12 +2,12 @@
 import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { InputError } from "../../errors.ts";
-import type { Recording } from "../../methods/recording.ts";
+import type { Recording } from "../../recording/recording.ts";
 import { bagFiles, openBag } from "../bag/open.ts";
 import { exists, writeAtomically } from "../files.ts";
-import { readCamera } from "../intrinsics.ts";
-import { openRecording, recordingFrom, saveRecording } from "../recording.ts";
-import { formatJson } from "../text.ts";
+import { readCamera } from "../calibration/intrinsics.ts";
+import { openRecording, recordingFrom, saveRecording } from "../stored/recording.ts";
+import { formatJson } from "../text/text.ts";
 import { describeTarget } from "./describe.ts";
 import { framesOfBag } from "./from_bag.ts";
 import { listFolder } from "./from_folder.ts";
@@ -26,8 +26,8 @@ async function initBag(path: string, options: InitOptions): Promise<Initialised>
   if (await exists(folder) && readdirSync(folder).length > 0) {
     throw new InputError(folder, "is not empty; choose another folder with --out");
   }
-  const { notes, ...found } = await framesOfBag(await openBag(path), options),
-    { width, height } = await found.frames[0].image.load();
+  const { notes, ...found } = await framesOfBag(await openBag(path), options);
+  const { width, height } = await found.frames[0].image.load();
   const camera = options.camera
     ? await readCamera(options.camera, { size: [width, height] })
     : found.camera;
@@ -38,7 +38,8 @@ async function initBag(path: string, options: InitOptions): Promise<Initialised>
 }
 
 async function initFolder(folder: string, options: InitOptions): Promise<Initialised> {
-  const file = join(folder, "recording.json"), { overwrite, flash } = options;
+  const file = join(folder, "recording.json");
+  const { overwrite, flash } = options;
   if (options.out !== undefined) {
     throw new InputError("--out", "is for bags; a folder gets its recording.json in place");
   }
@@ -57,7 +58,8 @@ async function initFolder(folder: string, options: InitOptions): Promise<Initial
     ...await recordingFrom(draft, file),
     name: folder,
   }, options);
-  const stored = { ...draft, ...described }, recording = await recordingFrom(stored, file);
+  const stored = { ...draft, ...described };
+  const recording = await recordingFrom(stored, file);
   await writeAtomically(file, `${formatJson(stored)}\n`, { overwrite });
   return { folder, recording, notes: [...notes, ...more] };
 }

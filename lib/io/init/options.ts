@@ -1,8 +1,8 @@
 /** What `init` can be told, and how it asks for the rest. */
 import { InputError } from "../../errors.ts";
 import type { FlashLidar } from "../../lidar/range_image.ts";
-import type { FrameOptions, Method, Recording, Target } from "../../methods/recording.ts";
-import { quote } from "../text.ts";
+import type { FrameOptions, Method, Recording, Target } from "../../recording/recording.ts";
+import { quote } from "../text/text.ts";
 
 export interface InitOptions extends Pick<FrameOptions, "onProgress"> {
   /** Default: judged from the chessboards in the images and from the kind of LiDAR. */
@@ -50,9 +50,12 @@ export function chooseOne(
 ): string {
   if (given === undefined && candidates.length === 1) return candidates[0];
   if (candidates.length === 0) throw new InputError(source, `has no ${what}`);
-  const list = candidates.join(", "), answer = given ?? ask?.(`Which ${what}: ${list}?`)?.trim();
-  const exact = candidates.filter((one) => one === answer),
-    matches = exact.length > 0 ? exact : candidates.filter((one) => answer && one.includes(answer));
+  const list = candidates.join(", ");
+  const answer = given ?? ask?.(`Which ${what}: ${list}?`)?.trim();
+  const exact = candidates.filter((one) => one === answer);
+  const matches = exact.length > 0
+    ? exact
+    : candidates.filter((one) => answer && one.includes(answer));
   if (matches.length === 1) return matches[0];
   throw new InputError(
     source,

@@ -11,7 +11,8 @@ export function pairByTime(
   const nearestIn = (times: readonly number[]): (time: number) => number => {
     const order = indices(times.length).sort((i, j) => times[i] - times[j]);
     return (time) => {
-      let low = 0, high = order.length - 1;
+      let low = 0;
+      let high = order.length - 1;
       while (low < high) {
         const middle = (low + high) >> 1;
         if (time - times[order[middle]] <= times[order[middle + 1]] - time) high = middle;
@@ -33,14 +34,15 @@ export interface Glance {
   readonly cells: Uint8Array;
 }
 
-const COLUMNS = 64, ROWS = 48;
+const COLUMNS = 64;
+const ROWS = 48;
 
 export function glanceAt({ width, height, channels, data }: Image, time: number): Glance {
   const cells = new Uint8Array(COLUMNS * ROWS).map((_, cell) => {
     let total = 0;
     for (let k = 0; k < 16; k++) {
-      const x = Math.floor((cell % COLUMNS + k % 4 / 4) * width / COLUMNS),
-        y = Math.floor((Math.floor(cell / COLUMNS) + (k >> 2) / 4) * height / ROWS);
+      const x = Math.floor((cell % COLUMNS + k % 4 / 4) * width / COLUMNS);
+      const y = Math.floor((Math.floor(cell / COLUMNS) + (k >> 2) / 4) * height / ROWS);
       total += data[(y * width + x) * channels + (channels >> 1)];
     }
     return total / 16;
@@ -56,8 +58,8 @@ function motion(a: Glance, b: Glance): number {
 
 /** The middle of each stretch in which the image stands still, without repeats. None if it hardly ever does. */
 export function stillMoments(glances: readonly Glance[]): number[] {
-  const motions = glances.slice(1).map((glance, k) => motion(glances[k], glance)),
-    runs: Glance[][] = [];
+  const motions = glances.slice(1).map((glance, k) => motion(glances[k], glance));
+  const runs: Glance[][] = [];
   // A board in a hand trembles, so stillness is measured against the calmer part of the recording.
   const limit = clamp(2 * quantile(motions, 0.2), 0.001, 0.006);
   motions.forEach((amount, k) => {
@@ -66,8 +68,8 @@ export function stillMoments(glances: readonly Glance[]): number[] {
     runs.at(-1)!.push(glances[k + 1]);
   });
   if (runs.length < 2 && runs.flat().length <= glances.length / 2) return [];
-  const distinct: Glance[][] = [],
-    middle = (run: readonly Glance[]): Glance => run[run.length >> 1];
+  const distinct: Glance[][] = [];
+  const middle = (run: readonly Glance[]): Glance => run[run.length >> 1];
   for (const run of runs.sort((a, b) => b.length - a.length)) {
     if (distinct.every((other) => motion(middle(other), middle(run)) > 2 * limit)) {
       distinct.push(run);

@@ -11,8 +11,8 @@ import type { LensTerm } from "../../geometry/lens.ts";
 import { type CameraFromLidar, poseDelta } from "../../geometry/transform.ts";
 import { norm } from "../../geometry/vector.ts";
 import type { LensEstimate } from "../../vision/intrinsics.ts";
-import { lensEstimate } from "../chessboards.ts";
-import type { FreedFit } from "../diagnosis.ts";
+import { lensEstimate } from "../../targets/chessboard/sighting.ts";
+import type { FreedFit } from "../../fitting/diagnosis.ts";
 import { outlineSize } from "./camera_board.ts";
 import { assignBoundary, assignPattern, extraNoise, withNoise } from "./crossings.ts";
 import {
@@ -83,7 +83,8 @@ function solve(
   start: JointState,
   tolerance: number,
 ): LeastSquaresSummary<JointState> {
-  const problem = jointProblem(model), { pose } = jointColumns(model);
+  const problem = jointProblem(model);
+  const { pose } = jointColumns(model);
   return levenbergMarquardt<JointState>(
     {
       ...problem,
@@ -129,7 +130,8 @@ function termsAt(
 
 /** A frame's terms with its plane taken at its word, and only the marks free to slide. */
 function trustRanges(terms: FrameTerms): FrameTerms {
-  const [, , roll, sideways] = terms.give, { surface, points } = terms.pair.scanned;
+  const [, , roll, sideways] = terms.give;
+  const { surface, points } = terms.pair.scanned;
   return {
     ...terms,
     surface,
@@ -215,8 +217,8 @@ export function solveBoardBest(
   );
 
   // The two fits differ as far as the sensors are flawed, so their gap joins the uncertainty.
-  const columns = jointColumns({ terms, frames, priors: BIAS_PRIORS }),
-    covariance = cautious.covariance(columns.pose);
+  const columns = jointColumns({ terms, frames, priors: BIAS_PRIORS });
+  const covariance = cautious.covariance(columns.pose);
   if (!covariance) throw new StageError("solving", "the measurements do not determine the pose");
   const gap = poseDelta(cautious.state.cameraFromLidar, trusting.state.cameraFromLidar);
   const final = sharedErrors ? cautious : trusting;

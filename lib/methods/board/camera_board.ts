@@ -56,9 +56,11 @@ export function findBoard(levels: readonly Image[], wanted: Vec2 | undefined): C
 
 /** Finds the chessboard, its pose, and the lines around it. */
 export function sightBoard(image: Image, camera: Camera, target: BoardTarget): BoardSighting {
-  const levels = pyramid(image), { innerCorners, squareSize } = target;
+  const levels = pyramid(image);
+  const { innerCorners, squareSize } = target;
   const board = findBoard(levels, innerCorners);
-  const corners = cornerMatches(board, squareSize), pose = estimateBoardPose(camera, corners);
+  const corners = cornerMatches(board, squareSize);
+  const pose = estimateBoardPose(camera, corners);
   const pattern = { size: board.size, squareSize, firstSquareDark: board.firstSquareDark };
   const view = { camera, cameraFromBoard: pose.cameraFromBoard, pattern };
   return { ...pose, corners, evidence: gatherEvidence(segmentsAround(levels, view), view) };

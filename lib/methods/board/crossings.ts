@@ -24,7 +24,8 @@ function assign(
   line: Omit<LineCrossing, "ray" | "sigma">,
   { pose, biases }: { pose: BoardFromLidar; biases: BoardBiases },
 ): Assignment {
-  const { axis } = line, at = line.at * biases.boardScale;
+  const { axis } = line;
+  const at = line.at * biases.boardScale;
   return {
     ray,
     ...line,
@@ -39,7 +40,8 @@ export function assignBoundary(
   state: { pose: BoardFromLidar; biases: BoardBiases },
   gate: number,
 ): Assignment[] {
-  const offsets = sideOffsets(seen), limit = gate * Math.min(...outlineSize(seen));
+  const offsets = sideOffsets(seen);
+  const limit = gate * Math.min(...outlineSize(seen));
   return scanned.boundary.flatMap((mark) => {
     const { side, beyond } = nearestSide(
       offsets,
@@ -61,8 +63,8 @@ export function assignPattern(
   if (patternAgreement(pair, state.pose) < 0.5) return [];
   const { pattern } = pair.seen;
   return pair.scanned.shadeChanges.flatMap((mark) => {
-    const point = hit(state.pose, mark.ray, state.biases.boardScale),
-      squares = inSquares(pattern, point);
+    const point = hit(state.pose, mark.ray, state.biases.boardScale);
+    const squares = inSquares(pattern, point);
     const misses = squares.map((at) => at - Math.round(at));
     const axis = Math.abs(misses[0]) < Math.abs(misses[1]) ? 0 : 1;
     const isInside = squares.every((at, i) => at > -0.5 && at < pattern.size[i] - 0.5);
@@ -78,7 +80,8 @@ export function assignPattern(
 
 /** The noise that has to be added to the marks' own for their errors to have the expected size. */
 export function extraNoise(assignments: readonly Assignment[]): number {
-  let low = 1e-4, high = 0.05;
+  let low = 1e-4;
+  let high = 0.05;
   if (assignments.length < 6) return 20 * low;
   while (high > 1.1 * low) {
     const trial = Math.sqrt(low * high);

@@ -1,9 +1,14 @@
 /** From a recording's raw images and scans to the board's features in each frame. */
 import { pyramid, toGray } from "../../vision/image.ts";
 import { doubtIntrinsics } from "../../vision/intrinsics.ts";
-import { type Lens, type LensOptions, sightChessboards, squareSizeOf } from "../chessboards.ts";
-import { forEachFrame, offload, plainOptions } from "../each_frame.ts";
-import type { Features } from "../estimate.ts";
+import {
+  type Lens,
+  type LensOptions,
+  sightChessboards,
+  squareSizeOf,
+} from "../../targets/chessboard/sighting.ts";
+import { forEachFrame, offload, plainOptions } from "../../recording/each_frame.ts";
+import type { Features } from "../../recording/estimate.ts";
 import {
   chosenFrames,
   cloudSource,
@@ -11,7 +16,7 @@ import {
   type FrameOptions,
   imageSource,
   type Recording,
-} from "../recording.ts";
+} from "../../recording/recording.ts";
 import {
   type BoardTarget,
   type CameraBoard,
@@ -41,8 +46,8 @@ export async function sightBoards(
   recording: Recording,
   options: FrameOptions & LensOptions,
 ): Promise<BoardSetting & { boards: Map<number, CameraBoard>; failures: FrameFailure[] }> {
-  const { frames, target: { innerCorners, boardSize } } = recording,
-    chosen = chosenFrames(recording, options);
+  const { frames, target: { innerCorners, boardSize } } = recording;
+  const chosen = chosenFrames(recording, options);
   const target = { squareSize: squareSizeOf(recording), innerCorners, boardSize };
   const { camera, terms }: Lens = recording.camera && !options.refineIntrinsics
     ? { camera: recording.camera, terms: [] }

@@ -11,8 +11,8 @@ import {
   describeLens,
   millimetres,
   present,
-} from "../diagnosis.ts";
-import type { Finding } from "../estimate.ts";
+} from "../../fitting/diagnosis.ts";
+import type { Finding } from "../../recording/estimate.ts";
 import type { BestSolution } from "./best.ts";
 import type { BoardFeatures } from "./extract.ts";
 
@@ -29,8 +29,8 @@ function disagreement(
   { disagreement: { tilt, depth, sideways }, used }: BestSolution,
 ): Finding | undefined {
   const range = median(used.map(({ pair }) => norm(pair.seen.cameraFromBoard.translation)));
-  const allowed = 0.008 + 0.002 * range,
-    excess = Math.max(tilt / radians(1), depth / allowed, sideways / (1.5 * allowed));
+  const allowed = 0.008 + 0.002 * range;
+  const excess = Math.max(tilt / radians(1), depth / allowed, sideways / (1.5 * allowed));
   if (excess < 1) return undefined;
   return {
     level: excess > 2.5 ? "bad" : "weak",
@@ -51,7 +51,8 @@ function sharedErrors({ gap: [x, y, z] }: BestSolution): Finding | undefined {
 }
 
 function boundary({ used }: BestSolution): Finding | undefined {
-  let fitting = 0, all = 0;
+  let fitting = 0;
+  let all = 0;
   for (const { pair, boundaryMarks } of used) {
     fitting += boundaryMarks;
     all += pair.scanned.boundary.length;

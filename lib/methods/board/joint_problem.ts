@@ -96,7 +96,8 @@ const OUTLIERS = cauchy(3);
 export function jointColumns(
   { frames, terms }: JointModel,
 ): { lens: number[]; bias: Record<keyof BoardBiases, number>; pose: number[] } {
-  const lens = terms.map((_, k) => 12 * frames.length + k), at = 12 * frames.length + terms.length;
+  const lens = terms.map((_, k) => 12 * frames.length + k);
+  const at = 12 * frames.length + terms.length;
   return {
     lens,
     bias: { beam: at, bloom: at + 1, rangeOffset: at + 2, boardScale: at + 3 },
@@ -113,12 +114,15 @@ export function crossingAngle(
   { ray, axis, at }: Pick<LineCrossing, "ray" | "axis" | "at">,
   derivatives: Float64Array = new Float64Array(7),
 ): number {
-  const direction = apply(rotation, ray), height = -translation[2], aside = at - translation[axis];
+  const direction = apply(rotation, ray);
+  const height = -translation[2];
+  const aside = at - translation[axis];
   const length = Math.sqrt(height * height + aside * aside);
   const normal: Vec3 = axis === 0
     ? [height / length, 0, -aside / length]
     : [0, height / length, -aside / length];
-  const angle = dot(normal, direction), byTurn = cross(direction, normal);
+  const angle = dot(normal, direction);
+  const byTurn = cross(direction, normal);
   const byAside = (-direction[2] - angle * aside / length) / length;
   for (let i = 0; i < 3; i++) derivatives[i] = byTurn[i];
   derivatives[3 + axis] = -byAside;
@@ -135,7 +139,8 @@ function addPlane(
   at: { pose: BoardFromLidar; rangeOffset: number; inflation: number; columns: number[] },
 ): void {
   const { pose, rangeOffset, inflation, columns } = at;
-  const [x, y, z] = pose.rotation, gain = -1 / pose.translation[2];
+  const [x, y, z] = pose.rotation;
+  const gain = -1 / pose.translation[2];
   const error = subtract(
     scale(z, gain),
     addScaled(surface.inverseRange, surface.byRangeOffset, rangeOffset),
@@ -162,10 +167,12 @@ export function discrepancy(
   cameraFromLidar: CameraFromLidar,
 ): { values: number[]; jacobian: number[][] } {
   const q = multiply(boardFromLidar.rotation, transpose(cameraFromLidar.rotation));
-  const arm = subtract(cameraFromBoard.translation, cameraFromLidar.translation),
-    turnedArm = apply(q, arm);
+  const arm = subtract(cameraFromBoard.translation, cameraFromLidar.translation);
+  const turnedArm = apply(q, arm);
   const turn = vectorFromRotation(multiply(q, cameraFromBoard.rotation));
-  const log = logDerivative(turn), logQ = multiply(log, q), zero = scaleMatrix(IDENTITY3, 0);
+  const log = logDerivative(turn);
+  const logQ = multiply(log, q);
+  const zero = scaleMatrix(IDENTITY3, 0);
   const rows = (...blocks: Mat3[]): number[][] =>
     [0, 1, 2].map((i) => {
       const row: number[] = [];
@@ -189,16 +196,17 @@ export function discrepancy(
 }
 
 export function jointProblem(model: JointModel): LeastSquaresProblem<JointState> {
-  const { terms, frames, priors } = model,
-    { lens, bias, pose } = jointColumns(model),
-    row = new Float64Array(8);
+  const { terms, frames, priors } = model;
+  const { lens, bias, pose } = jointColumns(model);
+  const row = new Float64Array(8);
   return {
     size: pose[5] + 1,
     evaluate({ frames: poses, biases, cameraFromLidar, camera }, addResidual): void {
       const { boardScale, rangeOffset } = biases;
       frames.forEach(({ pair, cornerSigma, surface, planeInflation, crossings, give }, k) => {
         const { cameraFromBoard, boardFromLidar } = poses[k];
-        const seen = indices(6).map((i) => 12 * k + i), scanned = seen.map((i) => i + 6);
+        const seen = indices(6).map((i) => 12 * k + i);
+        const scanned = seen.map((i) => i + 6);
         addCornerResiduals(addResidual, { camera, ...pair.seen.corners }, {
           cameraFromBoard,
           columns: [...seen, ...lens, bias.boardScale],
@@ -223,8 +231,8 @@ export function jointProblem(model: JointModel): LeastSquaresProblem<JointState>
           for (let i = 0; i < 8; i++) row[i] /= sigma;
           addResidual((angle - towards * biases[kind]) / sigma, columns[kind], row, OUTLIERS);
         }
-        const { values, jacobian } = discrepancy(poses[k], cameraFromLidar),
-          all = [...seen, ...scanned, ...pose];
+        const { values, jacobian } = discrepancy(poses[k], cameraFromLidar);
+        const all = [...seen, ...scanned, ...pose];
         values.forEach((value, i) =>
           addResidual(value / give[i], all, jacobian[i].map((d) => d / give[i]))
         );

@@ -41,7 +41,8 @@ export function nearestSide(
   offsets: readonly number[],
   point: Vec2 | Vec3,
 ): { side: number; beyond: number } {
-  const all = beyondSides(offsets, point), beyond = Math.max(...all);
+  const all = beyondSides(offsets, point);
+  const beyond = Math.max(...all);
   return { side: all.indexOf(beyond), beyond };
 }
 

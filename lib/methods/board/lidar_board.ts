@@ -86,10 +86,12 @@ function fitRectangle(
   boundary: readonly Vec3[],
   [width, height]: Vec2,
 ): Transform<"lidar", "panel"> {
-  const panelFromLidar = invert(rough),
-    points = boundary.map((p) => transformPoint(panelFromLidar, p));
+  const panelFromLidar = invert(rough);
+  const points = boundary.map((p) => transformPoint(panelFromLidar, p));
   const offsets = [width / 2, height / 2, width / 2, height / 2];
-  const sigma = 0.04 * Math.min(width, height), loss = cauchy(1), columns = [0, 1, 2];
+  const sigma = 0.04 * Math.min(width, height);
+  const loss = cauchy(1);
+  const columns = [0, 1, 2];
   const move = (turn: number, x: number, y: number): Transform<"panel", "panel"> => ({
     rotation: rotationFromVector([0, 0, turn]),
     translation: [x, y, 0],
@@ -100,8 +102,8 @@ function fitRectangle(
         size: 3,
         evaluate(pose, add): void {
           for (const point of points) {
-            const moved = transformPoint(pose, point),
-              { side, beyond } = nearestSide(offsets, moved);
+            const moved = transformPoint(pose, point);
+            const { side, beyond } = nearestSide(offsets, moved);
             const slopes = [
               -toSide(side, moved)[0],
               toSide(side, [1, 0])[1],
@@ -127,9 +129,12 @@ function describePanel(
   size: Vec2,
   options: LidarBoardOptions = {},
 ): LidarBoard {
-  const points = pointsOf(panel.points), rays = points.map(normalize);
-  const ring = deriveRings(panel.points), lines = ring && scanLines(rays, ring);
-  const panelFromLidar = invert(panel.lidarFromPanel), cell = Math.min(...size) / 3;
+  const points = pointsOf(panel.points);
+  const rays = points.map(normalize);
+  const ring = deriveRings(panel.points);
+  const lines = ring && scanLines(rays, ring);
+  const panelFromLidar = invert(panel.lidarFromPanel);
+  const cell = Math.min(...size) / 3;
   const groups = ring ?? points.map((point) => {
     const [x, y] = transformPoint(panelFromLidar, point);
     return Math.floor(x / cell) * 64 + Math.floor(y / cell);
@@ -140,8 +145,8 @@ function describePanel(
   const inner = indices(rays.length).filter((i) => !straddling.has(i));
   const surfaceOf = (chosen: readonly number[]): RangePlane =>
     fitRangePlane(chosen.map((i) => points[i]), chosen.map((i) => groups[i]));
-  const surface = surfaceOf(inner),
-    sound = shades ? withoutRangeWalk(points, inner, shades) : inner;
+  const surface = surfaceOf(inner);
+  const sound = shades ? withoutRangeWalk(points, inner, shades) : inner;
   const { plane } = surface;
   const rough = onPlane(panel.lidarFromPanel, plane);
 
@@ -156,7 +161,8 @@ function describePanel(
 
   const spacing = Math.max(0, ...boundary.map(({ step }) => norm(step))) * norm(rough.translation);
   const threshold = options.edgeThreshold ?? 0.003 + spacing + surface.rangeNoise;
-  const fitted = invert(lidarFromPanel), offsets = SIDES.map((side) => size[side % 2] / 2);
+  const fitted = invert(lidarFromPanel);
+  const offsets = SIDES.map((side) => size[side % 2] / 2);
   const parts = lines
     ? denoisedEnds(lines.map((line) => line.map((i) => points[i])), fitPlane(points))
       .flatMap((chain) => splitAtCorner(chain, threshold))
@@ -195,8 +201,10 @@ export function findLidarBoards(
   seen: CameraBoard,
   options: LidarBoardOptions = {},
 ): LidarBoard[] {
-  const { crop, maxBaseline = 2 } = options, size = outlineSize(seen);
-  const range = norm(seen.cameraFromBoard.translation), slack = maxBaseline + Math.max(...size);
+  const { crop, maxBaseline = 2 } = options;
+  const size = outlineSize(seen);
+  const range = norm(seen.cameraFromBoard.translation);
+  const slack = maxBaseline + Math.max(...size);
   const searched = crop ? cropCloud(cloud, crop) : cloud;
   const camera = standpoint(xyPlane(seen.cameraFromBoard), seen.cameraFromBoard.translation);
   // Both sensors' places relative to the board bound their distance, whatever the mounting.

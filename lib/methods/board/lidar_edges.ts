@@ -17,7 +17,8 @@ export function denoisedEnds(
   plane: Plane<"lidar">,
 ): [Vec3[], Vec3[]] {
   const ends = rings.filter((ring) => ring.length >= 2).map((ring) => {
-    const flat = ring.map((point) => projectOnPlane(plane, point)), line = fitLine(flat);
+    const flat = ring.map((point) => projectOnPlane(plane, point));
+    const line = fitLine(flat);
     return [projectOnLine(line, flat[0]), projectOnLine(line, flat.at(-1)!)];
   });
   return [ends.map(([first]) => first), ends.map(([, last]) => last)];

@@ -6,8 +6,8 @@ import { mean, minBy, sum, thin } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
 import { norm } from "../../geometry/vector.ts";
-import { type Finding, NoResultError, unmatchedFrames } from "../estimate.ts";
-import type { FrameFailure } from "../recording.ts";
+import { type Finding, NoResultError, unmatchedFrames } from "../../recording/estimate.ts";
+import type { FrameFailure } from "../../recording/recording.ts";
 import { breakTie, type Grounds, Z_UP } from "../symmetry.ts";
 import type { BoardFeatures, BoardFrame } from "./extract.ts";
 import { SIDES } from "./layout.ts";
@@ -41,7 +41,8 @@ const MIN_AGREEMENT = 0.1;
 function vote(frames: readonly BoardFrame[], pose: CameraFromLidar, slack: number): Reading {
   const votes = frames.flatMap(({ index, seen, candidates }) => {
     const options = candidates.map((scanned) => {
-      const pair = { index, seen, scanned }, fit = agreement(pair, pose, slack);
+      const pair = { index, seen, scanned };
+      const fit = agreement(pair, pose, slack);
       return { pair, weight: fit > MIN_AGREEMENT ? fit * Math.sqrt(scanned.score) : 0 };
     });
     return minBy(options, ({ weight }) => weight > 0 ? -weight : Infinity) ?? [];
@@ -87,7 +88,8 @@ function shownByPattern(tied: readonly Reading[]): Grounds<Reading>["shown"] {
 
 /** Pairs each image's board with one of its scan's candidates, with no initial guess. */
 export function matchBoards(features: BoardFeatures): BoardMatch {
-  const { frames, initial } = features, voters = thin(frames, 24);
+  const { frames, initial } = features;
+  const voters = thin(frames, 24);
   // A weak preference for sensors near each other. It settles which object is the board.
   const merit = ({ support, pose }: Reading): number =>
     support / (1 + (norm(pose.translation) / 2) ** 2);

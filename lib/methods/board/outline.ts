@@ -39,12 +39,15 @@ function nearest(
 
 /** High for sides that run from corner to corner and stop there. Of nested frames the outer wins. */
 function support(evidence: OutlineEvidence, offsets: Offsets): number {
-  const { pattern } = evidence, past = 1.5 * pattern.squareSize;
+  const { pattern } = evidence;
+  const past = 1.5 * pattern.squareSize;
   const at = (side: number): number => offsets[side % 4] ?? guessOffset(pattern, side);
   let total = 0;
   for (const side of SIDES) {
     if (offsets[side] === undefined) continue;
-    const line = nearest(evidence, side, offsets[side]), low = -at(side + 3), high = at(side + 1);
+    const line = nearest(evidence, side, offsets[side]);
+    const low = -at(side + 3);
+    const high = at(side + 1);
     total -= 0.3;
     if (!line) continue;
     total += covered(line, low, high) -
@@ -77,7 +80,8 @@ function sightings(views: readonly OutlineEvidence[], offsets: Offsets, minCover
   const turns = views.map((view) => bestTurn(view, offsets).turn);
   return offsets.map((offset, side) =>
     views.flatMap((view, k) => {
-      const own = (side + 4 - turns[k]) % 4, line = nearest(view, own, offset);
+      const own = (side + 4 - turns[k]) % 4;
+      const line = nearest(view, own, offset);
       return line && cover(line, view.pattern, own) > minCover ? [line.offset] : [];
     })
   );
@@ -103,7 +107,8 @@ function cornersAt(
  * so one that recurs is on the board; and the outermost of those is its rim, however faint.
  */
 export function agreeOnOutline(views: readonly OutlineEvidence[]): Offsets {
-  const sample = thin(views, 12), majority = sample.length / 2;
+  const sample = thin(views, 12);
+  const majority = sample.length / 2;
   const cost = (offsets: Offsets): number =>
     -mean(sample.map((view) => support(view, bestTurn(view, offsets).offsets)));
   const settled = (offsets: Offsets): Offsets =>
@@ -113,7 +118,8 @@ export function agreeOnOutline(views: readonly OutlineEvidence[]): Offsets {
   let agreed = minBy(sample.map((view) => settled(bestOwn(view))), cost) ?? [];
   if (sample.length < 3) return agreed;
   for (const side of [...SIDES, ...SIDES]) {
-    const { tolerance } = sample[0], inner = (agreed[side] ?? 0) + 3 * tolerance;
+    const { tolerance } = sample[0];
+    const inner = (agreed[side] ?? 0) + 3 * tolerance;
     const rim = sample.flatMap((
       { candidates },
     ) => [...candidates[side], ...candidates[(side + 2) % 4]])

@@ -54,7 +54,8 @@ export function segmentsAround(
   if (pixels.length === 0) return [];
   const squarePixels = camera.fx * pattern.squareSize / norm(cameraFromBoard.translation);
   const level = Math.max(0, Math.min(levels.length - 1, Math.floor(Math.log2(squarePixels / 16))));
-  const image = levels[level], spare = squarePixels * 2 ** -level;
+  const image = levels[level];
+  const spare = squarePixels * 2 ** -level;
   const [[left, right], [top, bottom]] = [image.width, image.height].map((limit, axis) => {
     const [low, high] = extent(pixels.map((pixel) => changeLevel(pixel, -level)[axis]));
     return [Math.max(0, Math.floor(low - spare)), Math.min(limit, Math.ceil(high + spare))];
@@ -73,8 +74,10 @@ export function gatherEvidence(
     pattern: Pattern;
   },
 ): OutlineEvidence {
-  const plane = xyPlane(cameraFromBoard), boardFromCamera = invert(cameraFromBoard);
-  const square = pattern.squareSize, range = norm(cameraFromBoard.translation);
+  const plane = xyPlane(cameraFromBoard);
+  const boardFromCamera = invert(cameraFromBoard);
+  const square = pattern.squareSize;
+  const range = norm(cameraFromBoard.translation);
   const tolerance = Math.max(0.05 * square, range / camera.fx * Math.sqrt(range / plane.offset));
   const laid = segments.flatMap(({ from, to }) => {
     const [a, b] = [unproject(camera, from), unproject(camera, to)];
@@ -83,11 +86,12 @@ export function gatherEvidence(
       : [];
   });
   const candidates = SIDES.map((side) => {
-    const inner = lastCorner(pattern, side),
-      reach = lastCorner(pattern, side + 1) + widestMargin(pattern);
+    const inner = lastCorner(pattern, side);
+    const reach = lastCorner(pattern, side + 1) + widestMargin(pattern);
     const pieces = laid.map(([a, b]) => [toSide(side, a), toSide(side, b)] as const).filter(
       ([a, b]) => {
-        const length = Math.abs(b[0] - a[0]), middle = (a[0] + b[0]) / 2;
+        const length = Math.abs(b[0] - a[0]);
+        const middle = (a[0] + b[0]) / 2;
         const margin = (a[1] + b[1]) / 2 - inner;
         // The outer edge of a dark square is a straight line too, with the bright side outwards.
         const endsDarkSquare = margin < 1.1 * square && length < 1.3 * square && b[0] > a[0] &&
@@ -113,7 +117,8 @@ export function gatherEvidence(
 
 /** The share of the stretch from `low` to `high` that a candidate's segments cover. */
 export function covered({ pieces }: SideCandidate, low: number, high: number): number {
-  let total = 0, reached = low;
+  let total = 0;
+  let reached = low;
   const spans = pieces.map(([a, b]) => extent([a[0], b[0]])).sort((a, b) => a[0] - b[0]);
   for (const [from, to] of spans) {
     total += Math.max(0, Math.min(to, high) - Math.max(from, reached));

@@ -54,14 +54,17 @@ export function poseFromPair({ seen, scanned }: BoardPair, quarterTurns: number)
 
 /** From 0 to 1: how well a pose brings a pair together. A greater `slack` forgives more. */
 export function agreement(pair: BoardPair, pose: CameraFromLidar, slack: number): number {
-  const { seen, scanned } = pair, { plane } = scanned.surface, toBoard = boardFromLidar(pair, pose);
+  const { seen, scanned } = pair;
+  const { plane } = scanned.surface;
+  const toBoard = boardFromLidar(pair, pose);
   const short = Math.min(...outlineSize(seen));
   const tilt = angleBetween(apply(toBoard.rotation, plane.normal), [0, 0, -1]) / radians(7);
   const middle = transformPoint(toBoard, scanned.lidarFromPanel.translation);
   const depth = middle[2] / (0.03 + 0.025 * norm(seen.cameraFromBoard.translation));
   const rough = (tilt ** 2 + depth ** 2) / slack ** 2;
   if (rough > 16 || norm(subtract(middle, middleOf(seen))) > 1.5 * slack * short) return 0;
-  const offsets = sideOffsets(seen), unit = 0.1 * short * slack;
+  const offsets = sideOffsets(seen);
+  const unit = 0.1 * short * slack;
   const beyond = thin(scanned.boundary, 16).map(({ ray }) =>
     nearestSide(offsets, transformPoint(toBoard, intersectRay(plane, ray))).beyond / unit
   );
@@ -81,7 +84,8 @@ export function poseFromPairs(pairs: readonly BoardPair[], near: CameraFromLidar
     const weight = 0.2 * scanned.score * Math.sign(dot(turned, axis));
     return [{ from: normal, to: z }, { from: across, to: scale(axis, weight) }];
   }));
-  let information: Mat3 = scaleMatrix(IDENTITY3, 0), pull: Vec3 = [0, 0, 0];
+  let information: Mat3 = scaleMatrix(IDENTITY3, 0);
+  let pull: Vec3 = [0, 0, 0];
   for (const { seen, scanned } of pairs) {
     const n = transpose(seen.cameraFromBoard.rotation)[2];
     const weight = addMatrices(

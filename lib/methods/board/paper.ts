@@ -118,11 +118,13 @@ export function addConstraints(
   constraints: readonly Constraint[],
   { cameraFromLidar, scale: s, free }: Similarity & { free: readonly number[] },
 ): void {
-  const columns = free.map((_, k) => k), row = new Float64Array(7);
+  const columns = free.map((_, k) => k);
+  const row = new Float64Array(7);
   for (const { normal, offset, points } of constraints) {
     const weight = 1 / Math.sqrt(points.length);
     for (const point of points) {
-      const turned = apply(cameraFromLidar.rotation, point), arm = scale(turned, s);
+      const turned = apply(cameraFromLidar.rotation, point);
+      const arm = scale(turned, s);
       const byTurn = cross(arm, normal);
       for (let k = 0; k < free.length; k++) {
         const i = free[k];
@@ -168,7 +170,8 @@ export function solveBoardPaper(
   { edges = true, similarity = false }: PaperOptions = {},
 ): PaperSolution {
   const used = edges ? correspondences : correspondences.map((pose) => ({ ...pose, edges: [] }));
-  const constraints = used.flatMap(constraintsOf), scaling = similarity ? [6] : [];
+  const constraints = used.flatMap(constraintsOf);
+  const scaling = similarity ? [6] : [];
 
   // (5): the rotation that aligns all normals and edge directions.
   const rotation = alignDirections(used.flatMap((pose) => [

@@ -1,8 +1,13 @@
 /** The board method from features to an estimate. */
 import { widen } from "../../estimation/covariance.ts";
 import { poseDelta } from "../../geometry/transform.ts";
-import { allowForFlaws } from "../diagnosis.ts";
-import { chooseFrames, type Estimate, reportFrames, type SolveOptions } from "../estimate.ts";
+import { allowForFlaws } from "../../fitting/diagnosis.ts";
+import {
+  chooseFrames,
+  type Estimate,
+  reportFrames,
+  type SolveOptions,
+} from "../../recording/estimate.ts";
 import { remember } from "../remember.ts";
 import { type BestOptions, solveBoardBest } from "./best.ts";
 import type { BoardFeatures } from "./extract.ts";
@@ -14,9 +19,9 @@ export interface BoardSolveOptions extends SolveOptions, BestOptions {}
 
 /** Matches the boards across the sensors, solves for the pose, and checks the fit. */
 export function solveBoard(extracted: BoardFeatures, options: BoardSolveOptions = {}): Estimate {
-  const { variant = "best" } = options,
-    features = chooseFrames(extracted, options),
-    { camera } = features;
+  const { variant = "best" } = options;
+  const features = chooseFrames(extracted, options);
+  const { camera } = features;
   const { frames, edges, pattern, sharedErrors } = options;
   const match = remember(
     extracted,
@@ -27,7 +32,8 @@ export function solveBoard(extracted: BoardFeatures, options: BoardSolveOptions 
     stage: "best",
     inputs: [frames, edges, pattern, sharedErrors],
   }, () => solveBoardBest({ ...match, camera, terms: features.terms }, options));
-  let { cameraFromLidar } = best, covariance = allowForFlaws(best.covariance, best.freed);
+  let { cameraFromLidar } = best;
+  let covariance = allowForFlaws(best.covariance, best.freed);
 
   if (variant === "paper") {
     const pairs = best.used.map(({ pair }) => pair);

@@ -19,8 +19,8 @@ export function apexOf<F extends string>(planes: readonly Plane<F>[]): Vec3 {
 
 /** Equations 11 and 12: the origin at the apex, x along an edge, and y in the first face. */
 export function apexFrame<F extends string>(planes: readonly Plane<F>[]): Transform<F, "target"> {
-  const x = normalize(cross(planes[0].normal, planes[2].normal)),
-    y = normalize(cross(x, planes[0].normal));
+  const x = normalize(cross(planes[0].normal, planes[2].normal));
+  const y = normalize(cross(x, planes[0].normal));
   return { rotation: transpose([x, y, cross(x, y)]), translation: apexOf(planes) };
 }
 

@@ -2,9 +2,14 @@
 import { indices, rms } from "../../estimation/statistics.ts";
 import { compose, identity, invert, type Transform } from "../../geometry/transform.ts";
 import type { Vec2 } from "../../geometry/vector.ts";
-import { onLattice } from "../chessboards.ts";
-import { fitTarget, type TargetFit, type TargetStart, weighCorners } from "../target_fit.ts";
-import type { FacePrior, FaceSighting, TargetModel } from "../target_problem.ts";
+import { onLattice } from "../../targets/chessboard/sighting.ts";
+import {
+  fitTarget,
+  type TargetFit,
+  type TargetStart,
+  weighCorners,
+} from "../../fitting/target_fit.ts";
+import type { FacePrior, FaceSighting, TargetModel } from "../../fitting/target_problem.ts";
 import { apexFrame, turned } from "./apex.ts";
 import type { PyramidFeatures } from "./extract.ts";
 import type { PyramidMatch, PyramidPair } from "./match.ts";
@@ -16,7 +21,8 @@ interface Shape {
 }
 
 /** The first face of a shape defines the target's frame, and nothing is assumed of the others. */
-const HELD = indices(6).map(() => 1e-5), FREE = indices(6).map(() => 10);
+const HELD = indices(6).map(() => 1e-5);
+const FREE = indices(6).map(() => 10);
 
 /** A frame's corners in the coordinates of a known shape, if they fall on its lattices. */
 function recognise(
@@ -25,7 +31,8 @@ function recognise(
   squareSize: number,
 ): { pose: Transform<"camera", "target">; sightings: FaceSighting[] } | undefined {
   const readings = indices(3).map((turn) => {
-    const pose = apexFrame(turned(seen.planes, turn)), misses: number[] = [];
+    const pose = apexFrame(turned(seen.planes, turn));
+    const misses: number[] = [];
     const sightings = turned(indices(3), turn).map((own, i): FaceSighting => {
       const { pose: faceFromTarget, corner: origin } = shape.faces[i];
       const { points, miss } = onLattice(seen.faces[own], compose(faceFromTarget, invert(pose)), {
@@ -56,7 +63,9 @@ export function pyramidModel(
   const frames = pairs.map((pair) => {
     const known = first && recognise(pair, first, squareSize);
     if (known) return known;
-    const { seen, scanned } = pair, pose = apexFrame(seen.planes), firstFace = faces.length;
+    const { seen, scanned } = pair;
+    const pose = apexFrame(seen.planes);
+    const firstFace = faces.length;
     const own = seen.faces.map(({ cameraFromBoard, corners }) => ({
       pose: compose(identity<"face", "board">(), compose(invert(cameraFromBoard), pose)),
       corner: corners.points[0],

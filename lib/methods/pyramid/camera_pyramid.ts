@@ -5,7 +5,7 @@ import { type Plane, signedDistance, xyPlane } from "../../geometry/plane.ts";
 import { distance } from "../../geometry/vector.ts";
 import { type Chessboard, findChessboards } from "../../vision/chessboard.ts";
 import type { Image } from "../../vision/image.ts";
-import { cornersInCamera, type PosedBoard } from "../chessboards.ts";
+import { cornersInCamera, type PosedBoard } from "../../targets/chessboard/sighting.ts";
 import { apexOf, foldAngles, inOrder, pointedness } from "./apex.ts";
 
 export interface CameraPyramid {
@@ -37,7 +37,8 @@ export function findFaces(image: Image): Chessboard[] {
 
 export function describePyramid(boards: readonly PosedBoard[]): CameraPyramid {
   const planeOf = ({ cameraFromBoard }: PosedBoard): Plane<"camera"> => xyPlane(cameraFromBoard);
-  const faces = inOrder(boards, planeOf), planes = faces.map(planeOf);
+  const faces = inOrder(boards, planeOf);
+  const planes = faces.map(planeOf);
   if (pointedness(planes) < MIN_POINTEDNESS) {
     const angles = foldAngles(planes).map((angle) => `${degrees(angle).toFixed(0)}°`).join(", ");
     throw new StageError(
@@ -45,8 +46,8 @@ export function describePyramid(boards: readonly PosedBoard[]): CameraPyramid {
       `it is nearly flat: its faces' normals are ${angles} apart, so its apex is ill defined; make it taller, about 0.4 of its base`,
     );
   }
-  const apex = apexOf(planes),
-    reach = Math.max(...faces.flatMap(cornersInCamera).map((corner) => distance(corner, apex)));
+  const apex = apexOf(planes);
+  const reach = Math.max(...faces.flatMap(cornersInCamera).map((corner) => distance(corner, apex)));
   return {
     faces,
     planes,

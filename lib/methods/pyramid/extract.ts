@@ -1,9 +1,19 @@
 /** From a recording's raw images and clouds to the pyramid's faces in each frame. */
 import { toGray } from "../../vision/image.ts";
-import { type Lens, type LensOptions, sightChessboards, squareSizeOf } from "../chessboards.ts";
-import { forEachFrame, offload, plainOptions } from "../each_frame.ts";
-import type { Features } from "../estimate.ts";
-import { chosenFrames, cloudSource, type FrameOptions, type Recording } from "../recording.ts";
+import {
+  type Lens,
+  type LensOptions,
+  sightChessboards,
+  squareSizeOf,
+} from "../../targets/chessboard/sighting.ts";
+import { forEachFrame, offload, plainOptions } from "../../recording/each_frame.ts";
+import type { Features } from "../../recording/estimate.ts";
+import {
+  chosenFrames,
+  cloudSource,
+  type FrameOptions,
+  type Recording,
+} from "../../recording/recording.ts";
 import { type CameraPyramid, describePyramid, findFaces } from "./camera_pyramid.ts";
 import { findLidarPyramids, type LidarPyramid, type LidarPyramidOptions } from "./lidar_pyramid.ts";
 
@@ -24,7 +34,8 @@ export async function extractPyramidFeatures(
   recording: Recording,
   options: PyramidExtractOptions = {},
 ): Promise<PyramidFeatures> {
-  const { initial, frames } = recording, squareSize = squareSizeOf(recording);
+  const { initial, frames } = recording;
+  const squareSize = squareSizeOf(recording);
   const images = await sightChessboards(chosenFrames(recording, options), {
     camera: recording.camera,
     squareSize,

@@ -25,10 +25,10 @@ export interface CornerShape {
 
 /** The paper's separation: the nearest k-means cluster of the ranges. It needs a clear, distant background. */
 export function nearestCluster(cloud: PointCloud, reach: number): Vec3[] {
-  const points = pointsOf(cloud),
-    ranges = thin(points, 2000).map(norm),
-    [low, high] = extent(ranges),
-    k = 4;
+  const points = pointsOf(cloud);
+  const ranges = thin(points, 2000).map(norm);
+  const [low, high] = extent(ranges);
+  const k = 4;
   if (ranges.length < k) return points;
   const initialization = indices(k).map((i) => [low + (high - low) * i / (k - 1)]);
   const [near, ...others] = kmeans(ranges.map((range) => [range]), k, { initialization }).centroids
@@ -60,7 +60,8 @@ export function faceMet(
   point: Vec3,
   isConvex: boolean,
 ): { face: number; ratio: number } {
-  let face = 0, ratio = isConvex ? Infinity : -Infinity;
+  let face = 0;
+  let ratio = isConvex ? Infinity : -Infinity;
   for (let k = 0; k < 3; k++) {
     const share = -dot(planes[k].normal, point) / planes[k].offset;
     if (share < ratio === isConvex) [face, ratio] = [k, share];
@@ -88,13 +89,14 @@ export function settleFaces(
   { reach, isConvex }: CornerShape,
   rounds: readonly number[],
 ): LidarFace[] | undefined {
-  let planes = start, faces: LidarFace[] = [];
+  let planes = start;
+  let faces: LidarFace[] = [];
   for (const limit of rounds) {
     if (!(pointedness(planes) > 0.01)) return undefined;
     const apex = apexOf(planes);
     const met = thin(points, limit).flatMap((point) => {
-      const { face, ratio } = faceMet(planes, point, isConvex),
-        error = norm(point) * (1 - 1 / ratio);
+      const { face, ratio } = faceMet(planes, point, isConvex);
+      const error = norm(point) * (1 - 1 / ratio);
       return ratio > 0 && Math.abs(error) < 0.4 * reach &&
           distance(scale(point, 1 / ratio), apex) < 1.2 * reach
         ? [{ point, face, error }]

@@ -17,7 +17,7 @@ import {
 } from "../../lidar/cloud.ts";
 import { NeighbourGrid, rayMedians, voxelMeans } from "../../lidar/voxels.ts";
 import { apexFrame, apexOf, foldAngles, turned } from "./apex.ts";
-import { cornersInCamera } from "../chessboards.ts";
+import { cornersInCamera } from "../../targets/chessboard/sighting.ts";
 import type { CameraPyramid } from "./camera_pyramid.ts";
 import {
   faceMet,
@@ -86,8 +86,10 @@ export function findLidarPyramids(
   seen: CameraPyramid,
   options: LidarPyramidOptions = {},
 ): LidarPyramid[] {
-  const { crop, maxBaseline = 2, seed = 1, segmentation = "search" } = options, { reach } = seen;
-  const range = norm(apexOf(seen.planes)), random = new Random(seed);
+  const { crop, maxBaseline = 2, seed = 1, segmentation = "search" } = options;
+  const { reach } = seen;
+  const range = norm(apexOf(seen.planes));
+  const random = new Random(seed);
   const searched = filterPoints(crop ? cropCloud(cloud, crop) : cloud, (x, y, z) => {
     const distance = Math.sqrt(x * x + y * y + z * z);
     return distance > 0.05 &&
@@ -97,7 +99,8 @@ export function findLidarPyramids(
     ? cloudFromPoints(nearestCluster(searched, reach))
     : searched;
   // Range noise can be a tenth of a face, so planes are first looked for in smoothed samples.
-  const smooth = rayMedians(kept, reach / 12 / range), grid = new NeighbourGrid(smooth, reach);
+  const smooth = rayMedians(kept, reach / 12 / range);
+  const grid = new NeighbourGrid(smooth, reach);
   const around = (place: Vec3, radius: number): Vec3[] =>
     grid.within(place, radius).map((i) => pointAt(smooth, i));
   const threshold = options.planeThreshold ?? reach / 25;
@@ -105,17 +108,18 @@ export function findLidarPyramids(
     ? [pointsOf(smooth)]
     : pointsOf(voxelMeans(smooth, 0.6 * reach)).map((place) => around(place, 0.8 * reach));
 
-  const found: LidarPyramid[] = [],
-    apexOfFaces = ({ faces }: Pick<LidarPyramid, "faces">): Vec3 =>
-      apexOf(faces.map(({ plane }) => plane));
+  const found: LidarPyramid[] = [];
+  const apexOfFaces = ({ faces }: Pick<LidarPyramid, "faces">): Vec3 =>
+    apexOf(faces.map(({ plane }) => plane));
   for (const group of groups) {
     const start = group.length >= 24 &&
       threePlanes(thin(group, 120), { threshold, random, maxIterations: 40 });
     if (!start || angleGap(seen, start) > radians(25)) continue;
-    const samples = around(apexOf(start), 1.4 * reach),
-      faces = settleFaces(samples, start, seen, [300, 300, 300]);
+    const samples = around(apexOf(start), 1.4 * reach);
+    const faces = settleFaces(samples, start, seen, [300, 300, 300]);
     if (!faces) continue;
-    const planes = faces.map(({ plane }) => plane), gap = angleGap(seen, planes);
+    const planes = faces.map(({ plane }) => plane);
+    const gap = angleGap(seen, planes);
     if (gap < radians(15)) {
       found.push({
         faces,
@@ -130,11 +134,11 @@ export function findLidarPyramids(
       )
     );
   const pyramids = distinct.slice(0, 3).flatMap((rough) => {
-    const [x, y, z] = apexOfFaces(rough),
-      near = filterPoints(
-        kept,
-        (a, b, c) => (a - x) ** 2 + (b - y) ** 2 + (c - z) ** 2 < (1.6 * reach) ** 2,
-      );
+    const [x, y, z] = apexOfFaces(rough);
+    const near = filterPoints(
+      kept,
+      (a, b, c) => (a - x) ** 2 + (b - y) ** 2 + (c - z) ** 2 < (1.6 * reach) ** 2,
+    );
     const faces = settleFaces(pointsOf(near), rough.faces.map(({ plane }) => plane), seen, [
       2000,
       2000,

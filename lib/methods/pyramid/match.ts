@@ -5,8 +5,8 @@ import { apply, IDENTITY3 } from "../../geometry/matrix3.ts";
 import { alignDirections, rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
 import { norm, subtract } from "../../geometry/vector.ts";
-import { type Finding, unmatchedFrames } from "../estimate.ts";
-import type { FrameFailure } from "../recording.ts";
+import { type Finding, unmatchedFrames } from "../../recording/estimate.ts";
+import type { FrameFailure } from "../../recording/recording.ts";
 import { breakTie } from "../symmetry.ts";
 import { apexOf, foldAngles, turned } from "./apex.ts";
 import type { CameraPyramid } from "./camera_pyramid.ts";
@@ -35,7 +35,8 @@ interface Proposal extends PyramidPair {
 }
 
 function propose(pair: PyramidPair, score: number): Proposal {
-  const planes = pair.scanned.map(({ plane }) => plane), wanted = foldAngles(pair.seen.planes);
+  const planes = pair.scanned.map(({ plane }) => plane);
+  const wanted = foldAngles(pair.seen.planes);
   const rotation = alignDirections(
     planes.map(({ normal }, i) => ({ from: normal, to: pair.seen.planes[i].normal })),
   );
@@ -67,10 +68,10 @@ export function matchPyramids({ frames, initial }: PyramidFeatures): PyramidMatc
     const support = sum(pairs.map(({ score }) => score)) / (1 + (norm(pose.translation) / 6) ** 2);
     return { pose, pairs, support, gap: rms(pairs.map(({ gap }) => gap)) };
   }).sort((a, b) => b.support - a.support);
-  const [first] = readings,
-    sameThings = ({ pairs }: typeof first): boolean =>
-      pairs.length === first.pairs.length &&
-      pairs.every(({ scanned }, k) => first.pairs[k].scanned.includes(scanned[0]));
+  const [first] = readings;
+  const sameThings = ({ pairs }: typeof first): boolean =>
+    pairs.length === first.pairs.length &&
+    pairs.every(({ scanned }, k) => first.pairs[k].scanned.includes(scanned[0]));
   const turns = readings.filter(sameThings).filter(({ pose }, i, all) =>
     all.slice(0, i).every((other) =>
       rotationDistance(other.pose.rotation, pose.rotation) > radians(20)
@@ -78,8 +79,8 @@ export function matchPyramids({ frames, initial }: PyramidFeatures): PyramidMatc
   );
 
   // A real LiDAR's angles are off by a degree or more, so only a clear difference rules a turn out.
-  const least = Math.min(...turns.map(({ gap }) => gap)),
-    tied = turns.filter(({ gap }) => gap < 4 * least + radians(0.7));
+  const least = Math.min(...turns.map(({ gap }) => gap));
+  const tied = turns.filter(({ gap }) => gap < 4 * least + radians(0.7));
   const usual = {
     that: "the sensors' axes are turned least against each other",
     cost: ({ rotation }: CameraFromLidar) => rotationDistance(rotation, IDENTITY3),

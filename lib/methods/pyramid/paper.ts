@@ -10,9 +10,9 @@ import { alignDirections } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, compose, invert } from "../../geometry/transform.ts";
 import { centroid, subtract } from "../../geometry/vector.ts";
 import { pointsOf } from "../../lidar/cloud.ts";
-import { planeDistances, type PointsOnPlane, refineOnPlanes } from "../plane_pose.ts";
+import { planeDistances, type PointsOnPlane, refineOnPlanes } from "../../fitting/plane_pose.ts";
 import { apexFrame, apexOf } from "./apex.ts";
-import { reprojectionErrors } from "../chessboards.ts";
+import { reprojectionErrors } from "../../targets/chessboard/sighting.ts";
 import type { PyramidPair } from "./match.ts";
 
 export interface PaperSolution {
@@ -30,8 +30,8 @@ export function faceCorrespondences(pairs: readonly PyramidPair[]): PointsOnPlan
 
 /** The paper's closed form and its refinement. */
 export function solvePyramidPaper(pairs: readonly PyramidPair[]): PaperSolution {
-  const sets = faceCorrespondences(pairs),
-    planes = sets.map(({ points }) => fitPlane<"lidar">(points));
+  const sets = faceCorrespondences(pairs);
+  const planes = sets.map(({ points }) => fitPlane<"lidar">(points));
   let closedForm = compose(apexFrame(pairs[0].seen.planes), invert(apexFrame(planes.slice(0, 3))));
   if (pairs.length > 1) {
     const rotation = alignDirections(

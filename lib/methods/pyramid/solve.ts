@@ -1,7 +1,7 @@
 /** The pyramid method from features to an estimate. */
-import { chooseFrames, type Estimate, type SolveOptions } from "../estimate.ts";
+import { chooseFrames, type Estimate, type SolveOptions } from "../../recording/estimate.ts";
 import { remember } from "../remember.ts";
-import { targetEstimate } from "../target_estimate.ts";
+import { targetEstimate } from "../../fitting/target_estimate.ts";
 import { solvePyramidBest } from "./best.ts";
 import type { PyramidFeatures } from "./extract.ts";
 import { matchPyramids } from "./match.ts";
@@ -9,7 +9,8 @@ import { solvePyramidPaper } from "./paper.ts";
 
 /** Matches the faces across the sensors, solves for the pose, and checks the fit. */
 export function solvePyramid(extracted: PyramidFeatures, options: SolveOptions = {}): Estimate {
-  const features = chooseFrames(extracted, options), inputs = [options.frames];
+  const features = chooseFrames(extracted, options);
+  const inputs = [options.frames];
   const match = remember(extracted, { stage: "match", inputs }, () => matchPyramids(features));
   const fit = remember(
     extracted,

@@ -49,16 +49,19 @@ export function alignmentProblem(
   at: Omit<Alignment, "score">,
   { level, parts = lineariseAll(model, at) }: { level: number; parts?: readonly Linearised[] },
 ): AscentProblem {
-  const count = parts.length, offset = poseDelta(model.anchor, at.pose);
-  const isFixed = model.skew !== undefined, pixel = 1 / parts[0].maps[level].shrink;
+  const count = parts.length;
+  const offset = poseDelta(model.anchor, at.pose);
+  const isFixed = model.skew !== undefined;
+  const pixel = 1 / parts[0].maps[level].shrink;
   const stiffness = model.sigmas.map((sigma) => SCORE_PER_NAT / sigma ** 2);
-  const own = SCORE_PER_NAT / SKEW_SIGMAS.own ** 2,
-    common = SCORE_PER_NAT / SKEW_SIGMAS.common ** 2;
-  const metrics = parts.map(motionMetric),
-    weight = metrics.reduce((total, one) => total + one.weight, 1e-9);
+  const own = SCORE_PER_NAT / SKEW_SIGMAS.own ** 2;
+  const common = SCORE_PER_NAT / SKEW_SIGMAS.common ** 2;
+  const metrics = parts.map(motionMetric);
+  const weight = metrics.reduce((total, one) => total + one.weight, 1e-9);
 
   // The score's curvature is about a tenth of the metric, in the level's pixels.
-  const curvature = new EnvelopeMatrix(count + 6), gain = 0.1 / pixel ** 2;
+  const curvature = new EnvelopeMatrix(count + 6);
+  const gain = 0.1 / pixel ** 2;
   metrics.forEach(({ matrix }, k) => {
     curvature.rows[k][0] = gain * matrix[PARAMETERS * PARAMETERS - 1] + own;
     for (let i = 0; i < 6; i++) {
@@ -68,7 +71,8 @@ export function alignmentProblem(
     }
   });
   stiffness.forEach((value, i) => curvature.rows[count + i][0] += value);
-  const factor = curvature.cholesky()!, delta = new Float64Array(PARAMETERS);
+  const factor = curvature.cholesky()!;
+  const delta = new Float64Array(PARAMETERS);
   const deltaOf = (x: Float64Array, k: number): Float64Array => {
     delta.set(x.subarray(count));
     delta[6] = x[k];
@@ -77,9 +81,9 @@ export function alignmentProblem(
 
   return {
     evaluate(x, gradient): number {
-      const slope = new Float64Array(PARAMETERS),
-        skews = at.skews.map((skew, k) => skew + x[k]),
-        usual = mean(skews);
+      const slope = new Float64Array(PARAMETERS);
+      const skews = at.skews.map((skew, k) => skew + x[k]);
+      const usual = mean(skews);
       let value = isFixed ? 0 : -common * usual ** 2 / 2;
       parts.forEach((part, k) => {
         slope[6] = 0;
@@ -117,7 +121,8 @@ export function align(
 ): Alignment {
   let at: Alignment = { ...start, score: 0 };
   for (const level of levels) {
-    const count = model.frames.length, problem = alignmentProblem(model, at, { level });
+    const count = model.frames.length;
+    const problem = alignmentProblem(model, at, { level });
     const { x, value } = ascend(problem, new Float64Array(count + 6), {
       tolerance: level === 0 ? 0.003 : 0.02,
     });

@@ -52,7 +52,8 @@ export function roadModel(
   anchor: CameraFromLidar,
   options: BestOptions,
 ): AlignmentModel {
-  const { translation, sigma } = translationGuess(initial), { speed } = options;
+  const { translation, sigma } = translationGuess(initial);
+  const { speed } = options;
   return {
     camera,
     frames,
@@ -76,7 +77,9 @@ function levelStarts(
   up: Vec3,
   translation: Vec3,
 ): CameraFromLidar[] {
-  const [right] = perpendiculars(up), down = scale(up, -1), reach = radians(6);
+  const [right] = perpendiculars(up);
+  const down = scale(up, -1);
+  const reach = radians(6);
   const level: CameraFromLidar = { rotation: [right, down, cross(right, down)], translation };
   return indices(30).flatMap((k) => {
     const model = modelAt(turnedAbout(level, up, 2 * k * reach));
@@ -93,7 +96,8 @@ export function solveRoadBest(
   { camera, frames, initial }: RoadFeatures,
   { lines, ...options }: BestOptions & { readonly lines: readonly LineConsensus[] },
 ): BestSolution {
-  const { translation } = translationGuess(initial), gain = skewPerSpeed(options);
+  const { translation } = translationGuess(initial);
+  const gain = skewPerSpeed(options);
   const up = normalize(centroid(frames.map(({ ground }) => ground.normal)));
   const modelAt = (
     anchor: CameraFromLidar,
@@ -118,7 +122,8 @@ export function solveRoadBest(
           rotationDistance(model.anchor.rotation, anchor.rotation) < radians(1.5)
         )
       ) continue;
-      const { pose } = searchAround(modelAt(anchor)), model = modelAt(anchor, frames);
+      const { pose } = searchAround(modelAt(anchor));
+      const model = modelAt(anchor, frames);
       const at = align(model, { ...atAnchor(model), pose }, [2, 1, 0]);
       tried.push({ model, at, start, ...evidenceFor(model, at) });
       if (tried.at(-1)!.clarity > CLARITY.clear) break search;
@@ -143,7 +148,7 @@ export function roadScore(
   pose: CameraFromLidar,
   level = 1,
 ): (delta: readonly number[]) => number {
-  const model = { camera, frames, anchor: pose, sigmas: [] },
-    parts = lineariseAll(model, atAnchor(model));
+  const model = { camera, frames, anchor: pose, sigmas: [] };
+  const parts = lineariseAll(model, atAnchor(model));
   return (delta) => parts.reduce((total, part) => total + scoreAt(part, level, [...delta, 0]), 0);
 }

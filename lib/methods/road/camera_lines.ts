@@ -47,10 +47,12 @@ function normalOf([a, b]: Stroke): Vec3 {
 
 /** The middle of the stripe between two edges that face each other, bright side inwards. */
 function stripeBetween(edge: Stroke, other: Stroke): { stroke: Stroke; width: number } | undefined {
-  const along = normalize(subtract(edge[1], edge[0])), normal = normalOf(edge);
-  const [start, end] = edge.map((ray) => dot(ray, along)),
-    [to, from] = other.map((ray) => dot(ray, along));
-  const low = Math.max(start, from), high = Math.min(end, to);
+  const along = normalize(subtract(edge[1], edge[0]));
+  const normal = normalOf(edge);
+  const [start, end] = edge.map((ray) => dot(ray, along));
+  const [to, from] = other.map((ray) => dot(ray, along));
+  const low = Math.max(start, from);
+  const high = Math.min(end, to);
   if (high - low < 0.4 * Math.min(end - start, to - from)) return undefined;
   const at = ([a, b]: Stroke, place: number): Vec3 =>
     add(a, scale(subtract(b, a), (place - dot(a, along)) / dot(subtract(b, a), along)));
@@ -69,7 +71,8 @@ interface Stripe {
 
 /** Pairs each edge with the nearest that faces it, and with those that continue that one. */
 function findStripes(edges: readonly Stroke[]): Stripe[] {
-  const normals = edges.map(normalOf), narrowest = edges.map(() => Infinity);
+  const normals = edges.map(normalOf);
+  const narrowest = edges.map(() => Infinity);
   const all = edges.flatMap((edge, i) =>
     edges.slice(0, i).flatMap((longer, j) => {
       const stripe = dot(normals[i], normals[j]) < -0.97 && stripeBetween(longer, edge);
@@ -85,7 +88,8 @@ function findStripes(edges: readonly Stroke[]): Stripe[] {
 /** Paint is narrower than a third of the camera's height, and perspective narrows it further. */
 function isPaint({ stroke, width }: Stripe, direction: Vec3): boolean {
   if (!converges(stroke, direction)) return false;
-  const middle = add(...stroke), slant = Math.cos(bearing(middle, direction));
+  const middle = add(...stroke);
+  const slant = Math.cos(bearing(middle, direction));
   return width < 0.004 + 0.33 * angleBetween(middle, direction) * slant * slant;
 }
 
@@ -168,16 +172,16 @@ export function findCameraRoad(
   gray: Image,
   { camera, level }: { camera: Camera; level: number },
 ): CameraRoad | undefined {
-  const top = Math.floor(0.3 * gray.height),
-    region = { left: 0, top, width: gray.width, height: gray.height - top };
+  const top = Math.floor(0.3 * gray.height);
+  const region = { left: 0, top, width: gray.width, height: gray.height - top };
   const segments = findSegments(gray, { region, minGradient: 2, minLength: 8 });
   const edges = strokesOf(
     camera,
     segments.map(({ from, to }) => [from, to].map((pixel) => changeLevel(pixel, level))),
   )
     .sort((a, b) => lengthOf([b]) - lengthOf([a])).slice(0, 400);
-  const stripes = findStripes(edges),
-    lone = edges.filter((edge) => !stripes.some(({ sides }) => sides.includes(edge)));
+  const stripes = findStripes(edges);
+  const lone = edges.filter((edge) => !stripes.some(({ sides }) => sides.includes(edge)));
   const paint = (direction: Vec3): Stroke[] =>
     stripes.filter((stripe) => isPaint(stripe, direction)).map(({ stroke }) => stroke);
 
@@ -202,7 +206,8 @@ export function findCameraRoad(
   let direction = minBy(crossings, (one) => -support(one.direction))?.direction;
   if (!direction) return undefined;
   for (let round = 0; round < 2; round++) {
-    const last: Vec3 = direction, inliers = paint(last);
+    const last: Vec3 = direction;
+    const inliers = paint(last);
     if (gather(inliers, last, "paint").length >= 2) direction = vanishingPoint(inliers);
   }
   return roadOf([

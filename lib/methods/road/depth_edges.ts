@@ -28,13 +28,18 @@ const MIN_RANGE = 2.5;
 
 /** The returns that are nearer than a neighbour, each moved out to where the edge most likely is. */
 export function findDepthEdges(sweep: Sweep, heights: Float32Array): EdgePoint[] {
-  const { cloud, range, azimuth, rows, step, axis } = sweep, { count } = cloud;
-  const next = new Int32Array(count).fill(-1), previous = new Int32Array(count).fill(-1);
+  const { cloud, range, azimuth, rows, step, axis } = sweep;
+  const { count } = cloud;
+  const next = new Int32Array(count).fill(-1);
+  const previous = new Int32Array(count).fill(-1);
   // A hole of a few returns is a dropout. A wide one is sky, glass or black paint: an edge.
-  const isOpen = new Uint8Array(count), holesCount = sweep.source !== "strips";
+  const isOpen = new Uint8Array(count);
+  const holesCount = sweep.source !== "strips";
   for (const row of rows) {
     for (let k = 1; k < row.length; k++) {
-      const a = row[k - 1], b = row[k], gap = azimuth[b] - azimuth[a];
+      const a = row[k - 1];
+      const b = row[k];
+      const gap = azimuth[b] - azimuth[a];
       if (gap < 3.5 * step) [next[a], previous[b]] = [b, a];
       else if (gap > 6 * step && holesCount) {
         isOpen[a] |= 1;
@@ -42,7 +47,9 @@ export function findDepthEdges(sweep: Sweep, heights: Float32Array): EdgePoint[]
       }
     }
   }
-  const above = acrossRows(sweep, 1), below = acrossRows(sweep, -1), edges: EdgePoint[] = [];
+  const above = acrossRows(sweep, 1);
+  const below = acrossRows(sweep, -1);
+  const edges: EdgePoint[] = [];
   const isBeside = (i: number, j: number): boolean =>
     j >= 0 && Math.abs(range[j] - range[i]) < 0.08 + 0.012 * range[i];
   const ways = [
@@ -52,7 +59,8 @@ export function findDepthEdges(sweep: Sweep, heights: Float32Array): EdgePoint[]
     { out: below, back: above, aside: [next, previous], open: 0, turn: 0 },
   ];
   for (const { out, back, aside, open, turn } of ways) {
-    const jumps = new Float32Array(count), found: number[] = [];
+    const jumps = new Float32Array(count);
+    const found: number[] = [];
     for (let i = 0; i < count; i++) {
       const jump = out[i] >= 0 ? range[out[i]] - range[i] : isOpen[i] & open ? Infinity : 0;
       if (jump < MIN_JUMP + 0.02 * range[i] || range[i] < MIN_RANGE) continue;

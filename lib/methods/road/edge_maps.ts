@@ -40,12 +40,13 @@ function halve(scratch: Scratch, { at, width, height }: Grid): Grid {
 
 /** A grid less its local mean, over its local spread. `floor` keeps plain areas quiet. */
 function standardise(grid: Grid, mean: Grid, floor: number): Int8Array {
-  const { width, height } = grid, count = width * height;
+  const { width, height } = grid;
+  const count = width * height;
   return withScratch((scratch) => {
-    const { kernels } = scratch,
-      centred = gridLike(scratch, grid),
-      size = gridLike(scratch, grid),
-      out = scratch.reserve(count);
+    const { kernels } = scratch;
+    const centred = gridLike(scratch, grid);
+    const size = gridLike(scratch, grid);
+    const out = scratch.reserve(count);
     const enlarge = (coarse: Grid, { at }: Grid, factor: number): number =>
       kernels.enlarge(
         coarse.at,
@@ -68,9 +69,9 @@ function standardise(grid: Grid, mean: Grid, floor: number): Int8Array {
 /** The maps of level `first` of an image's pyramid and of coarser ones, finest first. */
 export function edgeMaps(gray: Image, first: number): EdgeMap[] {
   return withScratch((scratch) => {
-    const { width, height, data } = gray,
-      channels = [0, 1, 2].map(() => gridLike(scratch, gray)),
-      [across, down, tones] = channels;
+    const { width, height, data } = gray;
+    const channels = [0, 1, 2].map(() => gridLike(scratch, gray));
+    const [across, down, tones] = channels;
     // A square root evens out sunlight and shadow.
     scratch.kernels.tones(scratch.put(data), tones.at, data.length);
     scratch.kernels.edgeSizes(tones.at, across.at, down.at, width, height);

@@ -7,8 +7,8 @@ import { pointAt, type PointCloud } from "../../lidar/cloud.ts";
 import { findGround, type GroundOptions, heightsAbove } from "../../lidar/ground.ts";
 import { organiseSweep, type Sweep } from "../../lidar/sweep.ts";
 import { type Image, pyramid, toGray } from "../../vision/image.ts";
-import { forEachFrame, offload, plainOptions } from "../each_frame.ts";
-import type { Features } from "../estimate.ts";
+import { forEachFrame, offload, plainOptions } from "../../recording/each_frame.ts";
+import type { Features } from "../../recording/estimate.ts";
 import {
   bothSources,
   chosenFrames,
@@ -17,7 +17,7 @@ import {
   type FrameOptions,
   imageSource,
   type Recording,
-} from "../recording.ts";
+} from "../../recording/recording.ts";
 import { type CameraRoad, cameraRoadFromPixels, findCameraRoad } from "./camera_lines.ts";
 import { type EdgePoint, findDepthEdges } from "./depth_edges.ts";
 import { edgeMaps } from "./edge_maps.ts";
@@ -51,7 +51,8 @@ const RESOLUTION = 1 / 750;
 
 /** Finds a sweep's rows, ground, paint and depth edges. */
 export function describeSweep(cloud: PointCloud, options: RoadExtractOptions = {}): SweepFeatures {
-  const sweep = organiseSweep(cloud), { axis } = sweep;
+  const sweep = organiseSweep(cloud);
+  const { axis } = sweep;
   const ground = findGround(cloud, { ...options, axis, reach: 25, fit: "least squares" });
   if (!ground) {
     throw new StageError(
@@ -59,7 +60,8 @@ export function describeSweep(cloud: PointCloud, options: RoadExtractOptions = {
       `no ground plane among ${cloud.count} points; check that they are in metres`,
     );
   }
-  const heights = heightsAbove(cloud, ground), paint = findPaint(sweep, heights);
+  const heights = heightsAbove(cloud, ground);
+  const paint = findPaint(sweep, heights);
   const painted = paint.marks.flatMap(({ members }) =>
     members.map((i): EdgePoint => ({
       point: pointAt(cloud, i),
@@ -85,8 +87,8 @@ export function grayAt(
   { fx }: Camera,
   resolution: number,
 ): { gray: Image; level: number } {
-  const levels = pyramid(image),
-    level = Math.max(0, Math.min(levels.length - 1, Math.round(Math.log2(fx * resolution))));
+  const levels = pyramid(image);
+  const level = Math.max(0, Math.min(levels.length - 1, Math.round(Math.log2(fx * resolution))));
   return { gray: levels[level], level };
 }
 

@@ -18,9 +18,9 @@ export function roadRefit(
   start: CameraFromLidar,
   options: BestOptions,
 ): RoadRefit {
-  const { camera, frames } = features,
-    whole = roadModel(features, start, options),
-    [turn] = whole.sigmas;
+  const { camera, frames } = features;
+  const whole = roadModel(features, start, options);
+  const [turn] = whole.sigmas;
   const { skews } = align(whole, { ...atAnchor(whole), pose: start }, [1, 0]);
   const climb = (
     model: AlignmentModel,

@@ -38,8 +38,12 @@ interface Spot {
 }
 
 /** The stretch in which a camera sees the road and the road is still straight. */
-const NEAR = 4, FAR = 24, ASIDE = 10;
-const BIN = 0.12, ANGLES = 720, MAX_LINES = 8;
+const NEAR = 4;
+const FAR = 24;
+const ASIDE = 10;
+const BIN = 0.12;
+const ANGLES = 720;
+const MAX_LINES = 8;
 
 function bitCount(bits: number): number {
   let count = 0;
@@ -49,11 +53,12 @@ function bitCount(bits: number): number {
 
 /** For each offset, in how many stretches along the road it has a mark. One ring fills only one. */
 function coverage(flat: Float64Array, angle: number): number[] {
-  const cells = new Int32Array(Math.ceil(2 * ASIDE / BIN) + 1),
-    cos = Math.cos(angle),
-    sin = Math.sin(angle);
+  const cells = new Int32Array(Math.ceil(2 * ASIDE / BIN) + 1);
+  const cos = Math.cos(angle);
+  const sin = Math.sin(angle);
   for (let i = 0; i < flat.length; i += 2) {
-    const along = cos * flat[i] + sin * flat[i + 1], aside = cos * flat[i + 1] - sin * flat[i];
+    const along = cos * flat[i] + sin * flat[i + 1];
+    const aside = cos * flat[i + 1] - sin * flat[i];
     if (along < NEAR || along > FAR || Math.abs(aside) >= ASIDE) continue;
     cells[((aside + ASIDE) / BIN) | 0] |= 1 << (30 * Math.sqrt((along - NEAR) / (FAR - NEAR)));
   }
@@ -65,7 +70,8 @@ function settle(
   spots: readonly Spot[],
   start: { direction: Vec3; normal: Vec3; offsets: number[] },
 ): LidarRoad {
-  let { direction, offsets } = start, lines: LidarLine[] = [];
+  let { direction, offsets } = start;
+  let lines: LidarLine[] = [];
   const leftOf = (): Vec3 => normalize(cross(start.normal, direction));
   for (const tolerance of [0.16, 0.12, 0.1]) {
     const left = leftOf();
@@ -108,7 +114,8 @@ export function findLidarRoads(
   const [u, v] = perpendiculars(normal);
   const flat = new Float64Array(spots.flatMap(({ point }) => [dot(point, u), dot(point, v)]));
   let votes = indices(ANGLES).map((k) => {
-    const angle = 2 * Math.PI * k / ANGLES, counts = coverage(flat, angle);
+    const angle = 2 * Math.PI * k / ANGLES;
+    const counts = coverage(flat, angle);
     return {
       angle,
       counts,
@@ -119,7 +126,8 @@ export function findLidarRoads(
   for (let rank = 0; rank < 3; rank++) {
     const best = minBy(votes, ({ strength }) => strength > 0 ? -strength : Infinity);
     if (!best) break;
-    const { angle, counts } = best, peaks: number[] = [];
+    const { angle, counts } = best;
+    const peaks: number[] = [];
     votes = votes.filter((vote) => Math.abs(wrapAngle(vote.angle - angle)) > radians(30));
     for (const bin of indices(counts.length).sort((a, b) => counts[b] - counts[a])) {
       if (counts[bin] >= 4 && peaks.every((peak) => Math.abs(peak - bin) * BIN > 0.4)) {

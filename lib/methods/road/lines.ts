@@ -3,7 +3,7 @@ import { minBy, sum } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, meanPose } from "../../geometry/transform.ts";
-import type { InitialGuess } from "../recording.ts";
+import type { InitialGuess } from "../../recording/recording.ts";
 import type { RoadFeatures, RoadFrame } from "./extract.ts";
 import { type LineSolution, solveLines, type TranslationGuess } from "./three_lines.ts";
 
@@ -42,7 +42,8 @@ function oncePerFrame<One extends { index: number }>(group: readonly One[]): One
 
 /** The rotations that the lines allow, the best supported first. Each frame backs several. */
 export function solveRoadLines({ frames, initial }: RoadFeatures): LineConsensus[] {
-  const guess = translationGuess(initial), found: LineConsensus[] = [];
+  const guess = translationGuess(initial);
+  const found: LineConsensus[] = [];
   let left = frames.flatMap(({ index, seen, scanned }) =>
     seen ? solveLines({ seen, scanned }, guess).map((solution) => ({ ...solution, index })) : []
   );
@@ -51,10 +52,10 @@ export function solveRoadLines({ frames, initial }: RoadFeatures): LineConsensus
       left.filter((other) => rotationDistance(other.cameraFromLidar.rotation, rotation) < AGREEMENT)
     );
     const chosen = minBy(
-        groups,
-        (group) => -sum(oncePerFrame(group).map(({ merit }) => merit ** 2)),
-      )!,
-      members = oncePerFrame(chosen);
+      groups,
+      (group) => -sum(oncePerFrame(group).map(({ merit }) => merit ** 2)),
+    )!;
+    const members = oncePerFrame(chosen);
     found.push({ cameraFromLidar: meanPose(members.map((one) => one.cameraFromLidar)), members });
     left = left.filter((one) => !chosen.includes(one));
   }

@@ -6,7 +6,7 @@ import { applyTransposed } from "../../geometry/matrix3.ts";
 import { type CameraFromLidar, perturb, poseError } from "../../geometry/transform.ts";
 import { filterPoints, type PointCloud } from "../../lidar/cloud.ts";
 import type { Image } from "../../vision/image.ts";
-import type { Calibration } from "../fusion.ts";
+import type { Calibration } from "../../recording/fusion.ts";
 import { align, type Alignment, type AlignmentModel, lineariseAll } from "./align.ts";
 import { type BestOptions, skewPerSpeed } from "./best.ts";
 import { edgeMaps } from "./edge_maps.ts";
@@ -55,8 +55,8 @@ export class RoadMonitor {
   }
 
   #describe({ image, cloud }: { image: Image; cloud: PointCloud }): ScoredFrame | undefined {
-    const { camera, cameraFromLidar } = this.#calibration,
-      [a, b, c] = applyTransposed(cameraFromLidar.rotation, [0, 0, 1]);
+    const { camera, cameraFromLidar } = this.#calibration;
+    const [a, b, c] = applyTransposed(cameraFromLidar.rotation, [0, 0, 1]);
     const cosine = Math.cos(
       Math.min(
         Math.PI / 2,
@@ -68,8 +68,8 @@ export class RoadMonitor {
       return along > 0 && along * along > cosine * cosine * (x * x + y * y + z * z);
     });
     try {
-      const { points, up } = describeSweep(ahead),
-        { gray, level } = grayAt(image, camera, RESOLUTION);
+      const { points, up } = describeSweep(ahead);
+      const { gray, level } = grayAt(image, camera, RESOLUTION);
       return { points, up, maps: edgeMaps(gray, level).slice(0, 3) };
     } catch (error) {
       if (error instanceof StageError) return undefined;
@@ -78,25 +78,27 @@ export class RoadMonitor {
   }
 
   #model(frames: readonly ScoredFrame[]): AlignmentModel {
-    const { camera, cameraFromLidar } = this.#calibration, { speed } = this.options;
+    const { camera, cameraFromLidar } = this.#calibration;
+    const { speed } = this.options;
     const skew = speed === undefined ? undefined : speed * skewPerSpeed(this.options);
     return { camera, frames, anchor: this.#knockedFrom ?? cameraFromLidar, sigmas: ALL, skew };
   }
 
   /** The best pose for some frames, if it is clear and clearly better than the present one. */
   #rival(frames: readonly ScoredFrame[], least: number): { clarity: number; better?: Alignment } {
-    const model = this.#model(frames), start = atAnchor(model);
+    const model = this.#model(frames);
+    const start = atAnchor(model);
     const { clarity } = evidenceFor(model, start);
     // Edges that still line up can have moved only a little, which saves the wide search.
     const climbs = clarity > CLARITY.frame
       ? [align(model, start, [1])]
       : coarsePeaks(lineariseAll(model, start), { reach: radians(2.25), count: 3 }).map((delta) => {
-        const pose = perturb(start.pose, delta),
-          likely = { ...model, anchor: pose, sigmas: LIKELY };
+        const pose = perturb(start.pose, delta);
+        const likely = { ...model, anchor: pose, sigmas: LIKELY };
         return align(model, align(likely, { ...start, pose }, [2]), [2, 1]);
       });
-    const at = align(model, minBy(climbs, ({ score }) => -score)!, [0]),
-      { rotation, translation } = poseError(at.pose, start.pose);
+    const at = align(model, minBy(climbs, ({ score }) => -score)!, [0]);
+    const { rotation, translation } = poseError(at.pose, start.pose);
     const hasMoved = rotation > radians(0.3) || translation > 0.06;
     return {
       clarity,
@@ -108,7 +110,8 @@ export class RoadMonitor {
 
   /** Takes the next frame. Without one, as when a file is unreadable, the pose stands. */
   update(input?: { image: Image; cloud: PointCloud }): MonitorReport {
-    const frame = input && this.#describe(input), { window: size = 6 } = this.options;
+    const frame = input && this.#describe(input);
+    const { window: size = 6 } = this.options;
     const report = (
       state: MonitorReport["state"],
       clarity: number,
@@ -126,7 +129,8 @@ export class RoadMonitor {
     };
 
     if (this.#knockedFrom) {
-      const pose = this.#calibration.cameraFromLidar, clarity = clarityOf(pose);
+      const pose = this.#calibration.cameraFromLidar;
+      const clarity = clarityOf(pose);
       if (clarity > CLARITY.frame / 2) {
         const model = this.#model(this.#window = [...this.#window, frame]);
         return adopt(align(model, { ...atAnchor(model), pose }, [1, 0]).pose, false);

@@ -35,7 +35,8 @@ function reflectanceContrast(sweep: Sweep, heights: Float32Array): Float32Array 
   if (!intensity) return contrast;
   for (const row of rows) {
     const low = row.filter((i) => range[i] < MAX_RANGE && isLow(heights[i], range[i]));
-    const totals = new Float64Array(low.length + 1), squares = new Float64Array(low.length + 1);
+    const totals = new Float64Array(low.length + 1);
+    const squares = new Float64Array(low.length + 1);
     for (let k = 0; k < low.length; k++) {
       totals[k + 1] = totals[k] + intensity[low[k]];
       squares[k + 1] = squares[k] + intensity[low[k]] ** 2;
@@ -64,10 +65,12 @@ export function findPaint(
   sweep: Sweep,
   heights: Float32Array,
 ): Paint {
-  const { rows, range, azimuth, step } = sweep, contrast = reflectanceContrast(sweep, heights);
-  const positive = contrast.filter((value) => value > 0), marks: GroundMark[] = [];
-  const stride = Math.ceil(positive.length / 4000),
-    contrasts = positive.filter((_, i) => i % stride === 0);
+  const { rows, range, azimuth, step } = sweep;
+  const contrast = reflectanceContrast(sweep, heights);
+  const positive = contrast.filter((value) => value > 0);
+  const marks: GroundMark[] = [];
+  const stride = Math.ceil(positive.length / 4000);
+  const contrasts = positive.filter((_, i) => i % stride === 0);
   if (contrasts.length < 20) return { marks, contrasts, threshold: Infinity };
   // A few retroreflectors would otherwise be the bright class by themselves.
   const ceiling = quantile(contrasts, 0.995);
@@ -77,7 +80,8 @@ export function findPaint(
       if (contrast[row[k]] <= threshold) continue;
       const first = k;
       while (k < row.length - 4 && contrast[row[k + 1]] > threshold) k++;
-      const before = row[first - 3], after = row[k + 3];
+      const before = row[first - 3];
+      const after = row[k + 3];
       const isSmooth = Math.abs(heights[before] - heights[after]) < 0.035 &&
         Math.abs(heights[row[k]] - heights[after]) < 0.035 &&
         azimuth[after] - azimuth[before] < 2 * step * (k - first + 6);
@@ -95,7 +99,8 @@ export function findCurbs({ rows, range, step }: Sweep, heights: Float32Array): 
   for (const row of rows) {
     for (const way of [1, -1]) {
       for (let k = way > 0 ? 0 : row.length - 1; k >= 0 && k < row.length; k += way) {
-        const i = row[k], height = heights[i];
+        const i = row[k];
+        const height = heights[i];
         if (range[i] > 25 || range[i] < 2.5 || !isLow(height, range[i])) continue;
         const span = way * Math.ceil(0.3 / (range[i] * step));
         const rise = (spans: number): number => heights[row[k + Math.round(spans * span)]] - height;

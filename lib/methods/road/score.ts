@@ -45,24 +45,27 @@ export function linearise(
   at: { camera: Camera; pose: CameraFromLidar; skew: number },
 ): Linearised {
   const { camera, pose: { rotation, translation }, skew } = at;
-  const axis = applyTransposed(rotation, [0, 0, 1]),
-    ahead = normalize(addScaled(axis, up, -dot(axis, up)));
-  const left = cross(up, ahead), motion = apply(rotation, ahead);
-  const [upX, upY] = apply(rotation, up), upright = Math.abs(upY) > Math.abs(upX) ? 0 : 1;
+  const axis = applyTransposed(rotation, [0, 0, 1]);
+  const ahead = normalize(addScaled(axis, up, -dot(axis, up)));
+  const left = cross(up, ahead);
+  const motion = apply(rotation, ahead);
+  const [upX, upY] = apply(rotation, up);
+  const upright = Math.abs(upY) > Math.abs(upX) ? 0 : 1;
   const rows = new Float32Array(STRIDE * points.length);
-  const [[r0, r1, r2], [r3, r4, r5], [r6, r7, r8]] = rotation, [mx, my, mz] = motion;
+  const [[r0, r1, r2], [r3, r4, r5], [r6, r7, r8]] = rotation;
+  const [mx, my, mz] = motion;
   let i = 0;
   for (const edge of points) {
-    const x = edge.point[0],
-      y = edge.point[1],
-      z = edge.point[2],
-      forward = x * ahead[0] + y * ahead[1] + z * ahead[2];
+    const x = edge.point[0];
+    const y = edge.point[1];
+    const z = edge.point[2];
+    const forward = x * ahead[0] + y * ahead[1] + z * ahead[2];
     if (forward < 1) continue;
-    const turn = Math.atan((x * left[0] + y * left[1] + z * left[2]) / forward),
-      drift = turn * skew;
-    const ax = r0 * x + r1 * y + r2 * z + mx * drift,
-      ay = r3 * x + r4 * y + r5 * z + my * drift,
-      az = r6 * x + r7 * y + r8 * z + mz * drift;
+    const turn = Math.atan((x * left[0] + y * left[1] + z * left[2]) / forward);
+    const drift = turn * skew;
+    const ax = r0 * x + r1 * y + r2 * z + mx * drift;
+    const ay = r3 * x + r4 * y + r5 * z + my * drift;
+    const az = r6 * x + r7 * y + r8 * z + mz * drift;
     const point: Vec3 = [ax + translation[0], ay + translation[1], az + translation[2]];
     const seen = norm(point) >= 1.5 && visibleProjection(camera, point);
     if (!seen) continue;
@@ -71,7 +74,10 @@ export function linearise(
     rows[i++] = weightOf(edge);
     rows[i++] = edge.kind === "paint" ? 2 : edge.kind === "upright" ? upright : 1 - upright;
     for (let axis = 0; axis < 2; axis++) {
-      const slope = seen.jacobian[axis], a = slope[0], b = slope[1], c = slope[2];
+      const slope = seen.jacobian[axis];
+      const a = slope[0];
+      const b = slope[1];
+      const c = slope[2];
       rows[i++] = ay * c - az * b;
       rows[i++] = az * a - ax * c;
       rows[i++] = ax * b - ay * a;
@@ -92,13 +98,13 @@ export function scoreAt(
   gradient?: Float64Array,
 ): number {
   const { width, height, shrink, channels } = maps[level];
-  const d0 = delta[0],
-    d1 = delta[1],
-    d2 = delta[2],
-    d3 = delta[3],
-    d4 = delta[4],
-    d5 = delta[5],
-    d6 = delta[6];
+  const d0 = delta[0];
+  const d1 = delta[1];
+  const d2 = delta[2];
+  const d3 = delta[3];
+  const d4 = delta[4];
+  const d5 = delta[5];
+  const d6 = delta[6];
   let total = 0;
   for (let i = 0; i < rows.length; i += STRIDE) {
     const u = rows[i] + rows[i + 4] * d0 + rows[i + 5] * d1 + rows[i + 6] * d2 + rows[i + 7] * d3 +
@@ -106,14 +112,25 @@ export function scoreAt(
     const v = rows[i + 1] + rows[i + 11] * d0 + rows[i + 12] * d1 + rows[i + 13] * d2 +
       rows[i + 14] * d3 +
       rows[i + 15] * d4 + rows[i + 16] * d5 + rows[i + 17] * d6;
-    const x = (u + 0.5) * shrink - 0.5, y = (v + 0.5) * shrink - 0.5;
+    const x = (u + 0.5) * shrink - 0.5;
+    const y = (v + 0.5) * shrink - 0.5;
     if (!(x >= 1 && y >= 1 && x < width - 2 && y < height - 2)) continue;
-    const map = channels[rows[i + 3] | 0], weight = rows[i + 2] / MAP_GAIN;
+    const map = channels[rows[i + 3] | 0];
+    const weight = rows[i + 2] / MAP_GAIN;
     // A quadratic B-spline, so that the score has no kinks at the pixels.
-    const column = (x + 0.5) | 0, row = (y + 0.5) | 0, a = x - column, b = y - row;
-    const a0 = (0.5 - a) * (0.5 - a) / 2, a2 = (0.5 + a) * (0.5 + a) / 2, a1 = 1 - a0 - a2;
-    const b0 = (0.5 - b) * (0.5 - b) / 2, b2 = (0.5 + b) * (0.5 + b) / 2, b1 = 1 - b0 - b2;
-    const m = row * width + column, t = m - width, l = m + width;
+    const column = (x + 0.5) | 0;
+    const row = (y + 0.5) | 0;
+    const a = x - column;
+    const b = y - row;
+    const a0 = (0.5 - a) * (0.5 - a) / 2;
+    const a2 = (0.5 + a) * (0.5 + a) / 2;
+    const a1 = 1 - a0 - a2;
+    const b0 = (0.5 - b) * (0.5 - b) / 2;
+    const b2 = (0.5 + b) * (0.5 + b) / 2;
+    const b1 = 1 - b0 - b2;
+    const m = row * width + column;
+    const t = m - width;
+    const l = m + width;
     const top = a0 * map[t - 1] + a1 * map[t] + a2 * map[t + 1];
     const middle = a0 * map[m - 1] + a1 * map[m] + a2 * map[m + 1];
     const bottom = a0 * map[l - 1] + a1 * map[l] + a2 * map[l + 1];
@@ -136,9 +153,9 @@ export function motionMetric({ rows }: Linearised): { matrix: Float64Array; weig
   const matrix = new Float64Array(PARAMETERS * PARAMETERS);
   let weight = 0;
   for (let i = 0; i < rows.length; i += STRIDE) {
-    const w = rows[i + 2],
-      alongU = rows[i + 3] === 1 ? 0.1 * w : w,
-      alongV = rows[i + 3] === 0 ? 0.1 * w : w;
+    const w = rows[i + 2];
+    const alongU = rows[i + 3] === 1 ? 0.1 * w : w;
+    const alongV = rows[i + 3] === 0 ? 0.1 * w : w;
     weight += w;
     for (let j = 0; j < PARAMETERS; j++) {
       for (let k = 0; k <= j; k++) {

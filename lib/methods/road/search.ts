@@ -26,7 +26,9 @@ export function coarsePeaks(
     count: number;
   },
 ): number[][] {
-  const level = parts[0].maps.length - 1, step = radians(0.75), half = Math.round(reach / step);
+  const level = parts[0].maps.length - 1;
+  const step = radians(0.75);
+  const half = Math.round(reach / step);
   const ticks = indices(2 * half + 1).map((i) => (i - half) * step);
   const cells = rolls.flatMap((z) => ticks.flatMap((x) => ticks.map((y) => [x, y, z, 0, 0, 0])))
     .map((delta) => ({ delta, score: total(parts, level, delta) })).sort((a, b) =>
@@ -65,9 +67,11 @@ export function evidenceFor(
   at: Omit<Alignment, "score">,
   level = 0,
 ): Evidence {
-  const random = new Random(), parts = lineariseAll(model, at);
+  const random = new Random();
+  const parts = lineariseAll(model, at);
   const chance = indices(24).map((k) => {
-    const way = 2.4 * k, angle = radians(random.uniform(1.5, 4));
+    const way = 2.4 * k;
+    const angle = radians(random.uniform(1.5, 4));
     return parts.map((part) =>
       total([part], level, [angle * Math.cos(way), angle * Math.sin(way)])
     );

@@ -10,7 +10,7 @@ import {
   type Finding,
   reportFrames,
   type SolveOptions,
-} from "../estimate.ts";
+} from "../../recording/estimate.ts";
 import { remember } from "../remember.ts";
 import { type BestOptions, type BestSolution, CLARITY, solveRoadBest } from "./best.ts";
 import type { RoadFeatures } from "./extract.ts";
@@ -23,7 +23,8 @@ function roadFindings(
   { clarity, perFrame, cameraFromLidar }: BestSolution,
   { initial }: RoadFeatures,
 ): Finding[] {
-  const findings: Finding[] = [], backers = perFrame.filter((value) => value > 2).length;
+  const findings: Finding[] = [];
+  const backers = perFrame.filter((value) => value > 2).length;
   if (clarity < CLARITY.clear) {
     findings.push({
       level: clarity < CLARITY.chance ? "bad" : "weak",
@@ -59,9 +60,9 @@ function roadFindings(
 
 /** Finds the rotation from lane lines, aligns the edges, and checks that the match is no accident. */
 export function solveRoad(extracted: RoadFeatures, options: RoadSolveOptions = {}): Estimate {
-  const { variant = "best" } = options,
-    features = chooseFrames(extracted, options),
-    { camera, initial, frames } = features;
+  const { variant = "best" } = options;
+  const features = chooseFrames(extracted, options);
+  const { camera, initial, frames } = features;
   const lines = remember(
     extracted,
     { stage: "lines", inputs: [options.frames] },

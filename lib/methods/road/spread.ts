@@ -41,11 +41,11 @@ function leaveOut({ frames }: AlignmentModel, { pose }: Alignment, group: number
 
 /** A direction in which the score is flat keeps the prior's uncertainty, however the frames agree. */
 function fromSharpness(model: AlignmentModel, at: Alignment): Matrix {
-  const parts = lineariseAll(model, at),
-    priors = [...model.sigmas, model.skew === undefined ? 0.2 : 1e-4];
+  const parts = lineariseAll(model, at);
+  const priors = [...model.sigmas, model.skew === undefined ? 0.2 : 1e-4];
   const slopeAt = (i: number, way: number): Float64Array => {
-    const gradient = new Float64Array(PARAMETERS),
-      delta = new Float64Array(PARAMETERS).with(i, way * STEPS[i]);
+    const gradient = new Float64Array(PARAMETERS);
+    const delta = new Float64Array(PARAMETERS).with(i, way * STEPS[i]);
     for (const part of parts) scoreAt(part, 1, delta, gradient);
     return gradient;
   };
@@ -59,8 +59,8 @@ function fromSharpness(model: AlignmentModel, at: Alignment): Matrix {
     Matrix.add(rows, rows.transpose()).div(2),
     { assumeSymmetric: true },
   );
-  const scaled = Matrix.diag(priors).mmul(axes),
-    information = Matrix.diag(realEigenvalues.map((value) => 1 + Math.max(0, value)));
+  const scaled = Matrix.diag(priors).mmul(axes);
+  const information = Matrix.diag(realEigenvalues.map((value) => 1 + Math.max(0, value)));
   return scaled.mmul(inverse(information)).mmul(scaled.transpose()).subMatrix(0, 5, 0, 5);
 }
 

@@ -10,7 +10,7 @@ import {
   type FrameOptions,
   imageSource,
   type Recording,
-} from "../recording.ts";
+} from "../../recording/recording.ts";
 import { type MonitorOptions, type MonitorReport, RoadMonitor } from "./monitor.ts";
 
 export interface MonitorStep extends MonitorReport {
@@ -24,14 +24,14 @@ export async function* monitorRecording(
   recording: Recording,
   options: MonitorOptions & FrameOptions & { readonly cameraFromLidar?: CameraFromLidar } = {},
 ): AsyncGenerator<MonitorStep> {
-  const { name, camera, initial, frames } = recording,
-    { cameraFromLidar = initial?.cameraFromLidar } = options;
+  const { name, camera, initial, frames } = recording;
+  const { cameraFromLidar = initial?.cameraFromLidar } = options;
   if (!camera) throw new InputError(name, "monitoring needs the intrinsics in camera");
   if (!cameraFromLidar) {
     throw new InputError(name, "monitoring needs the pose to watch, in initial.cameraFromLidar");
   }
-  const monitor = new RoadMonitor({ camera, cameraFromLidar }, options),
-    chosen = chosenFrames(recording, options);
+  const monitor = new RoadMonitor({ camera, cameraFromLidar }, options);
+  const chosen = chosenFrames(recording, options);
   const load = async (
     index: number,
   ): Promise<{ input?: { image: Image; cloud: PointCloud }; problem?: string }> => {

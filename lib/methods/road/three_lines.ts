@@ -60,7 +60,10 @@ export function resect(
     const [p, q, r] = rows.map((row): Vec3 => [row[a], row[b], row[c]]);
     return determinant([p, q, r]);
   };
-  const c = minor(1, 2, 3), s = -minor(0, 2, 3), tx = minor(0, 1, 3), ty = -minor(0, 1, 2);
+  const c = minor(1, 2, 3);
+  const s = -minor(0, 2, 3);
+  const tx = minor(0, 1, 3);
+  const ty = -minor(0, 1, 2);
   const [{ place: [x, y], ray: [u, v] }] = sightings;
   const gain = Math.sign(u * (c * x - s * y + tx) + v * (s * x + c * y + ty)) /
     Math.sqrt(c * c + s * s);
@@ -95,8 +98,8 @@ function closedForms(
   scanned: LidarRoad,
   guess: TranslationGuess,
 ): LineSolution[] {
-  const fromCamera = roadAxes(seen.direction, [0, 1, 0]),
-    fromLidar = roadAxes(scanned.direction, scale(scanned.up, -1));
+  const fromCamera = roadAxes(seen.direction, [0, 1, 0]);
+  const fromLidar = roadAxes(scanned.direction, scale(scanned.up, -1));
   const places = scanned.lines.map(({ points }): Vec2 => {
     const [x, y] = apply(fromLidar, centroid(points));
     return [x, y];
@@ -105,7 +108,8 @@ function closedForms(
     const [x, y] = apply(fromCamera, middleOf(line));
     return [x / Math.hypot(x, y), y / Math.hypot(x, y)];
   });
-  const expected = apply(fromCamera, guess.translation), solutions: LineSolution[] = [];
+  const expected = apply(fromCamera, guess.translation);
+  const solutions: LineSolution[] = [];
   const worth = scanned.lines.map(({ kind, points }) =>
     seen.lines.map((line) =>
       kind === "paint" && line.kind === "edge"
@@ -123,11 +127,13 @@ function closedForms(
       const stray = Math.hypot(shift[0] - expected[0], shift[1] - expected[1]) / guess.sigma;
       if (!(cos > 0.94 && stray < 4)) continue;
       const matches = places.flatMap(([x, y], i) => {
-        const px = cos * x - sin * y + shift[0], py = sin * x + cos * y + shift[1];
+        const px = cos * x - sin * y + shift[0];
+        const py = sin * x + cos * y + shift[1];
         // On the ground, sideways, in metres.
         const gap = (j: number): number =>
           worth[i][j] > 0 ? Math.abs(px - py * rays[j][0] / rays[j][1]) : Infinity;
-        const j = minBy(indices(rays.length), gap), limit = 0.06 + 0.025 * Math.abs(px);
+        const j = minBy(indices(rays.length), gap);
+        const limit = 0.06 + 0.025 * Math.abs(px);
         return j !== undefined && gap(j) < limit
           ? [{ i, j, fit: worth[i][j] * (1 - 0.5 * (gap(j) / limit) ** 2) }]
           : [];
@@ -156,20 +162,20 @@ export function linesProblem(
   start: CameraFromLidar,
   guess: TranslationGuess,
 ): LeastSquaresProblem<CameraFromLidar> {
-  const columns = indices(6),
-    terms = pairs.flatMap(({ seen, scanned: { kind, points } }) =>
-      points.flatMap((point) => {
-        const ray = normalize(add(apply(start.rotation, point), start.translation));
-        const beyond = ([a, b]: readonly Vec3[]): number =>
-          (norm(subtract(ray, a)) + norm(subtract(ray, b))) / norm(subtract(a, b));
-        const stroke = minBy(seen.strokes, beyond)!;
-        // A line's crossings share most of their error.
-        const sigma = (kind === "paint" ? 0.01 : 0.05) * Math.sqrt(Math.max(1, points.length / 4));
-        return beyond(stroke) < 1.6
-          ? [{ point, normal: scale(normalize(cross(...stroke)), 1 / sigma) }]
-          : [];
-      })
-    );
+  const columns = indices(6);
+  const terms = pairs.flatMap(({ seen, scanned: { kind, points } }) =>
+    points.flatMap((point) => {
+      const ray = normalize(add(apply(start.rotation, point), start.translation));
+      const beyond = ([a, b]: readonly Vec3[]): number =>
+        (norm(subtract(ray, a)) + norm(subtract(ray, b))) / norm(subtract(a, b));
+      const stroke = minBy(seen.strokes, beyond)!;
+      // A line's crossings share most of their error.
+      const sigma = (kind === "paint" ? 0.01 : 0.05) * Math.sqrt(Math.max(1, points.length / 4));
+      return beyond(stroke) < 1.6
+        ? [{ point, normal: scale(normalize(cross(...stroke)), 1 / sigma) }]
+        : [];
+    })
+  );
   return {
     size: 6,
     evaluate({ rotation, translation }, addResidual): void {

@@ -27,7 +27,7 @@ import {
   subtract,
   type Vec3,
 } from "../../geometry/vector.ts";
-import { areFlawed, type FreedFit } from "../diagnosis.ts";
+import { areFlawed, type FreedFit } from "../../fitting/diagnosis.ts";
 import type { ClickedFrame } from "./extract.ts";
 import type { StripeMatch, StripePair } from "./match.ts";
 
@@ -64,15 +64,15 @@ export interface Weighted {
  * error of that line, which both edges share. The image's line is off by a little too.
  */
 function weighStripe({ seen, scanned }: StripePair, pose: CameraFromLidar, blur: number): Weighted {
-  const { edges: points, line: { plane, summary: [first, second] }, step } = scanned,
-    normals = seen.edges.map(({ normal }) => normal);
+  const { edges: points, line: { plane, summary: [first, second] }, step } = scanned;
+  const normals = seen.edges.map(({ normal }) => normal);
   const along = normalize(subtract(second.point, first.point));
   const parts = points.map((point, k) => {
-    const normal = applyTransposed(pose.rotation, normals[k]),
-      share = dot(subtract(point, first.point), along) / distance(first.point, second.point);
-    const byHeight = dot(normal, point) / plane.offset,
-      { ends, sigma } = seen.edges[k],
-      moved = transformPoint(pose, point);
+    const normal = applyTransposed(pose.rotation, normals[k]);
+    const share = dot(subtract(point, first.point), along) / distance(first.point, second.point);
+    const byHeight = dot(normal, point) / plane.offset;
+    const { ends, sigma } = seen.edges[k];
+    const moved = transformPoint(pose, point);
     const fromMiddle = distance(normalize(moved), normalize(add(...ends))) / distance(...ends);
     const sliding = dot(normal, along) * dot(point, point) / plane.offset * blur * step;
     return {
@@ -83,9 +83,9 @@ function weighStripe({ seen, scanned }: StripePair, pose: CameraFromLidar, blur:
   const covariance = (i: number, j: number): number =>
     (i === j ? parts[i].own : 0) + parts[i].shared[0] * parts[j].shared[0] +
     parts[i].shared[1] * parts[j].shared[1];
-  const a = Math.sqrt(covariance(0, 0)),
-    b = covariance(0, 1) / a,
-    c = Math.sqrt(covariance(1, 1) - b * b);
+  const a = Math.sqrt(covariance(0, 0));
+  const b = covariance(0, 1) / a;
+  const c = Math.sqrt(covariance(1, 1) - b * b);
   return { points, normals, whitener: [[1 / a, 0], [-b / (a * c), 1 / c]] };
 }
 
@@ -95,9 +95,9 @@ function weighClick(
   pose: CameraFromLidar,
   camera: Camera,
 ): Weighted {
-  const point: Vec3 = [x, y, 0],
-    moved = transformPoint(pose, point),
-    { pixel: at, jacobian } = projectWithJacobian(camera, moved);
+  const point: Vec3 = [x, y, 0];
+  const moved = transformPoint(pose, point);
+  const { pixel: at, jacobian } = projectWithJacobian(camera, moved);
   const normals = jacobian.map((slope, axis) =>
     addScaled(slope, moved, (at[axis] - pixel[axis]) / dot(moved, moved))
   );
@@ -117,7 +117,8 @@ export function stripeProblem(
   frames: readonly Weighted[],
   { reference, isFreed }: { reference: CameraFromLidar; isFreed?: boolean },
 ): LeastSquaresProblem<StripeState> {
-  const columns = indices(9), [offsetSigma, zoomSigma] = isFreed ? [0.1, 0.2] : [1e-7, 1e-7];
+  const columns = indices(9);
+  const [offsetSigma, zoomSigma] = isFreed ? [0.1, 0.2] : [1e-7, 1e-7];
   return {
     size: 9,
     evaluate(
@@ -126,16 +127,17 @@ export function stripeProblem(
     ): void {
       for (const { points, normals, whitener } of frames) {
         const rows = points.map((point, k) => {
-          const ray = apply(rotation, normalize(point)),
-            arm = scale(ray, norm(point) + rangeOffset),
-            moved = add(arm, translation);
-          const [nx, ny, nz] = normals[k],
-            seen = transformPoint(reference, point),
-            gain = norm(seen) / norm(moved);
-          const radius2 = Math.min(2, (seen[0] ** 2 + seen[1] ** 2) / seen[2] ** 2),
-            stretch = zoom + bend * radius2;
+          const ray = apply(rotation, normalize(point));
+          const arm = scale(ray, norm(point) + rangeOffset);
+          const moved = add(arm, translation);
+          const [nx, ny, nz] = normals[k];
+          const seen = transformPoint(reference, point);
+          const gain = norm(seen) / norm(moved);
+          const radius2 = Math.min(2, (seen[0] ** 2 + seen[1] ** 2) / seen[2] ** 2);
+          const stretch = zoom + bend * radius2;
           const byStretch = gain * (nx * moved[0] + ny * moved[1]);
-          const normal = scale([nx * stretch, ny * stretch, nz], gain), value = dot(normal, moved);
+          const normal = scale([nx * stretch, ny * stretch, nz], gain);
+          const value = dot(normal, moved);
           const slope = addScaled(normal, moved, -value / dot(moved, moved));
           return [
             ...cross(arm, slope),
@@ -175,9 +177,9 @@ export function solveStripeBest(
   { pairs, rough }: Pick<StripeMatch, "pairs" | "rough">,
   camera: Camera,
 ): BestSolution {
-  let state: StripeState = { cameraFromLidar: rough, rangeOffset: 0, zoom: 1, bend: 0 },
-    used = pairs,
-    blur = BLURS[0];
+  let state: StripeState = { cameraFromLidar: rough, rangeOffset: 0, zoom: 1, bend: 0 };
+  let used = pairs;
+  let blur = BLURS[0];
   const weighAll = (chosen: StripeMatch["pairs"], trial = blur): Weighted[] =>
     chosen.map((pair) => weigh(pair, state.cameraFromLidar, { camera, blur: trial }));
   const solve = (isFreed = false): LeastSquaresSummary<StripeState> =>
@@ -186,10 +188,10 @@ export function solveStripeBest(
       state,
     );
   const squaresOf = (frame: Weighted): number => {
-    const { points, normals, whitener } = frame,
-      values = points.map((point, k) =>
-        dot(normals[k], transformPoint(state.cameraFromLidar, point))
-      );
+    const { points, normals, whitener } = frame;
+    const values = points.map((point, k) =>
+      dot(normals[k], transformPoint(state.cameraFromLidar, point))
+    );
     return sum(whitener.map(([a, b]) => (a * values[0] + b * values[1]) ** 2));
   };
   for (let round = 0; round < 4; round++) {
@@ -203,15 +205,18 @@ export function solveStripeBest(
         ),
       );
     blur = BLURS.map((trial) => [trial, surprise(trial)]).sort((a, b) => a[1] - b[1])[0][0];
-    const squares = weighAll(pairs).map(squaresOf),
-      usual = Math.max(0.3, median(squares) / Math.log(4));
+    const squares = weighAll(pairs).map(squaresOf);
+    const usual = Math.max(0.3, median(squares) / Math.log(4));
     const kept = pairs.filter((_, k) => squares[k] < OUTLIER * usual * (1 + 10 / pairs.length));
     if (kept.length >= 4) used = kept;
   }
 
-  const fit = solve(), freed = solve(true), freedom = 2 * used.length - 6;
+  const fit = solve();
+  const freed = solve(true);
+  const freedom = 2 * used.length - 6;
   // The noise is itself estimated, which makes the pose's errors Student's and not Gaussian.
-  const variance = Math.max(1e-12, fit.cost / freedom), widening = variance * (1 + 5 / freedom);
+  const variance = Math.max(1e-12, fit.cost / freedom);
+  const widening = variance * (1 + 5 / freedom);
   const covariance = fit.covariance(indices(6))?.map((row) =>
     row.map((value) => value * Math.max(widening, 0.3))
   );
@@ -221,7 +226,8 @@ export function solveStripeBest(
     row.map((value) => value * freedVariance)
   );
   const [offsetSigma, scaleSigma] = sigmas(biases ?? [[Infinity], [0, Infinity]]);
-  const { cameraFromLidar } = fit.state, { rangeOffset, zoom, bend } = freed.state;
+  const { cameraFromLidar } = fit.state;
+  const { rangeOffset, zoom, bend } = freed.state;
   return {
     cameraFromLidar,
     covariance,

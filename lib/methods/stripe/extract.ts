@@ -1,8 +1,8 @@
 /** From a recording's raw images and scans to the stripe in each frame. */
 import { InputError } from "../../errors.ts";
 import { toGray } from "../../vision/image.ts";
-import { forEachFrame, offload } from "../each_frame.ts";
-import type { Features } from "../estimate.ts";
+import { forEachFrame, offload } from "../../recording/each_frame.ts";
+import type { Features } from "../../recording/estimate.ts";
 import {
   bothSources,
   chosenFrames,
@@ -11,7 +11,7 @@ import {
   type Recording,
   type ScanPixelPair,
   scanSource,
-} from "../recording.ts";
+} from "../../recording/recording.ts";
 import { findImageStripes, type ImageStripe } from "./image_stripes.ts";
 import { findScanStripes, type ScanStripe } from "./scan_stripes.ts";
 

@@ -45,11 +45,12 @@ function undistort(edgels: readonly Edgel[], camera: Camera): Edgel[] {
       : undefined;
   };
   return edgels.flatMap(({ pixel, gradient }): Edgel[] => {
-    const size = length2(gradient),
-      here = flatten(pixel),
-      next = flatten(addScaled2(pixel, [-gradient[1], gradient[0]], 1 / size));
+    const size = length2(gradient);
+    const here = flatten(pixel);
+    const next = flatten(addScaled2(pixel, [-gradient[1], gradient[0]], 1 / size));
     if (!here || !next) return [];
-    const [x, y] = subtract2(next, here), gain = size / length2([x, y]);
+    const [x, y] = subtract2(next, here);
+    const gain = size / length2([x, y]);
     return [{ pixel: here, gradient: [gain * y, -gain * x] }];
   });
 }
@@ -60,15 +61,15 @@ function isStripe(
   b: HoughSegment,
   { aspect, fx }: { aspect?: number; fx: number },
 ): boolean {
-  const [nx, ny] = a.normal,
-    inA = (pixel: Vec2): Vec2 => {
-      const [x, y] = subtract2(pixel, a.from);
-      return [nx * y - ny * x, -nx * x - ny * y];
-    };
+  const [nx, ny] = a.normal;
+  const inA = (pixel: Vec2): Vec2 => {
+    const [x, y] = subtract2(pixel, a.from);
+    return [nx * y - ny * x, -nx * x - ny * y];
+  };
   if (nx * b.normal[0] + ny * b.normal[1] > -Math.cos(radians(12))) return false;
-  const [start, end] = [inA(b.to), inA(b.from)],
-    length = distance2(a.from, a.to),
-    width = (start[1] + end[1]) / 2;
+  const [start, end] = [inA(b.to), inA(b.from)];
+  const length = distance2(a.from, a.to);
+  const width = (start[1] + end[1]) / 2;
   const isClose = Math.min(start[1], end[1]) > 1.5 && width < 0.3 * fx;
   // A stripe may be foreshortened either way, or run out of the image.
   const isSlender = aspect
@@ -83,7 +84,8 @@ export function findImageStripes(
   image: Image,
   { camera, stripeSize }: { camera: Camera; stripeSize?: Vec2 },
 ): { stripes: ImageStripe[]; segments: ImageEdge[] } {
-  const { fx } = camera, aspect = stripeSize && Math.max(...stripeSize) / Math.min(...stripeSize);
+  const { fx } = camera;
+  const aspect = stripeSize && Math.max(...stripeSize) / Math.min(...stripeSize);
   const found = houghSegments(undistort(canny(toGray(image)), camera)).sort((a, b) =>
     b.linescore - a.linescore
   ).slice(0, 300);

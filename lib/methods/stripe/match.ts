@@ -16,9 +16,14 @@ import {
   perpendiculars,
   type Vec3,
 } from "../../geometry/vector.ts";
-import { describeFrame, reportFrames, unmatchedFrames, type Variant } from "../estimate.ts";
-import { refineOnPlanes } from "../plane_pose.ts";
-import type { FrameFailure } from "../recording.ts";
+import {
+  describeFrame,
+  reportFrames,
+  unmatchedFrames,
+  type Variant,
+} from "../../recording/estimate.ts";
+import { refineOnPlanes } from "../../fitting/plane_pose.ts";
+import type { FrameFailure } from "../../recording/recording.ts";
 import type { ClickedFrame, StripeFeatures, StripeFrame } from "./extract.ts";
 import type { ImageStripe } from "./image_stripes.ts";
 import { type PointOnPlane, solveSix } from "./minimal.ts";
@@ -79,7 +84,8 @@ function readingsOf(
       : [];
   }
   return frame.seen.flatMap((seen) => {
-    const ray = middleRay(seen), [upper, lower] = seen.edges;
+    const ray = middleRay(seen);
+    const [upper, lower] = seen.edges;
     // A dark bar in the background stays put while the target moves.
     const repeats = frames.slice(0, 40).filter((other) =>
       "seen" in other && other.seen.some((one) =>
@@ -98,7 +104,8 @@ function readingsOf(
 }
 
 function miss({ point, normals, ray, reach }: Reading, pose: CameraFromLidar): number {
-  const moved = transformPoint(pose, point), range = norm(moved);
+  const moved = transformPoint(pose, point);
+  const range = norm(moved);
   if (dot(moved, ray) < range * Math.cos(reach)) return Infinity;
   return Math.sqrt(sum(normals.map((normal) => dot(normal, moved) ** 2))) / range;
 }
@@ -109,7 +116,8 @@ export function ordered(
   pose: CameraFromLidar,
 ): StripePair | ClickedFrame {
   if ("pixel" in pair) return pair;
-  const { seen: { edges: [upper, lower] }, scanned } = pair, [a, b] = scanned.edges;
+  const { seen: { edges: [upper, lower] }, scanned } = pair;
+  const [a, b] = scanned.edges;
   const side = (point: Vec3): number => dot(upper.normal, normalize(transformPoint(pose, point)));
   return side(a) < side(b) === dot(upper.normal, lower.ends[0]) > 0
     ? pair
@@ -124,10 +132,10 @@ export function matchStripes(
   features: StripeFeatures,
   { variant, inlierAngle = 0.012, seed = 1 }: StripeMatchOptions = {},
 ): StripeMatch {
-  const random = new Random(seed),
-    readings = features.frames.map((frame) => readingsOf(frame, features)).filter(({ length }) =>
-      length > 0
-    );
+  const random = new Random(seed);
+  const readings = features.frames.map((frame) => readingsOf(frame, features)).filter((
+    { length },
+  ) => length > 0);
   const constraintsIn = (chosen: readonly number[]): number =>
     sum(chosen.map((i) => readings[i][0].normals.length));
   const tooFew = (what: string): StageError =>
@@ -171,7 +179,8 @@ export function matchStripes(
     refit: refine,
   }, { threshold: inlierAngle, random, confidence: 1 - 1e-12, maxIterations: 4000 });
 
-  let rough = found?.model, inliers = found?.inliers ?? [];
+  let rough = found?.model;
+  let inliers = found?.inliers ?? [];
   for (let round = 0; rough && round < 3 && constraintsIn(inliers) >= MIN_CONSTRAINTS; round++) {
     const pose: CameraFromLidar = rough = refine(inliers, rough);
     inliers = indices(readings.length).filter((i) =>

@@ -15,18 +15,20 @@ export interface PointOnPlane {
 
 /** The unknowns are ordered t, r1, r2. */
 const WIDTH = 9;
-const rows = new Float64Array(6 * WIDTH),
-  basis = new Float64Array(3 * WIDTH),
-  order = new Int32Array(WIDTH);
-const perpendicular = new Float64Array(6),
-  equal = new Float64Array(6),
-  meetings = new Float64Array(12);
+const rows = new Float64Array(6 * WIDTH);
+const basis = new Float64Array(3 * WIDTH);
+const order = new Int32Array(WIDTH);
+const perpendicular = new Float64Array(6);
+const equal = new Float64Array(6);
+const meetings = new Float64Array(12);
 
 /** Gaussian elimination: t first, then whichever three of the rest give the largest pivots. */
 function eliminate(): void {
   for (let i = 0; i < WIDTH; i++) order[i] = i;
   for (let k = 0; k < 6; k++) {
-    let largest = -1, row = k, column = k;
+    let largest = -1;
+    let row = k;
+    let column = k;
     for (let i = k; i < 6; i++) {
       for (let j = k; j < (k < 3 ? k + 1 : WIDTH); j++) {
         const size = Math.abs(rows[i * WIDTH + j]);
@@ -46,7 +48,9 @@ function eliminate(): void {
       order[k] = order[column];
       order[column] = kept;
     }
-    const top = k * WIDTH, from = row * WIDTH, gain = 1 / rows[from + k];
+    const top = k * WIDTH;
+    const from = row * WIDTH;
+    const gain = 1 / rows[from + k];
     for (let j = k; j < WIDTH; j++) {
       const value = rows[from + j] * gain;
       rows[from + j] = rows[top + j];
@@ -98,7 +102,10 @@ export function solveSixRaw(input: Float64Array, output: Float64Array): number {
   }
   const count = intersectConics(perpendicular, equal, meetings);
   for (let s = 0; s < count; s++) {
-    const at = s * WIDTH, a = meetings[3 * s], b = meetings[3 * s + 1], c = meetings[3 * s + 2];
+    const at = s * WIDTH;
+    const a = meetings[3 * s];
+    const b = meetings[3 * s + 1];
+    const c = meetings[3 * s + 2];
     let squares = 0;
     for (let j = 0; j < WIDTH; j++) {
       const value = output[at + j] = a * basis[j] + b * basis[WIDTH + j] + c * basis[2 * WIDTH + j];
@@ -130,9 +137,9 @@ export function poseInFront(
 
 /** Every pose that satisfies six constraints: at most four, and none if they are degenerate. */
 export function solveSix(constraints: readonly PointOnPlane[]): CameraFromLidar[] {
-  const input = new Float64Array(30),
-    output = new Float64Array(4 * WIDTH),
-    poses: CameraFromLidar[] = [];
+  const input = new Float64Array(30);
+  const output = new Float64Array(4 * WIDTH);
+  const poses: CameraFromLidar[] = [];
   constraints.forEach(({ point, normal }, i) => {
     input.set(point, 5 * i);
     input.set(normal, 5 * i + 2);

@@ -111,7 +111,8 @@ export function solveSixByResultants(constraints: readonly PointOnPlane[]): Came
   ];
   const squares = rootsOfSampledQuartic((square) => macaulay(formsAt(Math.sqrt(square))), 0.5, 0.2);
   return squares.filter((square) => square >= 0).flatMap((square) => {
-    const z = Math.sqrt(square), [unit, sphere, right] = formsAt(z);
+    const z = Math.sqrt(square);
+    const [unit, sphere, right] = formsAt(z);
     const options = rootsOfSampledQuartic((x) => sylvester(inY(unit, x), inY(sphere, x)), 0, 0.5)
       .flatMap((x) => quadraticRoots(...inY(right, x)).map((y): Vec3 => [x, y, z]));
     const r2 = minBy(options, (one) => Math.abs(dot(one, one) - 1));

@@ -53,9 +53,12 @@ function measure(
   [fall, rise]: Vec2,
   { noise, step, width }: { noise: number; step: number; width?: number },
 ): ScanStripe | undefined {
-  const intensity = scan.intensity!, inside = intensity.subarray(fall, rise + 1), { angles } = scan;
+  const intensity = scan.intensity!;
+  const inside = intensity.subarray(fall, rise + 1);
+  const { angles } = scan;
   const dark = inside.length > 4 ? median(inside.subarray(1, -1)) : Math.min(...inside);
-  const outer = Math.min(intensity[fall - 2], intensity[rise + 2]), level = (dark + outer) / 2;
+  const outer = Math.min(intensity[fall - 2], intensity[rise + 2]);
+  const level = (dark + outer) / 2;
   if (!(dark < 0.6 * outer)) return undefined;
   const sides = [
     brightRun(scan, fall - 1, { way: -1, level, noise, step }).reverse(),
@@ -106,10 +109,11 @@ export function findScanStripes(scan: Scan, width?: number): ScanStripe[] {
       "the scan has no intensity, and the stripe shows in nothing else; record it (in ROS, LaserScan.intensities), or use a chessboard and the board method",
     );
   }
-  const slope = intensitySlope(intensity),
-    sizes = { noise: scanNoise(scan), step: beamStep(scan), width };
+  const slope = intensitySlope(intensity);
+  const sizes = { noise: scanNoise(scan), step: beamStep(scan), width };
   const peaks = indices(slope.length).filter((i) => {
-    const size = Math.abs(slope[i]), sign = Math.sign(slope[i]);
+    const size = Math.abs(slope[i]);
+    const sign = Math.sign(slope[i]);
     return size > sign * slope[i - 1] && size >= sign * slope[i + 1] &&
       size > 0.2 * Math.max(intensity[i - 2], intensity[i + 2]);
   });

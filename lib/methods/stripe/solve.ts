@@ -10,15 +10,15 @@ import {
   checkHiddenFlaw,
   checkRangeOffset,
   present,
-} from "../diagnosis.ts";
+} from "../../fitting/diagnosis.ts";
 import {
   chooseFrames,
   type Estimate,
   type Finding,
   reportFrames,
   type SolveOptions,
-} from "../estimate.ts";
-import { type PointsOnPlane, refineOnPlanes } from "../plane_pose.ts";
+} from "../../recording/estimate.ts";
+import { type PointsOnPlane, refineOnPlanes } from "../../fitting/plane_pose.ts";
 import { solveStripeBest } from "./best.ts";
 import type { StripeFeatures } from "./extract.ts";
 import { matchStripes, type StripeMatch, type StripeMatchOptions } from "./match.ts";
@@ -63,14 +63,15 @@ function checkCount(constraints: number): Finding | undefined {
 
 /** RANSAC over the minimal solver, then refinement on the frames that agree. */
 export function solveStripe(extracted: StripeFeatures, options: StripeSolveOptions = {}): Estimate {
-  const { variant = "best" } = options,
-    features = chooseFrames(extracted, options),
-    { camera } = features;
-  const match = matchStripes(features, options),
-    best = solveStripeBest(match, camera),
-    { used, freed } = best;
+  const { variant = "best" } = options;
+  const features = chooseFrames(extracted, options);
+  const { camera } = features;
+  const match = matchStripes(features, options);
+  const best = solveStripeBest(match, camera);
+  const { used, freed } = best;
   const constraints = stripeCorrespondences(used, camera);
-  let { cameraFromLidar } = best, covariance = allowForFlaws(best.covariance, freed);
+  let { cameraFromLidar } = best;
+  let covariance = allowForFlaws(best.covariance, freed);
   if (variant === "paper") {
     cameraFromLidar = refineOnPlanes(constraints, match.rough);
     covariance = widen(covariance, poseDelta(best.cameraFromLidar, cameraFromLidar));

@@ -4,9 +4,19 @@ import { radians } from "../../geometry/angle.ts";
 import { apply, type Mat3 } from "../../geometry/matrix3.ts";
 import { compose, identity, invert, transformPoint } from "../../geometry/transform.ts";
 import { cross, scale, type Vec3 } from "../../geometry/vector.ts";
-import { cornersInCamera, onLattice } from "../chessboards.ts";
-import { fitTarget, type TargetFit, type TargetStart, weighCorners } from "../target_fit.ts";
-import type { Corners, FacePrior, FaceSighting, TargetModel } from "../target_problem.ts";
+import { cornersInCamera, onLattice } from "../../targets/chessboard/sighting.ts";
+import {
+  fitTarget,
+  type TargetFit,
+  type TargetStart,
+  weighCorners,
+} from "../../fitting/target_fit.ts";
+import type {
+  Corners,
+  FacePrior,
+  FaceSighting,
+  TargetModel,
+} from "../../fitting/target_problem.ts";
 import type { CameraCorner } from "./camera_corner.ts";
 import type { TrihedronFeatures } from "./extract.ts";
 import type { TrihedronMatch } from "./match.ts";
@@ -23,7 +33,8 @@ export const BUILT_TO = {
   level: radians(1),
   height: 0.002,
 };
-const HELD = 1e-5, FREE = 1;
+const HELD = 1e-5;
+const FREE = 1;
 
 /** A wall's frame has x along it, y down, z into it, and its origin on a corner of the lowest row. */
 function wallPrior(
@@ -31,10 +42,10 @@ function wallPrior(
   face: number,
   { squareSize, floorOffset }: Known,
 ): FacePrior {
-  const into = scale(face === 0 ? [0, 1, 0] : [1, 0, 0], corner.isConvex ? 1 : -1),
-    down: Vec3 = [0, 0, -1];
-  const rotation: Mat3 = [cross(down, into), down, into],
-    cornerFromCamera = invert(corner.cameraFromCorner);
+  const into = scale(face === 0 ? [0, 1, 0] : [1, 0, 0], corner.isConvex ? 1 : -1);
+  const down: Vec3 = [0, 0, -1];
+  const rotation: Mat3 = [cross(down, into), down, into];
+  const cornerFromCamera = invert(corner.cameraFromCorner);
   const lowest = minBy(
     cornersInCamera(corner.walls[face]).map((point) => transformPoint(cornerFromCamera, point)),
     (point) => point[2],

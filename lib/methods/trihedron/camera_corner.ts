@@ -17,7 +17,7 @@ import {
 } from "../../geometry/vector.ts";
 import { type Chessboard, findChessboards } from "../../vision/chessboard.ts";
 import type { Image } from "../../vision/image.ts";
-import { cornersInCamera, type PosedBoard } from "../chessboards.ts";
+import { cornersInCamera, type PosedBoard } from "../../targets/chessboard/sighting.ts";
 
 /**
  * The corner's frame has its origin at the foot of the edge, and z up. One wall runs along x, the
@@ -66,7 +66,8 @@ export function describeCorner(
   boards: readonly PosedBoard[],
   { floorOffset, squareSize }: { floorOffset: number; squareSize: number },
 ): CameraCorner {
-  const planes = boards.map(({ cameraFromBoard }) => xyPlane(cameraFromBoard)), [a, b] = planes;
+  const planes = boards.map(({ cameraFromBoard }) => xyPlane(cameraFromBoard));
+  const [a, b] = planes;
   const fold = angleBetween(a.normal, b.normal);
   if (Math.abs(fold - Math.PI / 2) > radians(10)) {
     throw new StageError(
@@ -76,16 +77,18 @@ export function describeCorner(
       }° apart, and the walls must be perpendicular`,
     );
   }
-  const edge = normalize(cross(a.normal, b.normal)), up = scale(edge, -Math.sign(edge[1]));
+  const edge = normalize(cross(a.normal, b.normal));
+  const up = scale(edge, -Math.sign(edge[1]));
   const isConvex = signedDistance(a, boards[1].cameraFromBoard.translation) < 0;
-  const [first, second] = dot(edge, up) < 0 ? [0, 1] : [1, 0], outwards = isConvex ? -1 : 1;
+  const [first, second] = dot(edge, up) < 0 ? [0, 1] : [1, 0];
+  const outwards = isConvex ? -1 : 1;
   const rotation = alignDirections([
     { from: [0, outwards, 0], to: planes[first].normal },
     { from: [outwards, 0, 0], to: planes[second].normal },
   ]);
   const lowest = boards.map((board) => {
-    const heights = cornersInCamera(board).map((corner) => dot(corner, up)),
-      low = Math.min(...heights);
+    const heights = cornersInCamera(board).map((corner) => dot(corner, up));
+    const low = Math.min(...heights);
     return mean(heights.filter((height) => height < low + 0.4 * squareSize));
   });
   const row = Math.abs(lowest[0] - lowest[1]) < 0.4 * squareSize
@@ -108,14 +111,14 @@ export function castOnCorner(
   { cameraFromCorner, isConvex }: CameraCorner,
   ray: Vec3,
 ): { face: number; point: Vec3 } | undefined {
-  const origin = invert(cameraFromCorner).translation,
-    direction = apply(transpose(cameraFromCorner.rotation), ray);
+  const origin = invert(cameraFromCorner).translation;
+  const direction = apply(transpose(cameraFromCorner.rotation), ray);
   const [alongX, alongY, floor] = NORMAL_AXES.map((axis) => {
     const range = -origin[axis] / direction[axis];
     return range > 0 ? range : Infinity;
   });
-  const wall = alongX > alongY === isConvex ? 0 : 1,
-    range = Math.min(wall === 0 ? alongX : alongY, floor);
+  const wall = alongX > alongY === isConvex ? 0 : 1;
+  const range = Math.min(wall === 0 ? alongX : alongY, floor);
   return range < Infinity
     ? {
       face: range === floor ? 2 : wall,

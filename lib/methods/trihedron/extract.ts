@@ -4,9 +4,14 @@ import type { Camera } from "../../geometry/camera.ts";
 import { norm } from "../../geometry/vector.ts";
 import { type Image, toGray } from "../../vision/image.ts";
 import { findRidges } from "../../vision/ridges.ts";
-import { type Lens, type LensOptions, sightChessboards, squareSizeOf } from "../chessboards.ts";
-import { forEachFrame, offload } from "../each_frame.ts";
-import { type Features, NoResultError } from "../estimate.ts";
+import {
+  type Lens,
+  type LensOptions,
+  sightChessboards,
+  squareSizeOf,
+} from "../../targets/chessboard/sighting.ts";
+import { forEachFrame, offload } from "../../recording/each_frame.ts";
+import { type Features, NoResultError } from "../../recording/estimate.ts";
 import {
   chosenFrames,
   type FrameFailure,
@@ -14,7 +19,7 @@ import {
   type Recording,
   scanSource,
   type Source,
-} from "../recording.ts";
+} from "../../recording/recording.ts";
 import { type CameraCorner, describeCorner, findWalls } from "./camera_corner.ts";
 import { findLineTriples, type LineTriple } from "./scan_corner.ts";
 import { type FaceTrace, liftTrace } from "./trace.ts";
@@ -53,7 +58,8 @@ async function extractDummyViews(
     floorOffset: number;
   },
 ): Promise<{ views: Map<number, DummyView>; failures: readonly FrameFailure[]; camera?: Camera }> {
-  const { frames, dummyCamera, target } = recording, views = new Map<number, DummyView>();
+  const { frames, dummyCamera, target } = recording;
+  const views = new Map<number, DummyView>();
   const source = (index: number): Source<Image> => frames[index].dummyImage!;
   try {
     const job = {
@@ -70,8 +76,8 @@ async function extractDummyViews(
       task: "Finding the trace",
       source,
       extract(image, index): void {
-        const corner = describeCorner(found.get(index)!, { ...job, floorOffset }),
-          given = frames[index].trace;
+        const corner = describeCorner(found.get(index)!, { ...job, floorOffset });
+        const given = frames[index].trace;
         views.set(index, { corner, trace: [] });
         views.set(index, {
           corner,
@@ -99,8 +105,8 @@ export async function extractTrihedronFeatures(
   recording: Recording,
   options: TrihedronExtractOptions = {},
 ): Promise<TrihedronFeatures> {
-  const { name, initial, frames, target: { floorOffset, innerCorners } } = recording,
-    squareSize = squareSizeOf(recording);
+  const { name, initial, frames, target: { floorOffset, innerCorners } } = recording;
+  const squareSize = squareSizeOf(recording);
   if (floorOffset === undefined) {
     throw new InputError(
       name,
@@ -113,14 +119,14 @@ export async function extractTrihedronFeatures(
     source: (index) => frames[index].image,
     find: (image) => offload(options, findWalls, toGray(image), innerCorners),
   }, options);
-  const chosen = [...images.found.keys()],
-    dummy = await extractDummyViews(recording, { ...options, chosen, floorOffset });
+  const chosen = [...images.found.keys()];
+  const dummy = await extractDummyViews(recording, { ...options, chosen, floorOffset });
   const scans = await forEachFrame(chosen, {
     task: "Finding the corner in scans",
     source: (index) => scanSource(recording, index),
     extract(scan, index): TrihedronFrame {
-      const seen = describeCorner(images.found.get(index)!, { floorOffset, squareSize }),
-        range = norm(seen.cameraFromCorner.translation);
+      const seen = describeCorner(images.found.get(index)!, { floorOffset, squareSize });
+      const range = norm(seen.cameraFromCorner.translation);
       return {
         index,
         seen,

@@ -29,8 +29,8 @@ export function poseFromLegs(
   points: readonly Vec3[],
   [x, y, z]: readonly number[],
 ): CornerFromLidar {
-  const places: Vec3[] = [[x, 0, 0], [0, y, 0], [0, 0, z]],
-    [from, to] = [points, places].map(centroid);
+  const places: Vec3[] = [[x, 0, 0], [0, y, 0], [0, 0, z]];
+  const [from, to] = [points, places].map(centroid);
   const rotation = alignDirections(
     points.map((point, i) => ({ from: subtract(point, from), to: subtract(places[i], to) })),
   );
@@ -42,7 +42,8 @@ export function solveHu(
   points: readonly Vec3[],
   signs: readonly number[] = [1, 1, 1],
 ): CornerFromLidar {
-  const squares = squaredLegs(points), worst = squares.indexOf(Math.min(...squares));
+  const squares = squaredLegs(points);
+  const worst = squares.indexOf(Math.min(...squares));
   if (squares[worst] > 0) {
     return poseFromLegs(
       points,

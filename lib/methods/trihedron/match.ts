@@ -8,10 +8,10 @@ import { rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, compose, invert, transformPoint } from "../../geometry/transform.ts";
 import { centroid, distance, norm } from "../../geometry/vector.ts";
 import type { ScanLine } from "../../lidar/scan_lines.ts";
-import { type Finding, NoResultError, unmatchedFrames } from "../estimate.ts";
-import type { FrameFailure } from "../recording.ts";
+import { type Finding, NoResultError, unmatchedFrames } from "../../recording/estimate.ts";
+import type { FrameFailure } from "../../recording/recording.ts";
 import { breakTie, Z_UP } from "../symmetry.ts";
-import { crossSensorCost } from "../target_fit.ts";
+import { crossSensorCost } from "../../fitting/target_fit.ts";
 import { trihedronModel } from "./best.ts";
 import { NORMAL_AXES } from "./camera_corner.ts";
 import type { TrihedronFeatures, TrihedronFrame } from "./extract.ts";
@@ -41,9 +41,9 @@ function labellings({ candidates, ...shot }: TrihedronFrame, maxBaseline: number
   const { cameraFromCorner, isConvex } = shot.seen;
   return candidates.flatMap((triple) =>
     ORDERS.flatMap((order) => {
-      const lines = order.map((i) => triple[i]),
-        points = controlPoints(lines),
-        squares = squaredLegs(points);
+      const lines = order.map((i) => triple[i]);
+      const points = controlPoints(lines);
+      const squares = squaredLegs(points);
       // Noise can make a short leg imaginary. It is then a start for `best`, which needs no root.
       if (!(Math.min(...squares) > -0.15 * Math.max(...squares))) return [];
       return SIGNS.flatMap((signs) => {
@@ -51,15 +51,17 @@ function labellings({ candidates, ...shot }: TrihedronFrame, maxBaseline: number
           points,
           squares.map((square, i) => signs[i] * Math.sqrt(Math.max(square, 1e-3))),
         );
-        const [x, y, z] = cornerFromLidar.translation,
-          middles = lines.map(({ points }) => transformPoint(cornerFromLidar, centroid(points)));
+        const [x, y, z] = cornerFromLidar.translation;
+        const middles = lines.map(({ points }) =>
+          transformPoint(cornerFromLidar, centroid(points))
+        );
         const isOnFaces = middles.every((middle, face) =>
           face === 2
             ? isConvex || middle[0] > 0 && middle[1] > 0
             : middle[face] > 0 && middle[2] > 0
         );
-        const isInFront = z > 0 && (isConvex ? x < 0 && y < 0 : x > 0 && y > 0),
-          pose = compose(cameraFromCorner, cornerFromLidar);
+        const isInFront = z > 0 && (isConvex ? x < 0 && y < 0 : x > 0 && y > 0);
+        const pose = compose(cameraFromCorner, cornerFromLidar);
         return isOnFaces && isInFront &&
             norm(pose.translation) < maxBaseline + 0.2 * norm([x, y, z])
           ? [{ ...shot, lines, signs, pose }]
@@ -71,8 +73,8 @@ function labellings({ candidates, ...shot }: TrihedronFrame, maxBaseline: number
 
 /** How far a shot's returns and trace are from their faces under a pose, over the corner's distance. */
 function misfit({ seen, dummy, lines }: TrihedronPair, pose: CameraFromLidar): number {
-  const cornerFromLidar = compose(invert(seen.cameraFromCorner), pose),
-    lidarFromCorner = invert(cornerFromLidar);
+  const cornerFromLidar = compose(invert(seen.cameraFromCorner), pose);
+  const lidarFromCorner = invert(cornerFromLidar);
   const heights = lines.flatMap(({ summary }, face) =>
     summary.map(({ point }) => transformPoint(cornerFromLidar, point)[NORMAL_AXES[face]])
   );

@@ -25,7 +25,7 @@ import {
   subtract,
   type Vec3,
 } from "../../geometry/vector.ts";
-import { planesProblem } from "../plane_pose.ts";
+import { planesProblem } from "../../fitting/plane_pose.ts";
 import { controlPoints, solveHu } from "./hu.ts";
 import type { TrihedronPair } from "./match.ts";
 
@@ -55,9 +55,9 @@ export function pixelProblem(
       for (const { normal, points } of walls) {
         const line = scale(normal, 1 / Math.hypot(normal[0], normal[1]));
         for (const point of points) {
-          const arm = apply(rotation, point),
-            moved = add(arm, translation),
-            value = dot(line, moved) / moved[2];
+          const arm = apply(rotation, point);
+          const moved = add(arm, translation);
+          const value = dot(line, moved) / moved[2];
           const slope = scale(subtract(line, [0, 0, value]), 1 / moved[2]);
           addResidual(value, columns, [...cross(arm, slope), ...slope]);
         }
@@ -116,7 +116,8 @@ export function validationError(
   truth: CameraFromLidar,
   ranges = VALIDATION_RANGES,
 ): number {
-  const [x, y] = truth.rotation[2], ahead = Math.atan2(y, x);
+  const [x, y] = truth.rotation[2];
+  const ahead = Math.atan2(y, x);
   return mean(ranges.flatMap((range) =>
     [-0.35, 0, 0.35].map((turn) => {
       const point: Vec3 = [range * Math.cos(ahead + turn), range * Math.sin(ahead + turn), 0];

@@ -14,8 +14,8 @@ const REACH = 1.2;
 
 /** Whether one run ends where the next begins, give or take a few beams. */
 function isJoined(a: ScanLine, b: ScanLine): boolean {
-  const corner = meet(a, b),
-    spacing = distance(...a.ends) / a.beams.length + distance(...b.ends) / b.beams.length;
+  const corner = meet(a, b);
+  const spacing = distance(...a.ends) / a.beams.length + distance(...b.ends) / b.beams.length;
   const isBent = Math.abs(dot(a.plane.normal, b.plane.normal)) < 0.99;
   return isBent &&
     distance(a.ends[1], corner) + distance(b.ends[0], corner) <
@@ -31,15 +31,16 @@ function settle(
   runs: readonly ScanLine[],
   { noise, closes }: { noise: number; closes: boolean },
 ): LineTriple | undefined {
-  const groups = closes ? [0, 1, 2, 0] : [0, 1, 2], beams = runs.flatMap((run) => run.beams);
+  const groups = closes ? [0, 1, 2, 0] : [0, 1, 2];
+  const beams = runs.flatMap((run) => run.beams);
   const points = runs.flatMap((run) => run.points);
   let lines = runs.slice(0, 3);
   for (let round = 0; round < 3; round++) {
-    const corners = groups.slice(1).map((group, k) => meet(lines[groups[k]], lines[group])),
-      members: number[][] = [[], [], []];
+    const corners = groups.slice(1).map((group, k) => meet(lines[groups[k]], lines[group]));
+    const members: number[][] = [[], [], []];
     points.forEach((point, k) => {
-      const place = corners.filter((corner) => corner[0] * point[1] > corner[1] * point[0]).length,
-        { plane } = lines[groups[place]];
+      const place = corners.filter((corner) => corner[0] * point[1] > corner[1] * point[0]).length;
+      const { plane } = lines[groups[place]];
       const fits = Math.abs(signedDistance(plane, point)) * norm(point) / plane.offset < 5 * noise;
       if ((fits || round === 0) && corners.some((corner) => distance(corner, point) < REACH)) {
         members[groups[place]].push(beams[k]);
@@ -56,9 +57,9 @@ export function findLineTriples(
   whole: Scan,
   { range, maxBaseline = 2 }: { range: number; maxBaseline?: number },
 ): { triples: LineTriple[]; runs: ScanLine[] } {
-  const scan = startAtGap(whole),
-    noise = scanNoise(scan),
-    runs = splitScan(scan, noise).filter(({ beams }) => beams.length >= 5);
+  const scan = startAtGap(whole);
+  const noise = scanNoise(scan);
+  const runs = splitScan(scan, noise).filter(({ beams }) => beams.length >= 5);
   const joins = runs.slice(1).map((run, k) =>
     isJoined(runs[k], run) && Math.abs(norm(meet(runs[k], run)) - range) < maxBaseline + REACH
   );
@@ -68,8 +69,8 @@ export function findLineTriples(
         .rangeNoise < 1.5 * noise + 0.003;
   const triples = indices(joins.length).flatMap((k) => {
     if (!joins[k] || !joins[k + 1] || continues(k - 1)) return [];
-    const closes = continues(k),
-      triple = settle(scan, runs.slice(k, k + (closes ? 4 : 3)), { noise, closes });
+    const closes = continues(k);
+    const triple = settle(scan, runs.slice(k, k + (closes ? 4 : 3)), { noise, closes });
     return triple ? [triple] : [];
   });
   if (triples.length > 0) return { triples, runs };

@@ -1,17 +1,17 @@
 /** The trihedron method from features to an estimate. */
 import { StageError } from "../../errors.ts";
 import { type CameraFromLidar, compose, meanPose } from "../../geometry/transform.ts";
-import { present } from "../diagnosis.ts";
+import { present } from "../../fitting/diagnosis.ts";
 import {
   chooseFrames,
   type Estimate,
   type Finding,
   NoResultError,
   type SolveOptions,
-} from "../estimate.ts";
-import type { FrameFailure } from "../recording.ts";
+} from "../../recording/estimate.ts";
+import type { FrameFailure } from "../../recording/recording.ts";
 import { remember } from "../remember.ts";
-import { targetEstimate } from "../target_estimate.ts";
+import { targetEstimate } from "../../fitting/target_estimate.ts";
 import { solveTrihedronBest } from "./best.ts";
 import type { TrihedronFeatures } from "./extract.ts";
 import { controlPoints, squaredLegs } from "./hu.ts";
@@ -26,19 +26,19 @@ function hasTrace({ dummy }: TrihedronPair): boolean {
 
 /** The paper solves each shot alone. Their mean is taken. */
 function meanOfShots(pairs: readonly TrihedronPair[]): CameraFromLidar {
-  const failures: FrameFailure[] = [],
-    poses = pairs.flatMap((pair) => {
-      try {
-        return [
-          solveTrihedronPaper(pair, hasTrace(pair) ? "refined in 3D" : "line-fitted")
-            .cameraFromLidar,
-        ];
-      } catch (error) {
-        if (!(error instanceof StageError)) throw error;
-        failures.push({ index: pair.index, stage: error.stage, reason: error.problem });
-        return [];
-      }
-    });
+  const failures: FrameFailure[] = [];
+  const poses = pairs.flatMap((pair) => {
+    try {
+      return [
+        solveTrihedronPaper(pair, hasTrace(pair) ? "refined in 3D" : "line-fitted")
+          .cameraFromLidar,
+      ];
+    } catch (error) {
+      if (!(error instanceof StageError)) throw error;
+      failures.push({ index: pair.index, stage: error.stage, reason: error.problem });
+      return [];
+    }
+  });
   if (poses.length === 0) throw new NoResultError(failures);
   return meanPose(poses);
 }
@@ -71,7 +71,8 @@ export function solveTrihedron(
   extracted: TrihedronFeatures,
   options: TrihedronSolveOptions = {},
 ): Estimate {
-  const features = chooseFrames(extracted, options), inputs = [options.frames, options.maxBaseline];
+  const features = chooseFrames(extracted, options);
+  const inputs = [options.frames, options.maxBaseline];
   const match = remember(
     extracted,
     { stage: "match", inputs },
@@ -89,8 +90,8 @@ export function solveTrihedron(
     match: { ...match, findings: present([...match.findings, checkTrace(kept, features)]) },
     paper: options.variant === "paper" ? meanOfShots(kept) : undefined,
     frames: match.pairs.map((pair) => {
-      const { index, seen, dummy, lines } = pair,
-        failure = features.dummyFailures.find((one) => one.index === index);
+      const { index, seen, dummy, lines } = pair;
+      const failure = features.dummyFailures.find((one) => one.index === index);
       const trace = hasTrace(pair)
         ? `; ${dummy!.trace.map((own) => own?.points.length ?? 0).join(" + ")} points of the trace`
         : failure

@@ -17,7 +17,7 @@ import {
   type Vec3,
 } from "../../geometry/vector.ts";
 import { sumUp } from "../../lidar/flat_summary.ts";
-import { cornersInCamera } from "../chessboards.ts";
+import { cornersInCamera } from "../../targets/chessboard/sighting.ts";
 import { type CameraCorner, castOnCorner } from "./camera_corner.ts";
 
 /** The trace on one face. */
@@ -42,7 +42,8 @@ export function liftTrace(
   pixels: readonly Vec2[],
   { corner, camera, isGiven = false }: { corner: CameraCorner; camera: Camera; isGiven?: boolean },
 ): (FaceTrace | undefined)[] {
-  const cornerFromCamera = invert(corner.cameraFromCorner), eye = cornerFromCamera.translation;
+  const cornerFromCamera = invert(corner.cameraFromCorner);
+  const eye = cornerFromCamera.translation;
   // A wall is known to be there only as far as its chessboard. Beyond, the trace may be on the floor behind.
   const widths = corner.walls.map((board, face) =>
     Math.max(
@@ -54,22 +55,23 @@ export function liftTrace(
       ? norm(point) < Math.max(1, 0.7 * norm(eye))
       : isGiven || point[face] < 1.25 * widths[face];
   const lifted = thin(pixels, 4000).flatMap((pixel) => {
-    const ray = unproject(camera, pixel), hit = ray && castOnCorner(corner, ray);
+    const ray = unproject(camera, pixel);
+    const hit = ray && castOnCorner(corner, ray);
 
     return hit && isKnown(hit)
       ? [{ ...hit, pixel, perPixel: distance(hit.point, eye) / camera.fx }]
       : [];
   });
-  const walls = [0, 1].map((face) => lifted.filter((one) => one.face === face)),
-    random = new Random();
+  const walls = [0, 1].map((face) => lifted.filter((one) => one.face === face));
+  const random = new Random();
   const miss = (plane: Plane<"target">, i: number): number =>
     signedDistance(plane, lifted[i].point) / lifted[i].perPixel;
   const found = walls.every(({ length }) => length >= 2) && ransac<Plane<"target">>({
     count: lifted.length,
     sampleSize: 3,
     solve([i]): Plane<"target">[] {
-      const [a, b] = walls.map((own) => own[random.integer(own.length)].point),
-        plane = planeThrough<"target">(a, b, lifted[i].point);
+      const [a, b] = walls.map((own) => own[random.integer(own.length)].point);
+      const plane = planeThrough<"target">(a, b, lifted[i].point);
       return plane ? [plane] : [];
     },
     residual: miss,
@@ -83,13 +85,14 @@ export function liftTrace(
 
   const faces = indices(3).map((face): FaceTrace | undefined => {
     if (!found) return undefined;
-    const own = found.inliers.filter((i) => lifted[i].face === face),
-      gate = Math.max(0.5, 3.5 * robustSigma(own.map((i) => miss(found.model, i))));
-    const kept = own.filter((i) => Math.abs(miss(found.model, i)) < gate),
-      points = kept.map((i) => lifted[i].point);
+    const own = found.inliers.filter((i) => lifted[i].face === face);
+    const gate = Math.max(0.5, 3.5 * robustSigma(own.map((i) => miss(found.model, i))));
+    const kept = own.filter((i) => Math.abs(miss(found.model, i)) < gate);
+    const points = kept.map((i) => lifted[i].point);
     if (kept.length < (isGiven ? 2 : 5)) return undefined;
     // About the face's own line, since a corner that is not quite square bends the plane.
-    const line = fitLine(points), { normal } = found.model;
+    const line = fitLine(points);
+    const { normal } = found.model;
     const misses = kept.map((i) =>
       dot(normal, subtract(lifted[i].point, projectOnLine(line, lifted[i].point))) /
       lifted[i].perPixel

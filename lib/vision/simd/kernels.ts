@@ -76,7 +76,8 @@ let shared: Scratch | undefined;
 
 /** Whatever `work` reserves is free again when it returns, so it must copy out what it keeps. */
 export function withScratch<Value>(work: (scratch: Scratch) => Value): Value {
-  const scratch = shared ??= new Scratch(), { top } = scratch;
+  const scratch = shared ??= new Scratch();
+  const { top } = scratch;
   try {
     return work(scratch);
   } finally {

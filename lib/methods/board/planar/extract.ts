@@ -3,9 +3,9 @@ import { StageError } from "../../../errors.ts";
 import { centroid, distance, length2, norm } from "../../../geometry/vector.ts";
 import { type Scan, startAtGap } from "../../../lidar/scan.ts";
 import { fitScanLine, type ScanLine, scanNoise, splitScan } from "../../../lidar/scan_lines.ts";
-import { forEachFrame } from "../../each_frame.ts";
-import type { Features } from "../../estimate.ts";
-import { type Recording, scanSource } from "../../recording.ts";
+import { forEachFrame } from "../../../recording/each_frame.ts";
+import type { Features } from "../../../recording/estimate.ts";
+import { type Recording, scanSource } from "../../../recording/recording.ts";
 import { type CameraBoard, outlineSize } from "../camera_board.ts";
 import { type BoardExtractOptions, type BoardSetting, sightBoards } from "../extract.ts";
 
@@ -23,10 +23,10 @@ export function findBoardRuns(
   seen: CameraBoard,
   { maxBaseline = 2 }: { maxBaseline?: number } = {},
 ): ScanLine[] {
-  const scan = startAtGap(whole),
-    noise = scanNoise(scan),
-    size = outlineSize(seen),
-    range = norm(seen.cameraFromBoard.translation);
+  const scan = startAtGap(whole);
+  const noise = scanNoise(scan);
+  const size = outlineSize(seen);
+  const range = norm(seen.cameraFromBoard.translation);
   // Dark squares bias the range, which a fine split takes for corners. A coarse one is offered too.
   const runs = [1, 3].flatMap((factor) => splitScan(scan, factor * noise));
   const candidates = runs.filter(({ ends, beams }, i) =>

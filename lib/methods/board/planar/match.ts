@@ -24,9 +24,9 @@ import {
   type Vec3,
 } from "../../../geometry/vector.ts";
 import type { ScanLine } from "../../../lidar/scan_lines.ts";
-import { type Finding, NoResultError, unmatchedFrames } from "../../estimate.ts";
-import { planesProblem } from "../../plane_pose.ts";
-import type { FrameFailure } from "../../recording.ts";
+import { type Finding, NoResultError, unmatchedFrames } from "../../../recording/estimate.ts";
+import { planesProblem } from "../../../fitting/plane_pose.ts";
+import type { FrameFailure } from "../../../recording/recording.ts";
 import { breakTie, Z_UP } from "../../symmetry.ts";
 import { type CameraBoard, outlineSize } from "../camera_board.ts";
 import type { PlanarBoardFeatures, PlanarBoardFrame } from "./extract.ts";
@@ -60,8 +60,8 @@ function propose(
   { seen: { cameraFromBoard }, scanned: { ends } }: PlanarBoardPair,
   angle: number,
 ): CameraFromLidar {
-  const along = normalize(subtract(ends[1], ends[0])),
-    seenAlong = apply(cameraFromBoard.rotation, [Math.cos(angle), Math.sin(angle), 0]);
+  const along = normalize(subtract(ends[1], ends[0]));
+  const seenAlong = apply(cameraFromBoard.rotation, [Math.cos(angle), Math.sin(angle), 0]);
   const rotation = alignDirections([
     { from: along, to: seenAlong },
     {
@@ -77,14 +77,16 @@ function propose(
 
 /** From 0 to 1: how well a pose lays a run on the board. */
 function agreement(pair: PlanarBoardPair, pose: CameraFromLidar, slack: number): number {
-  const { seen, scanned: { ends } } = pair,
-    toBoard = compose(invert(seen.cameraFromBoard), pose),
-    moved = ends.map((end) => transformPoint(toBoard, end));
-  const length = distance(...ends), size = length2(outlineSize(seen)), [x, y, z] = centroid(moved);
-  const depth = z / (0.01 + 0.02 * norm(seen.cameraFromBoard.translation)),
-    tilt = (moved[1][2] - moved[0][2]) / length / radians(5);
-  const aside = Math.hypot(x, y) / leeway(pair),
-    misfit = (depth ** 2 + tilt ** 2) / slack ** 2 + aside ** 2 / slack;
+  const { seen, scanned: { ends } } = pair;
+  const toBoard = compose(invert(seen.cameraFromBoard), pose);
+  const moved = ends.map((end) => transformPoint(toBoard, end));
+  const length = distance(...ends);
+  const size = length2(outlineSize(seen));
+  const [x, y, z] = centroid(moved);
+  const depth = z / (0.01 + 0.02 * norm(seen.cameraFromBoard.translation));
+  const tilt = (moved[1][2] - moved[0][2]) / length / radians(5);
+  const aside = Math.hypot(x, y) / leeway(pair);
+  const misfit = (depth ** 2 + tilt ** 2) / slack ** 2 + aside ** 2 / slack;
   return Math.exp(-misfit / 2) * Math.sqrt(Math.min(1, 1.5 * length / size, 1.2 * size / length));
 }
 
@@ -108,7 +110,8 @@ function vote(frames: readonly PlanarBoardFrame[], pose: CameraFromLidar, slack:
 /** Lays the runs' ends on the boards' planes, and their middles loosely on the boards. */
 function refit({ pairs, pose }: Reading): CameraFromLidar {
   const sets = pairs.flatMap((pair) => {
-    const { seen: { cameraFromBoard }, scanned: { ends } } = pair, gain = 0.015 / leeway(pair);
+    const { seen: { cameraFromBoard }, scanned: { ends } } = pair;
+    const gain = 0.015 / leeway(pair);
     const across = ([[gain, 0, 0], [0, gain, 0]] as Vec3[]).map((axis) =>
       apply(cameraFromBoard.rotation, axis)
     )

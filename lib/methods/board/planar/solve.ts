@@ -10,12 +10,12 @@ import { xyPlane } from "../../../geometry/plane.ts";
 import { nearestRotation } from "../../../geometry/rotation.ts";
 import { type CameraFromLidar, compose, identity } from "../../../geometry/transform.ts";
 import { centroid, cross, type Vec3 } from "../../../geometry/vector.ts";
-import type { Lens } from "../../chessboards.ts";
-import { chooseFrames, type Estimate, type SolveOptions } from "../../estimate.ts";
-import { type PointsOnPlane, refineOnPlanes } from "../../plane_pose.ts";
-import { targetEstimate } from "../../target_estimate.ts";
-import { fitTarget, type TargetStart, weighCorners } from "../../target_fit.ts";
-import type { TargetModel } from "../../target_problem.ts";
+import type { Lens } from "../../../targets/chessboard/sighting.ts";
+import { chooseFrames, type Estimate, type SolveOptions } from "../../../recording/estimate.ts";
+import { type PointsOnPlane, refineOnPlanes } from "../../../fitting/plane_pose.ts";
+import { targetEstimate } from "../../../fitting/target_estimate.ts";
+import { fitTarget, type TargetStart, weighCorners } from "../../../fitting/target_fit.ts";
+import type { TargetModel } from "../../../fitting/target_problem.ts";
 import type { PlanarBoardFeatures } from "./extract.ts";
 import { leeway, matchPlanarBoards, type PlanarBoardMatch, type PlanarBoardPair } from "./match.ts";
 
@@ -72,9 +72,12 @@ export function solvePlanarBoard(
   extracted: PlanarBoardFeatures,
   options: SolveOptions = {},
 ): Estimate {
-  const features = chooseFrames(extracted, options), { squareSize } = features.target;
-  const match = matchPlanarBoards(features), { pairs } = match;
-  const { model, start } = planarBoardModel(match, features), fit = fitTarget(model, start);
+  const features = chooseFrames(extracted, options);
+  const { squareSize } = features.target;
+  const match = matchPlanarBoards(features);
+  const { pairs } = match;
+  const { model, start } = planarBoardModel(match, features);
+  const fit = fitTarget(model, start);
   const few = {
     level: "weak",
     reason:

@@ -1,0 +1,98 @@
+/** From a file's named columns to a cloud, whatever the format. */
+import { InputError } from "../../errors.ts";
+import type { PointCloud } from "../../lidar/cloud.ts";
+import { nameAndUnit } from "../text/table.ts";
+import { quote } from "../text/text.ts";
+
+/** A cloud with the names of all the fields that its file has. */
+export interface CloudFile extends PointCloud {
+  readonly fields: readonly string[];
+}
+
+/** The most points in one cloud. */
+const MAX_POINTS = 50_000_000;
+
+export const METRES: Readonly<Record<string, number>> = {
+  m: 1,
+  metre: 1,
+  metres: 1,
+  meter: 1,
+  meters: 1,
+  cm: 0.01,
+  mm: 0.001,
+  millimetres: 0.001,
+  millimeters: 0.001,
+};
+export const INTENSITY = [
+  "intensity",
+  "reflectivity",
+  "reflectance",
+  "intensities",
+  "remission",
+  "scalar_intensity",
+  "rssi",
+  "i",
+];
+const RING = ["ring", "laser_id", "channel", "laser_number"];
+
+export function checkPointCount(count: number, file: string): void {
+  if (count > MAX_POINTS) {
+    throw new InputError(file, `has ${count} points; the limit is ${MAX_POINTS}`);
+  }
+}
+
+/** The factor for the unit that a header's cell names; 1 if it names none. */
+export function inUnit(
+  cell: string,
+  units: Readonly<Record<string, number>>,
+  file: string,
+): number {
+  const { unit } = nameAndUnit(cell);
+  if (unit === undefined) return 1;
+  if (Object.hasOwn(units, unit)) return units[unit];
+  throw new InputError(
+    file,
+    `${quote(cell)}: the unit is none of ${Object.keys(units).join(", ")}`,
+  );
+}
+
+/** Finds fields by their usual names, in any case and order. Rows without finite x, y, z drop out. */
+export function cloudFromFields(
+  fields: readonly string[],
+  column: (index: number) => ArrayLike<number>,
+  file: string,
+): CloudFile {
+  const parsed = fields.map(nameAndUnit);
+  const find = (names: readonly string[]): number | undefined =>
+    names.map((name) => parsed.findIndex((field) => field.name === name)).find((at) => at >= 0);
+  const axes = ["x", "y", "z"].map((axis) => {
+    const at = find([axis]);
+    if (at === undefined) {
+      throw new InputError(file, `has no field ${axis}, only: ${fields.join(", ")}`);
+    }
+    if (parsed.findLastIndex(({ name }) => name === axis) !== at) {
+      throw new InputError(file, `has two fields named ${axis}`);
+    }
+    return { values: column(at), metres: inUnit(fields[at], METRES, file) };
+  });
+  const [x, y, z] = axes.map((axis) => axis.values);
+  const kept = new Int32Array(x.length);
+  let count = 0;
+  for (let i = 0; i < x.length; i++) if (Number.isFinite(x[i] + y[i] + z[i])) kept[count++] = i;
+  const positions = new Float64Array(3 * count);
+  axes.forEach(({ values, metres }, axis) => {
+    for (let k = 0; k < count; k++) positions[3 * k + axis] = values[kept[k]] * metres;
+  });
+  const optional = <T extends Float32Array | Uint16Array>(
+    names: readonly string[],
+    out: T,
+  ): T | undefined => {
+    const at = find(names);
+    if (at === undefined) return undefined;
+    const values = column(at);
+    for (let k = 0; k < count; k++) out[k] = Number.isFinite(values[kept[k]]) ? values[kept[k]] : 0;
+    return out;
+  };
+  const intensity = optional(INTENSITY, new Float32Array(count));
+  return { count, positions, intensity, ring: optional(RING, new Uint16Array(count)), fields };
+}

@@ -1,0 +1,81 @@
+/** PNG and JPEG files, through `sharp`, which is loaded on first use. */
+import { InputError, messageOf } from "../../errors.ts";
+import type { RangeImage } from "../../lidar/range_image.ts";
+import type { Image } from "../../vision/image.ts";
+import { readBytes } from "../files.ts";
+
+/** The largest image that is decoded. */
+const MAX_PIXELS = 200_000_000;
+
+/** Whether bytes start like a PNG or a JPEG. */
+export function isImage(bytes: Uint8Array): boolean {
+  return bytes[0] === 0x89 && bytes[1] === 0x50 || bytes[0] === 0xff && bytes[1] === 0xd8;
+}
+
+/** Cameras put 10 or 12 bits in a 16-bit file, so the brightest value sets the scale. */
+export function toEightBits(deep: Uint16Array): Uint8Array {
+  const gain = 255 / deep.reduce((most, value) => Math.max(most, value), 1);
+  const data = new Uint8Array(deep.length);
+  for (let i = 0; i < data.length; i++) data[i] = deep[i] * gain + 0.5;
+  return data;
+}
+
+/** Pixels are taken as stored: an EXIF orientation would turn the image under its intrinsics. */
+async function decodePixels(
+  bytes: Uint8Array,
+  name: string,
+): Promise<Omit<Image, "data"> & { data: Uint8Array | Uint16Array }> {
+  if (!isImage(bytes)) throw new InputError(name, "is not a PNG or JPEG image");
+  const { default: sharp } = await import("sharp");
+  try {
+    const input = sharp(bytes, { limitInputPixels: MAX_PIXELS, failOn: "error", ignoreIcc: true });
+    const stored = await input.metadata();
+    const isDeep = stored.depth === "ushort";
+    const channels = stored.channels < 3 ? 1 : 3;
+    const space = channels === 1 ? (isDeep ? "grey16" : "b-w") : isDeep ? "rgb16" : "srgb";
+    const { data, info: { width, height } } = await input.removeAlpha().toColourspace(space)
+      .raw({ depth: isDeep ? "ushort" : "uchar" }).toBuffer({ resolveWithObject: true });
+    const pixels = isDeep
+      ? new Uint16Array(new Uint8Array(data).buffer)
+      : new Uint8Array(data.buffer, data.byteOffset, data.length);
+    return { width, height, channels, data: pixels };
+  } catch (error) {
+    const cause = messageOf(error).split("\n")[0];
+    throw new InputError(name, `the image is truncated, damaged or too large (${cause})`);
+  }
+}
+
+export async function decodeImage(bytes: Uint8Array, name: string): Promise<Image> {
+  const { data, ...shape } = await decodePixels(bytes, name);
+  return { ...shape, data: data instanceof Uint16Array ? toEightBits(data) : data };
+}
+
+/** Reads a 16-bit gray PNG with its counts unchanged. */
+export async function readRangeImage(path: string): Promise<RangeImage> {
+  const { width, height, channels, data } = await decodePixels(await readBytes(path), path);
+  if (channels === 1 && data instanceof Uint16Array) return { width, height, data };
+  throw new InputError(path, "is no range image: expected a PNG with one channel of 16 bits");
+}
+
+export async function encodeRangeImage({ width, height, data }: RangeImage): Promise<Uint8Array> {
+  const { default: sharp } = await import("sharp");
+  return new Uint8Array(
+    await sharp(data, { raw: { width, height, channels: 1 } }).toColourspace("grey16").png()
+      .toBuffer(),
+  );
+}
+
+/** Reads a PNG or JPEG as 8-bit gray or RGB. */
+export async function readImage(path: string): Promise<Image> {
+  return await decodeImage(await readBytes(path), path);
+}
+
+export async function encodeImage(image: Image, format: "png" | "jpeg"): Promise<Uint8Array> {
+  const { default: sharp } = await import("sharp");
+  const { width, height, channels, data } = image;
+  const input = sharp(data, { raw: { width, height, channels } })
+    .toColourspace(channels === 1 ? "b-w" : "srgb");
+  return new Uint8Array(
+    await (format === "png" ? input.png() : input.jpeg({ quality: 90 })).toBuffer(),
+  );
+}

@@ -1,0 +1,45 @@
+/** Extracted features on disk, so that another process can try other solver options. */
+import { createHash } from "node:crypto";
+import { join } from "node:path";
+import { deserialize, serialize } from "node:v8";
+import type { Recording } from "../../recording/recording.ts";
+import {
+  type AnyFeatures,
+  extractFeatures,
+  extractionKey,
+  type ExtractOptions,
+} from "../../calibrate.ts";
+import { writeAtomically } from "../files.ts";
+import { sourceHash } from "../project.ts";
+
+/** Changes with the recording, with any of its files, with the options, and with the library's source. */
+async function keyOf(recording: Recording, options: ExtractOptions): Promise<string> {
+  const hash = createHash("sha256").update(sourceHash()).update(extractionKey(options)).update(
+    JSON.stringify(recording),
+  );
+  for (const { image, dummyImage, cloud, scan, range } of recording.frames) {
+    for (const source of [image, dummyImage, cloud, scan, range]) {
+      const stat = source && await Deno.stat(source.name).catch(() => undefined);
+      hash.update(
+        `${stat?.size} ${stat?.mtime?.getTime()} ${stat?.ctime?.getTime()} ${stat?.ino};`,
+      );
+    }
+  }
+  return hash.digest("hex").slice(0, 32);
+}
+
+/** `extractFeatures` for a recording on disk, through a folder that keeps what it has extracted before. */
+export async function cachedFeatures(
+  recording: Recording,
+  { cache, ...options }: ExtractOptions & { readonly cache: string },
+): Promise<AnyFeatures> {
+  const path = join(cache, `${await keyOf(recording, options)}.features`);
+  // A cache that is missing or damaged costs only time.
+  const kept: AnyFeatures | undefined = await Deno.readFile(path).then(deserialize).catch(() =>
+    undefined
+  );
+  if (kept?.frames) return kept;
+  const features = await extractFeatures(recording, options);
+  await writeAtomically(path, serialize(features), { overwrite: true });
+  return features;
+}

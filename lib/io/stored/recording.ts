@@ -1,0 +1,150 @@
+/** Recordings on disk: a folder with a `recording.json`. */
+import { dirname, isAbsolute, join } from "node:path";
+import { InputError } from "../../errors.ts";
+import type { Camera } from "../../geometry/camera.ts";
+import { type CameraFromLidar, toMatrix } from "../../geometry/transform.ts";
+import type { Recording, Source } from "../../recording/recording.ts";
+import type { Image } from "../../vision/image.ts";
+import { readCloud } from "../clouds/cloud.ts";
+import { readExtrinsic } from "../calibration/extrinsic.ts";
+import { exists, readBytes, writeAtomically } from "../files.ts";
+import { encodeImage, encodeRangeImage, readImage, readRangeImage } from "../images/image.ts";
+import { readCamera } from "../calibration/intrinsics.ts";
+import { encodePairs, readPairs } from "../text/pairs.ts";
+import { encodePcd } from "../clouds/pcd.ts";
+import { recordingSchema, type StoredFrame } from "./recording_schema.ts";
+import { encodeScan, readScan } from "../clouds/scan.ts";
+import { cameraSchema, validate } from "./schema.ts";
+import { formatJson, parseJson } from "../text/text.ts";
+
+const INDEX = "recording.json";
+
+function indexOf(folder: string): string {
+  return /\.json$/i.test(folder) ? folder : join(folder, INDEX);
+}
+
+/** A path of the recording, which may have been written on Windows. */
+function locate(file: string, relative: string): string {
+  return isAbsolute(relative) ? relative : join(dirname(file), relative.replaceAll("\\", "/"));
+}
+
+/** Opens a recording by its folder or its `recording.json`. Frames are read when they are used. */
+export async function openRecording(folder: string): Promise<Recording> {
+  const file = indexOf(folder);
+  if (!await exists(file) && await exists(folder)) {
+    throw new InputError(
+      file,
+      "no such file; boresight init writes one, for a folder of images and scans or for a bag",
+    );
+  }
+  return await recordingFrom(parseJson(await readBytes(file), file), file);
+}
+
+/** The recording that `file` would hold with this content. */
+export async function recordingFrom(content: unknown, file: string): Promise<Recording> {
+  const stored = validate(recordingSchema, content, file);
+  const source = <Data>(
+    relative: string | undefined,
+    read: (path: string) => Promise<Data>,
+  ): Source<Data> | undefined => {
+    if (relative === undefined) return undefined;
+    const name = locate(file, relative);
+    return { name, load: () => read(name) };
+  };
+  const frames = stored.frames.map(({ image, dummyImage, cloud, scan, range, ...given }) => ({
+    ...given,
+    image: source(image, readImage)!,
+    dummyImage: source(dummyImage, readImage),
+    cloud: source(cloud, readCloud),
+    scan: source(scan, readScan),
+    range: source(range, readRangeImage),
+  }));
+  const kittiCamera = /image_0?(\d)/.exec(stored.frames[0]?.image)?.[1];
+  const cameraAt = async (
+    key: "camera" | "dummyCamera",
+    image?: Source<Image>,
+  ): Promise<Camera | undefined> => {
+    const entry = stored[key];
+    if (typeof entry !== "string") {
+      return entry === undefined ? entry : validate(cameraSchema, entry, file, key);
+    }
+    // A first image that cannot be read is reported with its frame.
+    const first = await image?.load().catch(() => undefined);
+    return await readCamera(locate(file, entry), {
+      size: first && [first.width, first.height],
+      kittiCamera,
+    });
+  };
+  const { method, lidar, target, initial, pairs } = stored;
+  const guess = initial?.cameraFromLidar;
+  return {
+    name: file,
+    method,
+    camera: await cameraAt("camera", frames[0]?.image),
+    dummyCamera: await cameraAt("dummyCamera", frames[0]?.dummyImage),
+    lidar,
+    target,
+    initial: initial &&
+      {
+        ...initial,
+        cameraFromLidar: typeof guess === "string"
+          ? await readExtrinsic(locate(file, guess), { kittiCamera })
+          : guess,
+      },
+    pairs: pairs === undefined ? pairs : await readPairs(locate(file, pairs)),
+    frames,
+  };
+}
+
+/** The pose in a recording's `reference.json`, if it has one. It is for evaluation only. */
+export async function readReference(folder: string): Promise<CameraFromLidar | undefined> {
+  const file = join(dirname(indexOf(folder)), "reference.json");
+  return await exists(file) ? await readExtrinsic(file) : undefined;
+}
+
+/** Writes a recording, such as a simulated one, into a folder that holds none yet. */
+export async function saveRecording(
+  recording: Recording,
+  folder: string,
+  { imageFormat = "png" }: { imageFormat?: "png" | "jpeg" } = {},
+): Promise<void> {
+  if (await exists(join(folder, INDEX))) throw new InputError(folder, "already holds a recording");
+  const write = async (name: string, content: Uint8Array | string): Promise<string> => {
+    await writeAtomically(join(folder, name), content);
+    return name;
+  };
+  const { method, camera, dummyCamera, lidar, target, initial } = recording;
+  const frames: StoredFrame[] = [];
+  const picture = async (name: string, image: Source<Image>): Promise<string> =>
+    await write(
+      `${name}.${imageFormat === "png" ? "png" : "jpg"}`,
+      await encodeImage(await image.load(), imageFormat),
+    );
+  for (
+    const [index, { image, dummyImage, cloud, scan, range, ...given }] of recording.frames.entries()
+  ) {
+    frames.push({
+      image: await picture(`${index}`, image),
+      dummyImage: dummyImage && await picture(`${index}_infrared`, dummyImage),
+      cloud: cloud && await write(`${index}.pcd`, encodePcd(await cloud.load())),
+      scan: scan && await write(`${index}.csv`, encodeScan(await scan.load())),
+      range: range && await write(`${index}_range.png`, await encodeRangeImage(await range.load())),
+      ...given,
+    });
+  }
+  const pairs = recording.pairs && await write("pairs.csv", encodePairs(recording.pairs));
+  const guess = initial &&
+    { ...initial, cameraFromLidar: initial.cameraFromLidar && toMatrix(initial.cameraFromLidar) };
+  const stored = {
+    version: 1,
+    method,
+    camera,
+    dummyCamera,
+    lidar,
+    target,
+    initial: guess,
+    pairs,
+    frames,
+  };
+  await write(INDEX, `${formatJson(stored)}\n`);
+}

@@ -1,0 +1,82 @@
+/** What a `recording.json` may hold. */
+import { z } from "zod";
+import type { CameraFromLidar } from "../../geometry/transform.ts";
+import type { Vec2, Vec3 } from "../../geometry/vector.ts";
+import { type Frame, METHODS, type Recording } from "../../recording/recording.ts";
+import { pixelCount, poseSchema, positive } from "./schema.ts";
+
+/** A frame with paths in place of its data. */
+export interface StoredFrame extends Pick<Frame, "trace" | "lanes"> {
+  readonly image: string;
+  readonly dummyImage?: string;
+  readonly cloud?: string;
+  readonly scan?: string;
+  readonly range?: string;
+}
+
+export interface StoredRecording extends Pick<Recording, "method" | "lidar" | "target"> {
+  readonly version: 1;
+  readonly description?: string;
+  readonly camera?: unknown;
+  readonly dummyCamera?: unknown;
+  readonly initial?: {
+    readonly cameraFromLidar?: CameraFromLidar | string;
+    readonly translation?: Vec3;
+  };
+  /** The path of a table of clicked pairs, for `stripe`. */
+  readonly pairs?: string;
+  readonly frames: readonly StoredFrame[];
+}
+
+const pixel: z.ZodType<Vec2> = z.tuple([z.number(), z.number()]);
+const path = z.string().min(1);
+const size = z.tuple([positive, positive]);
+const cornerCount = z.number().int().min(2);
+
+export const recordingSchema: z.ZodType<StoredRecording> = z.strictObject({
+  version: z.literal(1, "this release reads version 1"),
+  method: z.enum(METHODS),
+  description: z.string().optional(),
+  camera: z.unknown().optional(),
+  dummyCamera: z.unknown().optional(),
+  lidar: z.strictObject({
+    model: z.literal("flash"),
+    width: pixelCount,
+    height: pixelCount,
+    fx: positive,
+    fy: positive,
+    cx: z.number(),
+    cy: z.number(),
+    rangeScale: positive,
+    rangeKind: z.enum(["radial", "depth"]),
+  }).optional(),
+  target: z.strictObject({
+    innerCorners: z.tuple([cornerCount, cornerCount]).optional(),
+    squareSize: positive.optional(),
+    boardSize: size.optional(),
+    stripeSize: size.optional(),
+    floorOffset: z.number().optional(),
+  }).default({}),
+  initial: z.strictObject({
+    cameraFromLidar: z.union([path, poseSchema]).optional(),
+    translation: z.tuple([z.number(), z.number(), z.number()]).optional(),
+  }).optional(),
+  pairs: path.optional(),
+  frames: z.array(
+    z.strictObject({
+      image: path,
+      dummyImage: path.optional(),
+      cloud: path.optional(),
+      scan: path.optional(),
+      range: path.optional(),
+      trace: z.array(pixel).optional(),
+      lanes: z.array(z.tuple([pixel, pixel])).optional(),
+    }).refine(
+      ({ cloud, scan, range }) => [cloud, scan, range].filter(Boolean).length === 1,
+      "needs exactly one of cloud, scan and range",
+    ),
+  ).default([]),
+}).refine(({ frames, pairs }) => frames.length > 0 || pairs !== undefined, {
+  path: ["frames"],
+  error: "lists no frames",
+});

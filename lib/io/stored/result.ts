@@ -1,0 +1,52 @@
+/** Results as JSON. */
+import { z } from "zod";
+import { LENS_TERMS } from "../../geometry/lens.ts";
+import { compose, identity, invert, toMatrix } from "../../geometry/transform.ts";
+import { METHODS } from "../../recording/recording.ts";
+import type { Result } from "../../quality/result.ts";
+import { readBytes, writeAtomically } from "../files.ts";
+import { cameraSchema, poseSchema, validate } from "./schema.ts";
+import { formatJson, parseJson } from "../text/text.ts";
+
+const resultSchema = z.object({
+  version: z.literal(1, "this release reads version 1"),
+  method: z.enum(METHODS),
+  variant: z.enum(["best", "paper"]),
+  cameraFromLidar: poseSchema,
+  camera: cameraSchema,
+  lens: z.object({
+    terms: z.array(z.enum(LENS_TERMS)),
+    sigmas: z.array(z.number()),
+    covariance: z.array(z.array(z.number())).optional(),
+  }).optional(),
+  dummyCameraFromLidar: poseSchema.transform((pose) => compose(identity<"dummy", "camera">(), pose))
+    .optional(),
+  covariance: z.array(z.array(z.number()).length(6)).length(6),
+  verdict: z.object({ level: z.enum(["good", "weak", "bad"]), reasons: z.array(z.string()) }),
+  frames: z.array(z.object({ index: z.number(), used: z.boolean(), reason: z.string() })),
+});
+
+/** The documented form, with transforms as 4×4 matrices. */
+export function resultToJson(result: Result): string {
+  return formatJson({
+    ...result,
+    cameraFromLidar: toMatrix(result.cameraFromLidar),
+    lidarFromCamera: toMatrix(result.lidarFromCamera),
+    dummyCameraFromLidar: result.dummyCameraFromLidar && toMatrix(result.dummyCameraFromLidar),
+  });
+}
+
+/** Writes a result as JSON. A file that is there already is kept unless `overwrite` is set. */
+export async function saveResult(
+  result: Result,
+  path: string,
+  options: { overwrite?: boolean } = {},
+): Promise<void> {
+  await writeAtomically(path, `${resultToJson(result)}\n`, options);
+}
+
+/** Reads a result that `saveResult` or `calibrate --out` wrote. */
+export async function readResult(path: string): Promise<Result> {
+  const stored = validate(resultSchema, parseJson(await readBytes(path), path), path);
+  return { ...stored, lidarFromCamera: invert(stored.cameraFromLidar) };
+}

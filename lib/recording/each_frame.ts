@@ -1,0 +1,70 @@
+/** Running a stage of extraction on every frame. */
+import { BoresightError, StageError } from "../errors.ts";
+import { indices } from "../estimation/statistics.ts";
+import type { FrameFailure, FrameOptions, Source } from "./recording.ts";
+
+/** Calls one of the functions in `stages.ts`: in the pool, if there is one. */
+export async function offload<Args extends unknown[], Value>(
+  { pool }: FrameOptions,
+  work: (...args: Args) => Value,
+  ...args: Args
+): Promise<Value> {
+  return pool ? await pool.run(work, ...args) : work(...args);
+}
+
+/** The options without those that cannot be copied to a worker. */
+export function plainOptions<Options extends FrameOptions>(options: Options): Options {
+  return { ...options, pool: undefined, onProgress: undefined };
+}
+
+/** Images are decoded on other threads, so some are always under way. */
+const READ_AHEAD = 3;
+
+/**
+ * Runs a stage on each frame, with only a few in memory at a time. A frame that fails for a reason
+ * of its own is noted with the name of its source, and the others go on.
+ */
+export async function forEachFrame<Data, Found>(
+  frames: readonly number[],
+  stage: {
+    task: string;
+    source(index: number): Source<Data>;
+    extract(data: Data, index: number): Found | Promise<Found>;
+  },
+  { onProgress, pool }: FrameOptions,
+): Promise<{ found: Map<number, Found>; failures: FrameFailure[] }> {
+  const { task } = stage;
+  const total = frames.length;
+  const outcomes: ({ value: Found } | FrameFailure)[] = [];
+  const attempt = async (index: number): Promise<{ value: Found } | FrameFailure> => {
+    const source = stage.source(index);
+    try {
+      return { value: await stage.extract(await source.load(), index) };
+    } catch (error) {
+      if (!(error instanceof BoresightError)) throw error;
+      return error instanceof StageError
+        ? { index, stage: error.stage, reason: `${source.name}: ${error.problem}` }
+        : { index, stage: "read", reason: error.message };
+    }
+  };
+  let next = 0;
+  let done = 0;
+  await onProgress?.({ task, done, total });
+  await Promise.all(
+    indices(READ_AHEAD + (pool?.size ?? 0)).map(async () => {
+      while (next < total) {
+        const position = next++;
+        outcomes[position] = await attempt(frames[position]);
+        await onProgress?.({ task, done: ++done, total });
+      }
+    }),
+  );
+  return {
+    found: new Map(
+      outcomes.flatMap((outcome, position) =>
+        "value" in outcome ? [[frames[position], outcome.value]] : []
+      ),
+    ),
+    failures: outcomes.flatMap((outcome) => "value" in outcome ? [] : [outcome]),
+  };
+}

@@ -1,0 +1,159 @@
+/**
+ * Board features without rendering, for thousands of trials: corners and edges are projected with
+ * Gaussian pixel noise, while the scan is ray-cast and goes through the real extraction.
+ */
+import type { Random } from "../../estimation/random.ts";
+import { indices, mean } from "../../estimation/statistics.ts";
+import { radians } from "../../geometry/angle.ts";
+import { unproject } from "../../geometry/camera.ts";
+import { fitLine } from "../../geometry/line.ts";
+import { intersectRay, xyPlane } from "../../geometry/plane.ts";
+import { identity, invert, transformPoint } from "../../geometry/transform.ts";
+import { scale } from "../../geometry/vector.ts";
+import type { PointCloud } from "../../lidar/cloud.ts";
+import { scanFromCloud } from "../../lidar/scan.ts";
+import type { BoardTarget, CameraBoard } from "../../methods/board/camera_board.ts";
+import type { BoardFeatures } from "../../methods/board/extract.ts";
+import { sidePoint, SIDES, toSide } from "../../methods/board/layout.ts";
+import { findLidarBoards } from "../../methods/board/lidar_board.ts";
+import { findBoardRuns, type PlanarBoardFeatures } from "../../methods/board/planar/extract.ts";
+import { boardPose, boardShape, SIMULATED_BOARD } from "./scene.ts";
+import { isCovered, planarLidar, spinningLidar } from "../../simulation/lidar.ts";
+import { mounting, SIMULATED_CAMERA } from "../../simulation/rig.ts";
+import {
+  isInView,
+  latticeOf,
+  placeOnScan,
+  rectangleCorners,
+  scanTarget,
+  seeBoard,
+  seePoint,
+  type Setup,
+  simulateFrames,
+  type TargetPose,
+} from "../../simulation/setup.ts";
+
+export const BOARD_SETUP: Setup = {
+  kind: "board",
+  camera: SIMULATED_CAMERA,
+  lidar: spinningLidar({ intensityScale: 0 }),
+  cameraFromLidar: mounting([0.03, -0.02, 0.07], [0.11, -0.16, -0.07]),
+  target: SIMULATED_BOARD,
+  pixelNoise: 0.2,
+  distances: [2, 5],
+};
+
+export const PLANAR_BOARD_SETUP: Setup = {
+  ...BOARD_SETUP,
+  kind: "planar board",
+  lidar: planarLidar(),
+  distances: [1.2, 3.5],
+};
+
+/** How many points along each edge stand for its line in the image. */
+const EDGE_POINTS = 10;
+
+export function boardOf({ target }: Setup): Required<BoardTarget> {
+  const { innerCorners = SIMULATED_BOARD.innerCorners, squareSize = SIMULATED_BOARD.squareSize } =
+    target;
+  return {
+    innerCorners,
+    squareSize,
+    boardSize: target.boardSize ??
+      [(innerCorners[0] + 2) * squareSize, (innerCorners[1] + 2) * squareSize],
+  };
+}
+
+/** Any pose that a person could hold, if both sensors see it. */
+export function drawBoardPose(setup: Setup, random: Random): TargetPose | undefined {
+  const { camera, lidar, cameraFromLidar, distances } = setup;
+  const isPlanar = setup.kind === "planar board";
+  const ray = unproject(camera, [
+    random.uniform(0, camera.width),
+    random.uniform(0, camera.height),
+  ]);
+  if (!ray) return undefined;
+  const place = isPlanar ? placeOnScan(setup, random) : scale(ray, random.uniform(...distances));
+  const lean = radians(random.uniform(0, 45));
+  const towards = random.uniform(0, 2 * Math.PI);
+  const pose = boardPose(place, {
+    tilt: [lean * Math.cos(towards), lean * Math.sin(towards)],
+    spin: radians(random.uniform(-45, 45)),
+  });
+  const corners = rectangleCorners(boardOf(setup).boardSize);
+  const lidarFromCamera = invert(cameraFromLidar);
+  const isScanned = isPlanar ||
+    corners.every((corner) =>
+      isCovered(
+        lidar.pattern,
+        transformPoint(lidarFromCamera, transformPoint(pose, scale(corner, 0.8))),
+      )
+    );
+  return isScanned && isInView(camera, pose, corners) &&
+      xyPlane(pose).offset > 0.5 * Math.hypot(...place)
+    ? pose
+    : undefined;
+}
+
+export function simulateCameraBoard(pose: TargetPose, setup: Setup, random: Random): CameraBoard {
+  const { innerCorners, squareSize, boardSize } = boardOf(setup);
+  const board = seeBoard(setup, { pose, points: latticeOf(innerCorners, squareSize) }, random);
+  const plane = xyPlane(board.cameraFromBoard);
+  const boardFromCamera = invert(board.cameraFromBoard);
+  const sides = SIDES.map((side) => {
+    const laid = indices(EDGE_POINTS).flatMap((k) => {
+      const along = (k / (EDGE_POINTS - 1) - 0.5) * boardSize[1 - side % 2];
+      const ray = unproject(
+        setup.camera,
+        seePoint(
+          setup,
+          transformPoint(pose, sidePoint(side, along, boardSize[side % 2] / 2)),
+          random,
+        ),
+      );
+      return ray ? [transformPoint(boardFromCamera, intersectRay(plane, ray))] : [];
+    });
+    return {
+      offset: mean(laid.map((point) => toSide(side, point)[1])),
+      source: "image" as const,
+      line: fitLine<"board">(laid),
+    };
+  });
+  return { ...board, sides, pattern: { size: innerCorners, squareSize, firstSquareDark: true } };
+}
+
+/** Each pose's board as the camera sees it, with what `find` makes of the LiDAR's view. */
+function simulateBoards<Candidate>(
+  poses: readonly TargetPose[],
+  setup: Setup,
+  { random, find }: { random: Random; find: (cloud: PointCloud, seen: CameraBoard) => Candidate[] },
+): Omit<BoardFeatures, "frames"> & {
+  frames: readonly { index: number; seen: CameraBoard; candidates: Candidate[] }[];
+} {
+  const target = boardOf(setup);
+  const shapes = [boardShape(identity(), target)];
+  const found = simulateFrames(poses, (pose, index) => {
+    const seen = simulateCameraBoard(pose, setup, random);
+    return { index, seen, candidates: find(scanTarget(setup, { shapes, pose }, random), seen) };
+  });
+  return { camera: setup.camera, terms: [], target, ...found };
+}
+
+export function simulateBoardFeatures(
+  poses: readonly TargetPose[],
+  setup: Setup,
+  random: Random,
+): BoardFeatures {
+  return simulateBoards(poses, setup, { random, find: findLidarBoards });
+}
+
+export function simulatePlanarBoardFeatures(
+  poses: readonly TargetPose[],
+  setup: Setup,
+  random: Random,
+): PlanarBoardFeatures {
+  return simulateBoards(poses, setup, {
+    random,
+    find: (cloud, seen) => findBoardRuns(scanFromCloud(cloud), seen),
+  });
+}

@@ -1,0 +1,135 @@
+/** A chessboard on a stand in a cluttered room, ray-cast into images and scans. */
+import { Random } from "../../estimation/random.ts";
+import { indices } from "../../estimation/statistics.ts";
+import { radians } from "../../geometry/angle.ts";
+import type { Camera } from "../../geometry/camera.ts";
+import { multiply } from "../../geometry/matrix3.ts";
+import { rotationFromVector } from "../../geometry/rotation.ts";
+import {
+  type CameraFromLidar,
+  compose,
+  identity,
+  type Transform,
+  transformPoint,
+} from "../../geometry/transform.ts";
+import type { Vec2, Vec3 } from "../../geometry/vector.ts";
+import type { BoardTarget } from "../../methods/board/camera_board.ts";
+import { type LidarModel, scanScene, spinningLidar } from "../../simulation/lidar.ts";
+import { chessboardPaint, clutter, pole, room } from "../../simulation/props.ts";
+import type { RenderOptions } from "../../simulation/render.ts";
+import {
+  levelCamera,
+  mounting,
+  photograph,
+  simulated,
+  SIMULATED_CAMERA,
+  type Simulation,
+} from "../../simulation/rig.ts";
+import { gray, type Scene, type Shape } from "../../simulation/scene.ts";
+import type { TargetPose } from "../../simulation/setup.ts";
+
+export interface BoardSceneOptions {
+  /** How many poses of the board to draw at random, or the poses themselves. Default 6. */
+  readonly poses?: number | readonly TargetPose[];
+  readonly camera?: Camera;
+  readonly lidar?: LidarModel;
+  readonly cameraFromLidar?: CameraFromLidar;
+  readonly target?: Required<BoardTarget>;
+  /** Where the pattern's middle is on the board. Default: in its middle. */
+  readonly patternOffset?: Vec2;
+  /** How many cupboards and pillars stand in the room. Default 16. */
+  readonly clutter?: number;
+  readonly image?: Omit<RenderOptions, "random">;
+  readonly seed?: number;
+}
+
+export const SIMULATED_BOARD: Required<BoardTarget> = {
+  innerCorners: [8, 6],
+  squareSize: 0.09,
+  boardSize: [0.92, 0.74],
+};
+
+/** A board at `position` in the camera's frame: spun about its normal, then tilted about x and y. */
+export function boardPose(
+  position: Vec3,
+  { tilt, spin }: { tilt: Vec2; spin: number },
+): TargetPose {
+  return {
+    rotation: multiply(rotationFromVector([...tilt, 0]), rotationFromVector([0, 0, spin])),
+    translation: position,
+  };
+}
+
+/** What a careful user records: the board held like a diamond, near and far, tilted every way. */
+export function variedBoardPoses(count: number, random: Random): TargetPose[] {
+  return indices(count).map((k) => {
+    const depth = random.uniform(2, 3.2);
+    const lean = radians(random.uniform(15, 35));
+    const towards = 2.4 * k + random.uniform(-0.4, 0.4);
+    return boardPose([depth * random.uniform(-0.3, 0.3), random.uniform(-0.2, 0), depth], {
+      tilt: [lean * Math.cos(towards), lean * Math.sin(towards)],
+      spin: radians(random.uniform(25, 55)) * (k % 2 === 0 ? 1 : -1),
+    });
+  });
+}
+
+export function boardShape(
+  worldFromBoard: Transform<"world", "target">,
+  { innerCorners, squareSize, boardSize }: Required<BoardTarget>,
+  patternOffset?: Vec2,
+): Shape {
+  return {
+    kind: "sheet",
+    worldFromShape: compose(worldFromBoard, identity<"target", "shape">()),
+    size: [...boardSize, 0],
+    paint: chessboardPaint(innerCorners, squareSize, patternOffset),
+  };
+}
+
+/** A recording whose frames are ray-cast when they are loaded. It does not state `boardSize`. */
+export function simulateBoardRecording(options: BoardSceneOptions = {}): Simulation {
+  const {
+    poses = 6,
+    camera = SIMULATED_CAMERA,
+    lidar = spinningLidar(),
+    target = SIMULATED_BOARD,
+    seed = 1,
+  } = options;
+  const { cameraFromLidar = mounting([0.03, -0.02, 0.07], [0.11, -0.16, -0.07]) } = options;
+  const random = new Random(seed);
+  const worldFromCamera = levelCamera([0, 0, 1.1]);
+  const worldFromLidar = compose(worldFromCamera, cameraFromLidar);
+  const surroundings = [
+    ...room([13, 11, 3.2]),
+    ...clutter(options.clutter ?? 16, [4.3, 5.2], random),
+  ];
+  const boards = typeof poses === "number" ? variedBoardPoses(poses, random) : poses;
+  const frames = boards.map((cameraFromBoard, index) => {
+    const worldFromBoard = compose(worldFromCamera, cameraFromBoard);
+    const [x, y, height] = transformPoint(worldFromBoard, [0, 0, 0.3]);
+    const scene: Scene = [
+      boardShape(worldFromBoard, target, options.patternOffset),
+      pole([x, y], { height, width: 0.04, color: gray(0.15) }),
+      pole([x, y], { height: 0.03, width: 0.4, color: gray(0.15) }),
+      ...surroundings,
+    ];
+    return {
+      image: photograph(scene, { camera, worldFromCamera }, { ...options.image, index, seed }),
+      cloud: simulated(
+        `cloud ${index}`,
+        () => scanScene(scene, { lidar, worldFromLidar }, new Random(seed, 2 * index + 2)),
+      ),
+    };
+  });
+  const { innerCorners, squareSize } = target;
+  return {
+    recording: {
+      name: "simulation",
+      method: "board",
+      camera,
+      target: { innerCorners, squareSize },
+      frames,
+    },
+    truth: cameraFromLidar,
+  };
+}

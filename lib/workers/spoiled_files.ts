@@ -1,0 +1,24 @@
+/** The study of spoiled recordings, with each one written to disk and read again. */
+import { spoiledStudy, type SpoiledTrial } from "../studies/spoiled.ts";
+import type { StudyOptions } from "../studies/study.ts";
+import type { Method } from "../recording/recording.ts";
+import { calibrate } from "../calibrate.ts";
+import type { Result } from "../quality/result.ts";
+import { openRecording, saveRecording } from "../io/stored/recording.ts";
+
+export function spoiledFilesStudy(
+  options: StudyOptions & { readonly methods?: readonly Method[] },
+): Promise<SpoiledTrial[]> {
+  return spoiledStudy({
+    ...options,
+    async run(recording): Promise<Result> {
+      const folder = await Deno.makeTempDir();
+      try {
+        await saveRecording(recording, folder, { imageFormat: "jpeg" });
+        return await calibrate(await openRecording(folder));
+      } finally {
+        await Deno.remove(folder, { recursive: true });
+      }
+    },
+  });
+}
