@@ -1,35 +1,35 @@
 /** One call from a recording to an assessed result, and its two halves. */
-import { BoresightError } from "./errors.ts";
+import { BoresightError, InputError } from "./errors.ts";
 import { isPlanar } from "./lidar/scan.ts";
-import * as methods from "./methods/mod.ts";
-import { chosenFrames, type Recording } from "./recording/recording.ts";
+import { runMethod } from "./methods/driver.ts";
+import {
+  builtInMethods,
+  kindOf,
+  type Method,
+  type MethodFeatures,
+  type StageOptions,
+} from "./methods/method.ts";
+import { checkOptions } from "./methods/options.ts";
+import {
+  type AnyFeatures,
+  type MethodExtractOptions,
+  methods,
+  methodsNamed,
+  type MethodSolveOptions,
+} from "./methods/registry.ts";
 import { assess, type Result } from "./quality/result.ts";
+import { chosenFrames, type Recording } from "./recording/recording.ts";
 
-/** Each method reads its own options and ignores the others'. */
-export interface ExtractOptions
-  extends
-    methods.BoardExtractOptions,
-    methods.PyramidExtractOptions,
-    methods.RoadExtractOptions,
-    methods.TrihedronExtractOptions {}
+export interface MethodOptions extends StageOptions {
+  /** A method of one's own, in place of the one that the recording or the features name. */
+  readonly method?: Method;
+}
 
-export interface SolveOptions
-  extends
-    methods.BoardSolveOptions,
-    methods.RoadSolveOptions,
-    methods.StripeSolveOptions,
-    methods.TrihedronSolveOptions {}
+export interface ExtractOptions extends MethodExtractOptions, MethodOptions {}
+
+export interface SolveOptions extends MethodSolveOptions, MethodOptions {}
 
 export interface CalibrateOptions extends ExtractOptions, SolveOptions {}
-
-/** Any method's features. `planar board` is the board method with a 2D LiDAR. */
-export type AnyFeatures =
-  | { readonly kind: "board" } & methods.BoardFeatures
-  | { readonly kind: "planar board" } & methods.PlanarBoardFeatures
-  | { readonly kind: "stripe" } & methods.StripeFeatures
-  | { readonly kind: "trihedron" } & methods.TrihedronFeatures
-  | { readonly kind: "road" } & methods.RoadFeatures
-  | { readonly kind: "pyramid" } & methods.PyramidFeatures;
 
 /** Whether a recording's LiDAR is 2D, even if its scans are listed as clouds. */
 async function hasScans(recording: Recording, options: ExtractOptions): Promise<boolean> {
@@ -43,83 +43,103 @@ async function hasScans(recording: Recording, options: ExtractOptions): Promise<
   }
 }
 
-/** The slow half: from raw images and scans to features. Keep them to try other solver options. */
+async function methodFor(recording: Recording, options: ExtractOptions): Promise<Method> {
+  if (options.method) return options.method;
+  const named = methodsNamed(recording.method);
+  if (named.length === 1) return named[0];
+  const wanted = await hasScans(recording, options) ? "2D" : "3D";
+  return named.find(({ lidar }) => lidar === wanted) ?? named[0];
+}
+
+/** The method that solves some features. */
+export function methodOf({ kind }: MethodFeatures, { method }: MethodOptions = {}): Method {
+  if (method) return method;
+  if (kind !== undefined) return methods.get(kind);
+  throw new InputError(
+    "features",
+    "do not say which method they are for; give their kind, or the option method",
+  );
+}
+
+async function extract(recording: Recording, options: ExtractOptions): Promise<MethodFeatures> {
+  const method = await methodFor(recording, options);
+  const features = await (options.stages?.extract ?? method.extract)(recording, options);
+  return { ...features, kind: kindOf(method) };
+}
+
+/**
+ * The slow half: from raw images and scans to features. Keep them to try other solver options.
+ *
+ * ```ts
+ * import { exampleFolder, extractFeatures, openRecording, solveFeatures } from "boresight";
+ *
+ * const features = await extractFeatures(await openRecording(exampleFolder("board")));
+ * for (const variant of ["paper", "best"] as const) {
+ *   console.log(solveFeatures(features, { variant }).cameraFromLidar);
+ * }
+ * ```
+ */
 export async function extractFeatures(
   recording: Recording,
   options: ExtractOptions = {},
 ): Promise<AnyFeatures> {
-  const kind = recording.method;
-  switch (kind) {
-    case "board":
-      return await hasScans(recording, options)
-        ? { kind: "planar board", ...await methods.extractPlanarBoardFeatures(recording, options) }
-        : { kind, ...await methods.extractBoardFeatures(recording, options) };
-    case "stripe":
-      return { kind, ...await methods.extractStripeFeatures(recording, options) };
-    case "trihedron":
-      return { kind, ...await methods.extractTrihedronFeatures(recording, options) };
-    case "road":
-      return { kind, ...await methods.extractRoadFeatures(recording, options) };
-    case "pyramid":
-      return { kind, ...await methods.extractPyramidFeatures(recording, options) };
-  }
+  checkOptions(options, options.method ?? methodsNamed(recording.method)[0]);
+  return await extract(recording, options) as AnyFeatures;
 }
 
-function estimate(features: AnyFeatures, options: SolveOptions): methods.Estimate {
-  switch (features.kind) {
-    case "board":
-      return methods.solveBoard(features, options);
-    case "planar board":
-      return methods.solvePlanarBoard(features, options);
-    case "stripe":
-      return methods.solveStripe(features, options);
-    case "trihedron":
-      return methods.solveTrihedron(features, options);
-    case "road":
-      return methods.solveRoad(features, options);
-    case "pyramid":
-      return methods.solvePyramid(features, options);
-  }
+const solvedWith = new WeakMap<Result, SolveOptions>();
+
+/** The options that gave a result in this process, so that whatever solves again uses the same stages. */
+export function optionsBehind(result: Result): SolveOptions {
+  return solvedWith.get(result) ?? {};
 }
 
-/** The quick half: from features to a pose with its verdict. */
-export function solveFeatures(features: AnyFeatures, options: SolveOptions = {}): Result {
-  return assess(estimate(features, options));
+function solve(features: MethodFeatures, options: SolveOptions): Result {
+  const result = assess(runMethod(methodOf(features, options), features, options));
+  solvedWith.set(result, { ...options });
+  return result;
 }
 
-/** The options that extraction depends on, as text. */
-export function extractionKey(options: ExtractOptions): string {
-  const all: Record<Exclude<keyof ExtractOptions, "pool" | "onProgress">, unknown> = {
-    frames: options.frames,
-    seed: options.seed,
-    refineIntrinsics: options.refineIntrinsics,
-    crop: options.crop,
-    maxBaseline: options.maxBaseline,
-    planeThreshold: options.planeThreshold,
-    edgeThreshold: options.edgeThreshold,
-    segmentation: options.segmentation,
-    groundThreshold: options.groundThreshold,
-  };
-  return JSON.stringify(all);
+/** The quick half: from features to a pose with its verdict. See {@link extractFeatures}. */
+export function solveFeatures(features: MethodFeatures, options: SolveOptions = {}): Result {
+  checkOptions(options, methodOf(features, options));
+  return solve(features, options);
 }
 
-const latest = new WeakMap<Recording, { key: string; features: AnyFeatures }>();
+/** The options that extraction depends on, as text. Nothing if a user's own code takes part. */
+export function extractionKey(recording: Recording, options: ExtractOptions): string | undefined {
+  const named = options.method ? [options.method] : methodsNamed(recording.method);
+  if (options.stages?.extract || named.some((one) => !builtInMethods().has(one))) return undefined;
+  const names = ["frames", "seed", ...named.flatMap((method) => method.options?.extract ?? [])];
+  const values = names.map((name) => options[name as keyof ExtractOptions]);
+  return JSON.stringify([recording, named.map(kindOf), values]);
+}
+
+const latest = new WeakMap<Recording, { key: string; features: MethodFeatures }>();
 
 /**
  * Extracts features, solves and assesses, by the method that the recording names. A recording keeps
  * its latest features, so a call that changes only the solver's options does not extract again.
  * After changing its files, open it again.
+ *
+ * ```ts
+ * import { calibrate, exampleFolder, formatResult, huber, openRecording } from "boresight";
+ *
+ * const recording = await openRecording(exampleFolder("board"));
+ * console.log(formatResult(await calibrate(recording, { loss: huber(2) })));
+ * ```
  */
 export async function calibrate(
   recording: Recording,
   options: CalibrateOptions = {},
 ): Promise<Result> {
-  const key = JSON.stringify(recording) + extractionKey(options);
+  checkOptions(options, options.method ?? methodsNamed(recording.method)[0]);
+  const key = extractionKey(recording, options);
   const kept = latest.get(recording);
-  const features = kept?.key === key ? kept.features : await extractFeatures(recording, options);
+  const features = kept && kept.key === key ? kept.features : await extract(recording, options);
   // A file that could not be read may be there the next time.
-  if (features.failures.every(({ stage }) => stage !== "read")) {
+  if (key && features.failures.every(({ stage }) => stage !== "read")) {
     latest.set(recording, { key, features });
   }
-  return solveFeatures(features, options);
+  return solve(features, options);
 }

@@ -5,14 +5,17 @@ import { projectPath } from "../lib/io/project.ts";
 
 const LAYERS = [
   ["errors.ts"],
+  ["registry.ts"],
   ["geometry"],
   ["estimation"],
   ["vision", "lidar"],
   ["recording"],
   ["targets"],
-  ["fitting"],
+  ["fitting", "simulation"],
   ["methods"],
-  ["calibrate.ts", "quality", "simulation", "figures", "studies"],
+  ["calibrate.ts", "quality"],
+  ["figures"],
+  ["studies"],
   ["io", "workers", "display", "core.ts", "mod.ts"],
   ["cli", "npm"],
 ];
@@ -43,7 +46,7 @@ Deno.test("imports point down the layers", () => {
 });
 
 Deno.test("no method imports another", () => {
-  const methodOf = (file: string) => /^methods\/(\w+)\//.exec(file)?.[1];
+  const methodOf = (file: string) => /^(?:methods|studies)\/(\w+)\//.exec(file)?.[1];
   for (const { file, imports } of SOURCES.filter(({ file }) => methodOf(file))) {
     for (const other of imports) {
       assert.ok([undefined, methodOf(file)].includes(methodOf(other)), `${file} imports ${other}`);
@@ -57,5 +60,30 @@ Deno.test("everything up to the studies can run in a browser, and is seeded", ()
   for (const { file, code, packages } of pure) {
     assert.doesNotMatch(code, /\bDeno\.|Math\.random/, file);
     assert.deepEqual(packages.filter((name) => !name.startsWith("ml-")), [], file);
+  }
+});
+
+Deno.test("no file imports itself by way of others", () => {
+  const done = new Set<string>();
+  const visit = (file: string, path: string[]) => {
+    assert.ok(!path.includes(file), [...path.slice(path.indexOf(file)), file].join(" -> "));
+    if (done.has(file)) return;
+    for (const other of SOURCES.find((one) => one.file === file)!.imports) {
+      visit(other, [...path, file]);
+    }
+    done.add(file);
+  };
+  for (const { file } of SOURCES) visit(file, []);
+});
+
+Deno.test("a method is named in few files besides its own, and no folder is a heap", () => {
+  const naming = SOURCES.filter(({ file }) =>
+    !file.includes("/trihedron/") &&
+    /trihedron/i.test(Deno.readTextFileSync(projectPath("lib", file)))
+  );
+  assert.ok(naming.length <= 5, naming.map(({ file }) => file).join());
+  for (const folder of ["methods", "io"]) {
+    const loose = SOURCES.filter(({ file }) => posix.dirname(file) === folder);
+    assert.ok(loose.length <= 8, loose.map(({ file }) => file).join());
   }
 });

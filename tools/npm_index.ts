@@ -1,16 +1,35 @@
-/** `deno task npm-index`: writes the installed package's entry, which has to name every export. */
-import * as lib from "boresight";
+/**
+ * `deno task npm-index [--check]`: writes the installed package's entries, each of which has to
+ * name every export, and lists them in `package.json`.
+ */
+import { pathToFileURL } from "node:url";
 import { writeAtomically } from "../lib/io/files.ts";
-import { projectPath } from "../lib/io/project.ts";
+import { libraryEntries, projectPath } from "../lib/io/project.ts";
 
-const lines = [
-  "// @ts-check",
-  "/** The installed library. The list of names is written by `deno task npm-index`. */",
-  'import { load } from "./load.js";',
-  "",
-  `export const { ${Object.keys(lib).join(", ")} } = await load();`,
-];
+const files = new Map<string, string>();
+const exports: Record<string, object> = {};
+for (const [name, module] of libraryEntries()) {
+  const names = Object.keys(await import(pathToFileURL(projectPath("lib", module)).href));
+  const file = `lib/npm/entries/${name.split("/")[1] ?? "index"}.js`;
+  exports[name.replace("boresight", ".")] = { types: `./lib/${module}`, default: `./${file}` };
+  const lines = [
+    "// deno-fmt-ignore-file",
+    "// Written by `deno task npm-index`.",
+    'import { load } from "../load.js";',
+    "",
+    "export const {",
+    ...names.map((one) => `  ${one},`),
+    `} = await load("${module}");\n`,
+  ];
+  files.set(file, lines.join("\n"));
+}
+const manifest = JSON.parse(await Deno.readTextFile(projectPath("package.json")));
+files.set("package.json", `${JSON.stringify({ ...manifest, exports }, undefined, 2)}\n`);
 
-const path = projectPath("lib", "npm", "index.js");
-await writeAtomically(path, lines.join("\n"), { overwrite: true });
-await new Deno.Command(Deno.execPath(), { args: ["fmt", "--quiet", path] }).output();
+for (const [file, text] of files) {
+  if (await Deno.readTextFile(projectPath(file)).catch(() => "") === text) continue;
+  if (Deno.args.includes("--check")) {
+    console.error(`${file} is stale. Run deno task npm-index.`);
+    Deno.exitCode = 1;
+  } else await writeAtomically(projectPath(file), text, { overwrite: true });
+}

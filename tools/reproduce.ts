@@ -1,19 +1,20 @@
 /** `deno task reproduce [PART...]`: the tables of `docs/accuracy.md`, as Markdown tables. */
 import { indices } from "../lib/estimation/statistics.ts";
-import { coverageStudy, summariseCoverage } from "../lib/studies/coverage.ts";
-import { adviceStudy } from "../lib/studies/planning.ts";
-import { summariseSpoiled } from "../lib/studies/spoiled.ts";
-import { averages } from "../lib/studies/study.ts";
+import { averages } from "../lib/figures/sample.ts";
 import { degrees } from "../lib/geometry/angle.ts";
+import type { TargetKind } from "../lib/simulation/setup.ts";
+import { coverageStudy, summariseCoverage } from "../lib/studies/coverage.ts";
+import { setupFor } from "../lib/studies/designs.ts";
+import { adviceStudy } from "../lib/studies/planning.ts";
+import { designOf, STUDIES, studiesOf, targetKinds } from "../lib/studies/registry.ts";
+import { summariseSpoiled } from "../lib/studies/spoiled.ts";
 import { WorkerPool } from "../lib/workers/pool.ts";
 import { spoiledFilesStudy } from "../lib/workers/spoiled_files.ts";
-import { setupFor } from "../lib/studies/designs.ts";
-import type { TargetKind } from "../lib/simulation/setup.ts";
 import { markdownTable } from "./markdown.ts";
-import { paperRows } from "./reproduce/papers.ts";
 import { recordingRows, roadRows } from "./reproduce/recordings.ts";
 
-const KINDS: readonly TargetKind[] = ["board", "planar board", "stripe", "trihedron", "pyramid"];
+/** Advice is measured with five poses, for the methods whose usual recording has about so few. */
+const FEW_POSES = 6;
 
 using pool = new WorkerPool();
 
@@ -35,7 +36,9 @@ async function advice(kind: TargetKind): Promise<Record<string, string>> {
 const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
   papers: {
     title: "The papers' experiments. Ours are simulated, except for road",
-    rows: async () => (await Promise.all([paperRows(pool), roadRows()])).flat(),
+    rows: async () =>
+      (await Promise.all([...STUDIES.map(({ paperRows }) => paperRows?.(pool) ?? []), roadRows()]))
+        .flat(),
   },
   recordings: {
     title: "Whole recordings: the distance from each one's reference",
@@ -46,7 +49,9 @@ const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
     rows: async () =>
       summariseCoverage(
         (await Promise.all(
-          KINDS.map((kind) => pool.study(coverageStudy, { setup: setupFor(kind), trials: 400 })),
+          targetKinds().map((kind) =>
+            pool.study(coverageStudy, { setup: setupFor(kind), trials: 400 })
+          ),
         )).flat(),
       ),
   },
@@ -58,14 +63,17 @@ const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
           trials: 22,
           methods: [
             "road",
-            ...indices(2).flatMap(() => ["board", "stripe", "trihedron", "pyramid"] as const),
+            ...indices(2).flatMap(() => targetKinds().filter((kind) => studiesOf(kind)?.randomRig)),
           ],
         }),
       ),
   },
   advice: {
     title: "Mean error from advised and from random poses, in simulation",
-    rows: () => Promise.all((["board", "trihedron", "pyramid"] as const).map(advice)),
+    rows: () =>
+      Promise.all(
+        targetKinds().filter((kind) => designOf(kind).usualPoses <= FEW_POSES).map(advice),
+      ),
   },
 };
 

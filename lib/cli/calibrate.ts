@@ -1,23 +1,19 @@
 /** `boresight calibrate`. */
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
+import { type CalibrateOptions, extractFeatures, solveFeatures } from "../calibrate.ts";
 import { InputError } from "../errors.ts";
 import { writeAtomically } from "../io/files.ts";
-import { WorkerPool } from "../workers/pool.ts";
 import { openRecording } from "../io/stored/recording.ts";
 import { resultToJson, saveResult } from "../io/stored/result.ts";
 import type { Box } from "../lidar/cloud.ts";
+import type { AnyFeatures } from "../methods/registry.ts";
+import { formatResult } from "../quality/summary.ts";
 import { describeFrame, type Variant } from "../recording/estimate.ts";
 import type { Recording } from "../recording/recording.ts";
 import { advisePose } from "../studies/advice.ts";
-import {
-  type AnyFeatures,
-  type CalibrateOptions,
-  extractFeatures,
-  solveFeatures,
-} from "../calibrate.ts";
 import { setupOf } from "../studies/recorded_setup.ts";
-import { formatResult } from "../quality/summary.ts";
+import { WorkerPool } from "../workers/pool.ts";
 import {
   type Arguments,
   type Command,
@@ -48,6 +44,7 @@ function optionsOf(args: Arguments): CalibrateOptions {
     crop: cropOf(args),
     maxBaseline: numbersOf(args, "max-baseline", { count: 1 })?.[0],
     refineIntrinsics: args.switches.has("refine-intrinsics"),
+    edges: !args.switches.has("planes-only"),
     ...motionOf(args),
     onProgress: showProgress,
   };
@@ -84,6 +81,7 @@ export const calibrateCommand: Command = {
     "crop BOX": "search only here: --crop=x0,y0,z0,x1,y1,z1 in the LiDAR's frame",
     "max-baseline M": "the farthest that the sensors can be apart, in metres (default 2)",
     "refine-intrinsics": "estimate the camera from the chessboards although it is given",
+    "planes-only": "board: leave out the edges; with --variant paper, the plane-only baseline",
     ...MOTION_FLAGS,
     "workers N": "spread the frames over this many (default: by cores and frames)",
     "cache DIR": "keep the extracted features here, for trying other solver options",

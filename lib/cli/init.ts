@@ -3,7 +3,7 @@ import { InputError } from "../errors.ts";
 import { initRecording } from "../io/init/init.ts";
 import { formatJson } from "../io/text/text.ts";
 import type { FlashLidar } from "../lidar/range_image.ts";
-import { type Method, METHODS } from "../recording/recording.ts";
+import { methodNames } from "../methods/registry.ts";
 import { type Arguments, type Command, EXIT, numbersOf, oneOf, showProgress } from "./command.ts";
 import { TARGET_FLAGS, targetOf } from "./target.ts";
 
@@ -34,7 +34,7 @@ export const initCommand: Command = {
     "camera FILE": "the intrinsics (default: found in the folder or the bag)",
     "images NAME": "the camera's topic, or a part of its files' paths, if there are several",
     "lidar NAME": "the same for the LiDAR",
-    "infrared NAME": "the same for trihedron's infrared camera",
+    "infrared NAME": "the same for an infrared camera that sees the beam's trace",
     "flash NUMBERS": "range images: width,height,fx,fy,cx,cy,metres per count",
     "depth": "range images hold z, not the distance along the ray",
     "max-gap S": "the most seconds between an image and its scan (default 0.15)",
@@ -49,7 +49,7 @@ export const initCommand: Command = {
     if (maxFrames === 0) throw new InputError("--max-frames", "cannot be 0");
     const { folder, recording, notes } = await initRecording(args.operand!, {
       ...{ camera, images, lidar, infrared, out, maxFrames },
-      method: method === undefined ? method : oneOf<Method>(method, METHODS, "--method"),
+      method: method === undefined ? method : oneOf(method, methodNames(), "--method"),
       target: targetOf(args),
       flash: flashOf(args),
       maxGap: numbersOf(args, "max-gap", { count: 1 })?.[0],

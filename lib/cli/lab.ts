@@ -2,8 +2,8 @@
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { exists, writeAtomically } from "../io/files.ts";
+import { libraryEntries, projectPath } from "../io/project.ts";
 import { formatJson } from "../io/text/text.ts";
-import { projectPath } from "../io/project.ts";
 import { type Arguments, type Command, numbersOf } from "./command.ts";
 import { setUpJupyter } from "./jupyter.ts";
 
@@ -16,7 +16,9 @@ async function copyNotebooks(folder: string): Promise<void> {
   const config = join(folder, "deno.json");
   if (await exists(config)) return;
   const { imports } = JSON.parse(await Deno.readTextFile(projectPath("deno.json")));
-  imports.boresight = pathToFileURL(projectPath("lib", "mod.ts")).href;
+  for (const [name, module] of libraryEntries()) {
+    imports[name] = pathToFileURL(projectPath("lib", module)).href;
+  }
   await writeAtomically(config, `${formatJson({ imports, nodeModulesDir: "none" })}\n`);
 }
 

@@ -1,8 +1,8 @@
 /** A figure as HTML: an element that the page's script brings to life, around its static form. */
+import type { Figure, ImageView } from "../figures/figure.ts";
+import { overlayPoints } from "../figures/overlay_points.ts";
 import { encodeImage } from "../io/images/image.ts";
 import type { Image } from "../vision/image.ts";
-import type { Figure, ImageView } from "../figures/figure.ts";
-import { overlayPoints } from "./overlay_points.ts";
 import { cardHtml, cardText, escapeHtml, staticCards } from "./static.ts";
 import { pack, toBase64 } from "./wire.ts";
 

@@ -1,6 +1,5 @@
 /** Figures, and what puts them into a notebook. */
 export { choice, framePicker, slider, toggle, type ValuesOf } from "./controls.ts";
-export * from "../figures/mod.ts";
 export { withDataset, withFolder } from "./dataset.ts";
 export { explorer, type ExplorerDefinition } from "./explorer.ts";
 export type { Control, Explorer } from "../figures/figure.ts";

@@ -1,19 +1,20 @@
 /** A calibration's report: one HTML file with its pictures inside and no script. */
+import type { SolveOptions } from "../calibrate.ts";
 import { thin } from "../estimation/statistics.ts";
-import type { SolveOptions } from "../recording/estimate.ts";
-import { loadFrame, type Recording } from "../recording/recording.ts";
-import { advisePose } from "../studies/advice.ts";
-import type { AnyFeatures } from "../calibrate.ts";
-import { type HeldOut, holdOut } from "../quality/held_out.ts";
-import { setupOf } from "../studies/recorded_setup.ts";
-import type { Result } from "../quality/result.ts";
-import type { Image } from "../vision/image.ts";
-import { STYLE as CARD_STYLE } from "./browser/style.ts";
 import { attempt, cardFor, resultCard, table } from "../figures/cards.ts";
 import type { ImageView } from "../figures/figure.ts";
-import { adviceView, heldOutTable, uncertaintyView } from "../studies/trust_figures.ts";
-import { staticPicture } from "./html.ts";
 import { overlayView } from "../figures/images.ts";
+import type { MethodFeatures } from "../methods/method.ts";
+import { type HeldOut, holdOut } from "../quality/held_out.ts";
+import type { Result } from "../quality/result.ts";
+import { loadFrame, type Recording } from "../recording/recording.ts";
+import { advisePose } from "../studies/advice.ts";
+import { setupOf } from "../studies/recorded_setup.ts";
+import { studiesOf } from "../studies/registry.ts";
+import { adviceView, heldOutTable, uncertaintyView } from "../studies/trust_figures.ts";
+import type { Image } from "../vision/image.ts";
+import { STYLE as CARD_STYLE } from "./browser/style.ts";
+import { staticPicture } from "./html.ts";
 import { cardHtml, staticCards } from "./static.ts";
 
 const MAX_OVERLAYS = 6;
@@ -46,7 +47,7 @@ function residualsHtml(held: HeldOut): string {
 /** The verdict, the uncertainty over the image, the next pose, overlays, residuals, and every frame's fate. */
 export async function reportHtml(
   recording: Recording,
-  { features, result, ...options }: SolveOptions & { features: AnyFeatures; result: Result },
+  { features, result, ...options }: SolveOptions & { features: MethodFeatures; result: Result },
 ): Promise<string> {
   const used = result.frames.filter((frame) => frame.used && frame.index < recording.frames.length);
   const overlays: ImageView[] = [];
@@ -60,10 +61,12 @@ export async function reportHtml(
   }
   const image = overlays[0]?.image as Image | undefined;
   if (image) outlooks.push(...[2, 20].map((range) => uncertaintyView(image, result, { range })));
-  const advice = features.kind === "road" || !image ? undefined : await attempt(async () => {
-    const setup = await setupOf(recording, { features, result });
-    return adviceView(setup, advisePose(setup, result, { candidates: 60 }), image);
-  });
+  const advice = !studiesOf(features.kind)?.design || !image
+    ? undefined
+    : await attempt(async () => {
+      const setup = await setupOf(recording, { features, result });
+      return adviceView(setup, advisePose(setup, result, { candidates: 60 }), image);
+    });
   const parts = advice ? staticCards(advice) : [];
   const held = await attempt(() => holdOut(features, result, options));
   const fates = result.frames.map(({ index, used, reason }) => ({

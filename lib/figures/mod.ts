@@ -1,4 +1,4 @@
-/** The figures. They are plain data, so an explorer can build them in the page. */
+/** The figures that all methods share. They are plain data, so an explorer can build them in the page. */
 export { attempt, cardFor, errorTable, resultCard, table } from "./cards.ts";
 export {
   axesLayers,
@@ -26,14 +26,6 @@ export {
   type Plot,
   type Series,
 } from "./figure.ts";
-export {
-  boardCandidatesView,
-  boardEdgesPlot,
-  boardImageView,
-  boardPatternPlot,
-  boardPosesView,
-  boardResidualPlots,
-} from "../studies/board/figures.ts";
 export { imageView, overlayView } from "./images.ts";
 export {
   errorBoxes,
@@ -44,39 +36,4 @@ export {
   plot,
   type PlotOptions,
 } from "./plots.ts";
-export {
-  monitorPlots,
-  roadContrastPlot,
-  roadEdgesView,
-  roadLandscapes,
-  roadLinesTable,
-  roadLinesView,
-  roadSweepView,
-} from "../studies/road/figures.ts";
-export {
-  pyramidCloudView,
-  pyramidImageView,
-  pyramidResidualPlots,
-  rangeImageView,
-} from "../studies/pyramid/figures.ts";
-export {
-  stripeConicsPlot,
-  stripeImageView,
-  stripeResidualPlot,
-  stripeScanPlots,
-  sweptCloudView,
-} from "../studies/stripe/figures.ts";
-export {
-  trihedronCornerView,
-  trihedronImageView,
-  trihedronScanPlots,
-  trihedronTable,
-  trihedronValidationPlot,
-} from "../studies/trihedron/figures.ts";
-export {
-  adviceView,
-  heldOutPlots,
-  heldOutTable,
-  planView,
-  uncertaintyView,
-} from "../studies/trust_figures.ts";
+export { averages, type Sample } from "./sample.ts";

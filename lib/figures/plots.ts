@@ -1,10 +1,10 @@
 /** Plots with one look. They take plain arrays and labelled axes. */
 import { indices } from "../estimation/statistics.ts";
-import { averages, type Sample } from "../studies/study.ts";
 import { degrees } from "../geometry/angle.ts";
 import type { Vec2 } from "../geometry/vector.ts";
 import { COLORS, PALETTE, SOLVER_COLORS } from "./colors.ts";
 import { type Axis, type Group, group, type Plot, type Series } from "./figure.ts";
+import { averages, type Sample } from "./sample.ts";
 
 export interface PlotOptions {
   readonly title: string;

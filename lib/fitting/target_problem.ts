@@ -5,6 +5,7 @@
  */
 import { carry, carryBack, type Link, reversed } from "../estimation/chain.ts";
 import type { AddResidual, LeastSquaresProblem } from "../estimation/least_squares.ts";
+import type { Loss } from "../estimation/loss.ts";
 import { indices } from "../estimation/statistics.ts";
 import { type Camera, projectWithJacobian } from "../geometry/camera.ts";
 import { lensDerivative, type LensTerm, moveLens } from "../geometry/lens.ts";
@@ -50,6 +51,8 @@ export interface TargetModel {
   readonly isFreed?: boolean;
   /** The factor on the standard deviations of returns and trace. */
   readonly inflation?: number;
+  /** On returns and trace. Default: none. */
+  readonly loss?: Loss;
 }
 
 export interface TargetState {
@@ -166,8 +169,8 @@ export function addFrame(
       ),
       ...common,
     ];
-    const emitTo = (add: AddResidual): Emit => (residual) => {
-      add(residual, columns, row);
+    const emitTo = (add: AddResidual, loss?: Loss): Emit => (residual) => {
+      add(residual, columns, row, loss);
       row.fill(0);
     };
     const toFace: Link[] = [{ pose: state.poses[frame], at: AT.pose, isInverse: true }, {
@@ -188,7 +191,7 @@ export function addFrame(
         boardScale,
       }, { row, emit: emitTo(corners) });
     }
-    const emit = emitTo(shared);
+    const emit = emitTo(shared, model.loss);
     const links = [extrinsic, ...toFace];
     const fromDummy = reversed([dummy]);
     for (const { point, sigma } of sighting.returns) {

@@ -1,4 +1,5 @@
 /** 3×3 matrices, in fixed-size arithmetic that is fast enough for inner loops. */
+import { SingularValueDecomposition } from "ml-matrix";
 import { add, cross, dot, scale, type Vec3 } from "./vector.ts";
 
 /** A 3×3 matrix as its rows. */
@@ -103,4 +104,24 @@ export function scatter(points: readonly Vec3[], centre: Vec3, weights?: ArrayLi
     zz += w * z * z;
   }
   return [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]];
+}
+
+/**
+ * The singular value decomposition `matrix = u diag(values) vᵀ`, with the largest value first.
+ *
+ * ```ts
+ * import { multiply, svd, transpose } from "boresight/geometry";
+ *
+ * const { u, v } = svd([[0, -2, 0], [2, 0, 0], [0, 0, 2]]);
+ * console.log(multiply(u, transpose(v))); // The nearest orthogonal matrix.
+ * ```
+ */
+export function svd(matrix: Mat3): { u: Mat3; values: Vec3; v: Mat3 } {
+  const found = new SingularValueDecomposition(matrix.map((row) => [...row]));
+  const [u, v] = [found.leftSingularVectors, found.rightSingularVectors].map((factor): Mat3 => {
+    const row = (i: number): Vec3 => [factor.get(i, 0), factor.get(i, 1), factor.get(i, 2)];
+    return [row(0), row(1), row(2)];
+  });
+  const [first, second, third] = found.diagonal;
+  return { u, values: [first, second, third], v };
 }

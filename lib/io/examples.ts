@@ -1,19 +1,19 @@
 /** The simulated recordings that ship with Boresight. */
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import type { Method } from "../recording/recording.ts";
+import type { MethodName } from "../recording/recording.ts";
 import { writeAtomically } from "./files.ts";
 import { projectPath } from "./project.ts";
 import { openRecording } from "./stored/recording.ts";
 import { formatJson } from "./text/text.ts";
 
 /** The folder of the small simulated recording that ships for a method. */
-export function exampleFolder(method: Method): string {
+export function exampleFolder(method: MethodName): string {
   return projectPath("data", method);
 }
 
 /** A new temporary folder with an example's files as a user would have them: intrinsics in YAML, and no `recording.json`. */
-export async function looseExample(method: Method): Promise<string> {
+export async function looseExample(method: MethodName): Promise<string> {
   const from = exampleFolder(method);
   const folder = await Deno.makeTempDir({ prefix: "example_" });
   const { camera, dummyCamera } = await openRecording(from);

@@ -20,3 +20,10 @@ export function sourceHash(): string {
   for (const name of files.sort()) hash.update(Deno.readFileSync(projectPath("lib", name)));
   return hash.digest("hex").slice(0, 16);
 }
+
+/** The module of `boresight` and of each subject, such as `boresight/geometry`, as a path within `lib`. `deno.json` lists them. */
+export function libraryEntries(): Map<string, string> {
+  const { imports } = JSON.parse(Deno.readTextFileSync(projectPath("deno.json")));
+  const own = Object.entries<string>(imports).filter(([name]) => /^boresight(\/|$)/.test(name));
+  return new Map(own.map(([name, path]) => [name, path.replace("./lib/", "")]));
+}

@@ -1,35 +1,10 @@
-/** The calibration methods, and what they take and give. */
-export * from "./board/mod.ts";
+/** The shape of a method, for writing one or replacing its stages. */
 export {
-  type Estimate,
-  type Finding,
-  type FrameReport,
-  type Level,
-  NoResultError,
-  type Variant,
-} from "../recording/estimate.ts";
-export {
-  type Calibration,
-  colorCloud,
-  projectCloud,
-  type ProjectedPoint,
-} from "../recording/fusion.ts";
-export {
-  type Frame,
-  type FrameFailure,
-  type FrameOptions,
-  type InitialGuess,
-  inMemory,
-  loadFrame,
-  type Method,
-  type Pool,
-  type Progress,
-  type Recording,
-  type ScanPixelPair,
-  type Source,
-  type Target,
-} from "../recording/recording.ts";
-export * from "./road/mod.ts";
-export * from "./pyramid/mod.ts";
-export * from "./stripe/mod.ts";
-export * from "./trihedron/mod.ts";
+  type Match,
+  type Method as CalibrationMethod,
+  type MethodFeatures,
+  type OwnStages,
+  type Stages,
+} from "./method.ts";
+export { type AnyFeatures, methodNames, registerMethod } from "./registry.ts";
+export { type SheetOptions, targetSheet } from "./target_sheet.ts";

@@ -10,8 +10,8 @@ import { stage } from "./stage.js";
 
 /** @returns {string} */
 function findDeno() {
-  const { platform, arch } = process,
-    name = `@deno/${platform}-${arch}${platform === "linux" ? "-glibc" : ""}`;
+  const { platform, arch } = process;
+  const name = `@deno/${platform}-${arch}${platform === "linux" ? "-glibc" : ""}`;
   try {
     const folder = dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
     return ["deno", "deno.exe"].map((file) => join(folder, file)).find(existsSync) ?? "deno";
@@ -20,7 +20,8 @@ function findDeno() {
   }
 }
 
-const root = stage(), main = join(root, "lib", "cli", "main.ts");
+const root = stage();
+const main = join(root, "lib", "cli", "main.ts");
 const child = spawn(findDeno(), [
   "run",
   "-A",

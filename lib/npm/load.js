@@ -5,8 +5,11 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { stage } from "./stage.js";
 
-/** @returns {Promise<typeof import("../mod.ts")>} */
-export async function load() {
+/** @type {string | undefined} */
+let root;
+
+/** @param {string} module A path within `lib`. */
+export async function load(module) {
   if (!("Deno" in globalThis)) {
     throw new Error(
       "The Boresight library runs in Deno. Start your program with: npx deno run -A FILE",
@@ -16,7 +19,7 @@ export async function load() {
     readFileSync(new URL("../../package.json", import.meta.url), "utf8"),
   );
   const names = Object.keys(dependencies);
-  const root = stage((source) =>
+  root ??= stage((source) =>
     source.replace(
       /(from |import\(?\s*)"([^".][^"]*)"/g,
       (all, before, name) =>
@@ -25,5 +28,5 @@ export async function load() {
           : all,
     )
   );
-  return await import(pathToFileURL(join(root, "lib", "mod.ts")).href);
+  return await import(pathToFileURL(join(root, "lib", module)).href);
 }

@@ -1,22 +1,12 @@
 /** Cross-validation: how well each frame is predicted by the others, and how much it moves the pose. */
-import { orUndefined } from "../errors.ts";
+import { methodOf, optionsBehind, type SolveOptions } from "../calibrate.ts";
+import { InputError, orUndefined } from "../errors.ts";
 import { indices, rms } from "../estimation/statistics.ts";
-import { IDENTITY3 } from "../geometry/matrix3.ts";
-import { transformPlane, xyPlane } from "../geometry/plane.ts";
-import { type PoseError, poseError } from "../geometry/transform.ts";
-import { pointsOf } from "../lidar/cloud.ts";
-import { matchBoards } from "../methods/board/match.ts";
-import { matchPlanarBoards } from "../methods/board/planar/match.ts";
+import { type CameraFromLidar, type PoseError, poseError } from "../geometry/transform.ts";
+import { matchFrames, poseOf } from "../methods/driver.ts";
+import type { Method, MethodFeatures, Refit } from "../methods/method.ts";
+import { checkOptions } from "../methods/options.ts";
 import { chooseFrames } from "../recording/estimate.ts";
-import { planeDistances, type PointsOnPlane } from "../fitting/plane_pose.ts";
-import { matchPyramids } from "../methods/pyramid/match.ts";
-import { faceCorrespondences } from "../methods/pyramid/paper.ts";
-import { type RoadRefit, roadRefit } from "../methods/road/held_out.ts";
-import { matchStripes } from "../methods/stripe/match.ts";
-import { stripeCorrespondences } from "../methods/stripe/solve.ts";
-import { NORMAL_AXES } from "../methods/trihedron/camera_corner.ts";
-import { matchCorners } from "../methods/trihedron/match.ts";
-import { type AnyFeatures, solveFeatures, type SolveOptions } from "../calibrate.ts";
 import type { Result } from "./result.ts";
 
 export interface HeldOutFrame {
@@ -35,63 +25,55 @@ export interface HeldOut {
   readonly frames: readonly HeldOutFrame[];
 }
 
-/** Each frame's returns with the camera's planes that they should lie on. */
-function planesByFrame(
-  features: Exclude<AnyFeatures, { kind: "road" }>,
-  options: SolveOptions,
-): [number, PointsOnPlane[]][] {
-  switch (features.kind) {
-    case "board":
-      return matchBoards(features).pairs.map((
-        { index, seen, scanned },
-      ) => [index, [{ plane: xyPlane(seen.cameraFromBoard), points: pointsOf(scanned.points) }]]);
-    case "planar board":
-      return matchPlanarBoards(features).pairs.map((
-        { index, seen, scanned },
-      ) => [index, [{ plane: xyPlane(seen.cameraFromBoard), points: scanned.points }]]);
-    case "stripe":
-      return matchStripes(features, options).pairs.map((
-        pair,
-      ) => [pair.index, stripeCorrespondences([pair], features.camera)]);
-    case "pyramid":
-      return matchPyramids(features).pairs.map((pair) => [pair.index, faceCorrespondences([pair])]);
-    case "trihedron":
-      return matchCorners(features, options).pairs.map(({ index, seen, lines }) => [
-        index,
-        lines.map(({ points }, face) => ({
-          plane: transformPlane(seen.cameraFromCorner, {
-            normal: IDENTITY3[NORMAL_AXES[face]],
-            offset: 0,
-          }),
-          points,
-        })),
-      ]);
-  }
-}
-
 function refitOf(
-  features: AnyFeatures,
-  { cameraFromLidar, variant }: Result,
-  options: SolveOptions,
-): RoadRefit {
-  if (features.kind === "road") return roadRefit(features, cameraFromLidar, options);
+  method: Method,
+  features: MethodFeatures,
+  { result, options }: { result: Result; options: SolveOptions },
+): Refit {
+  const { cameraFromLidar, variant } = result;
+  const isBest = variant === "best" && !options.stages?.solve;
+  const quick = method.refit?.(features, cameraFromLidar, options);
+  if (quick && isBest) return quick;
   // With fewer frames a symmetric tie may come back. It is broken the way that the result has it.
-  const guided = { ...features, initial: { cameraFromLidar } };
-  const planes = new Map(planesByFrame(guided, options));
+  const guided = quick ? features : { ...features, initial: { cameraFromLidar } };
+  const solve = (frames: readonly number[]): CameraFromLidar =>
+    poseOf(method, guided, { ...options, variant, frames });
+  if (quick) return { solve, miss: quick.miss };
+  const { residuals } = method;
+  if (!residuals) throw new InputError(method.name, "has no residuals, so it cannot score a frame");
+  const { pairs } = matchFrames(method, guided, { ...options, frames: undefined });
   return {
-    solve: (frames) => solveFeatures(guided, { ...options, variant, frames }).cameraFromLidar,
-    miss: (index, pose) => rms(planeDistances(planes.get(index) ?? [], pose)),
+    solve,
+    miss: (index, pose) =>
+      rms(pairs.flatMap((pair) => pair.index === index ? residuals(pair, pose, features) : [])),
   };
 }
 
-/** Leaves out each used frame in turn. With more frames than `folds` (default 30), several go at once. */
+/**
+ * Leaves out each used frame in turn, and solves as the result was solved. With more frames than
+ * `folds` (default 30), several go at once.
+ *
+ * ```ts
+ * import { exampleFolder, extractFeatures, openRecording, solveFeatures } from "boresight";
+ * import { holdOut } from "boresight/quality";
+ *
+ * const features = await extractFeatures(await openRecording(exampleFolder("stripe")));
+ * console.log(holdOut(features, solveFeatures(features), { folds: 4 }).frames);
+ * ```
+ */
 export function holdOut(
-  features: AnyFeatures,
+  features: MethodFeatures,
   result: Result,
-  { folds = 30, ...options }: SolveOptions & { readonly folds?: number } = {},
+  { folds = 30, ...given }: SolveOptions & { readonly folds?: number } = {},
 ): HeldOut {
+  const options = { ...optionsBehind(result), ...given };
+  const method = methodOf(features, options);
+  checkOptions(given, method);
   const used = result.frames.filter((frame) => frame.used).map(({ index }) => index);
-  const { solve, miss } = refitOf(chooseFrames(features, { frames: used }), result, options);
+  const { solve, miss } = refitOf(method, chooseFrames(features, { frames: used }), {
+    result,
+    options,
+  });
   const poses = indices(Math.min(folds, used.length)).map((fold) => {
     const others = used.filter((_, k) => k % folds !== fold);
     return others.length > 0 ? orUndefined(() => solve(others)) : undefined;
@@ -106,7 +88,7 @@ export function holdOut(
     };
   });
   return {
-    unit: features.kind === "road" ? "px" : "m",
+    unit: method.residualUnit ?? "m",
     frames: frames.filter(({ residual }) => Number.isFinite(residual)),
   };
 }

@@ -5,7 +5,7 @@ import { degrees, radians } from "../geometry/angle.ts";
 import type { Camera } from "../geometry/camera.ts";
 import { type CameraFromLidar, invert, type Transform } from "../geometry/transform.ts";
 import type { Estimate, Finding, FrameReport, Level, Variant } from "../recording/estimate.ts";
-import type { Method } from "../recording/recording.ts";
+import type { MethodName } from "../recording/recording.ts";
 import type { LensEstimate } from "../vision/intrinsics.ts";
 
 export interface Verdict {
@@ -17,14 +17,16 @@ export interface Verdict {
 
 export interface Result {
   readonly version: 1;
-  readonly method: Method;
+  readonly method: MethodName;
   readonly variant: Variant;
+  /** The stages that a user replaced with their own, if any. */
+  readonly replaced?: readonly string[];
   readonly cameraFromLidar: CameraFromLidar;
   readonly lidarFromCamera: Transform<"lidar", "camera">;
   readonly camera: Camera;
   /** Which of the intrinsics were estimated, if any, and how well. */
   readonly lens?: LensEstimate;
-  /** For `trihedron`: the pose for the infrared camera. */
+  /** The pose for the infrared camera that saw the beam's trace, if there is one. */
   readonly dummyCameraFromLidar?: Transform<"dummy", "lidar">;
   /** 6×6 over (ω, δt) in the camera's axes, where the true pose is `exp(ω) R`, `t + δt`. */
   readonly covariance: number[][];
@@ -119,6 +121,7 @@ export function assess(estimate: Estimate): Result {
     version: 1,
     method,
     variant,
+    ...estimate.replaced && { replaced: estimate.replaced },
     cameraFromLidar,
     lidarFromCamera: invert(cameraFromLidar),
     camera,

@@ -30,6 +30,7 @@ export function formatResult(result: Result): string {
   const left = frames.filter((frame) => !frame.used);
   return [
     `${verdict.level.toUpperCase()}: ${method} method, ${variant} variant, ` +
+    (result.replaced ? `your own ${result.replaced.join(" and ")}, ` : "") +
     `${frames.length - left.length} of ${frames.length} frames`,
     ...verdict.reasons.map((reason) => `  ${reason}`),
     "",

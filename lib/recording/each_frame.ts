@@ -1,20 +1,23 @@
 /** Running a stage of extraction on every frame. */
 import { BoresightError, StageError } from "../errors.ts";
 import { indices } from "../estimation/statistics.ts";
+import { hasOwnLenses } from "../geometry/lenses/registry.ts";
 import type { FrameFailure, FrameOptions, Source } from "./recording.ts";
 
-/** Calls one of the functions in `stages.ts`: in the pool, if there is one. */
+/** Calls one of a built-in method's `workerStages`: in the pool, if there is one that can. */
 export async function offload<Args extends unknown[], Value>(
   { pool }: FrameOptions,
   work: (...args: Args) => Value,
   ...args: Args
 ): Promise<Value> {
-  return pool ? await pool.run(work, ...args) : work(...args);
+  return pool && !hasOwnLenses() ? await pool.run(work, ...args) : work(...args);
 }
 
 /** The options without those that cannot be copied to a worker. */
 export function plainOptions<Options extends FrameOptions>(options: Options): Options {
-  return { ...options, pool: undefined, onProgress: undefined };
+  const isPlain = ([name, value]: [string, unknown]): boolean =>
+    typeof value !== "function" && !["pool", "method", "stages", "loss"].includes(name);
+  return Object.fromEntries(Object.entries(options).filter(isPlain)) as Options;
 }
 
 /** Images are decoded on other threads, so some are always under way. */

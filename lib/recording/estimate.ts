@@ -3,7 +3,7 @@ import { BoresightError } from "../errors.ts";
 import type { Camera } from "../geometry/camera.ts";
 import type { CameraFromLidar, Transform } from "../geometry/transform.ts";
 import type { LensEstimate } from "../vision/intrinsics.ts";
-import type { FrameFailure, InitialGuess, Method } from "./recording.ts";
+import type { FrameFailure, InitialGuess, MethodName } from "./recording.ts";
 
 /** `paper` follows the publication; `best` is the most accurate estimator on the same inputs. */
 export type Variant = "best" | "paper";
@@ -24,13 +24,15 @@ export interface FrameReport {
 }
 
 export interface Estimate {
-  readonly method: Method;
+  readonly method: MethodName;
   readonly variant: Variant;
+  /** The stages that a user replaced with their own, if any. */
+  readonly replaced?: readonly string[];
   readonly cameraFromLidar: CameraFromLidar;
   readonly camera: Camera;
   /** Which of the intrinsics were estimated, if any. */
   readonly lens?: LensEstimate;
-  /** For `trihedron`: the pose for the infrared camera. */
+  /** The pose for the infrared camera that saw the beam's trace, if there is one. */
   readonly dummyCameraFromLidar?: Transform<"dummy", "lidar">;
   /** 6×6 over (ω, δt), where the true pose is `exp(ω) R`, `t + δt`. */
   readonly covariance: number[][];
@@ -69,7 +71,7 @@ export function reportFrames(
 }
 
 /** The options that all methods' solvers share. */
-export interface SolveOptions {
+export interface VariantOptions {
   /** Default `best`. */
   readonly variant?: Variant;
   /** The indices of the frames to use. Default: all that were extracted. */
@@ -78,6 +80,8 @@ export interface SolveOptions {
 
 /** What every method extracts. It is plain data, so it can be kept and solved again. */
 export interface Features<Found extends { readonly index: number }> {
+  /** Which method they are for. */
+  readonly kind?: string;
   readonly camera: Camera;
   readonly initial?: InitialGuess;
   readonly frames: readonly Found[];
@@ -87,7 +91,7 @@ export interface Features<Found extends { readonly index: number }> {
 /** The features of the chosen frames alone. Fails if none of them was usable. */
 export function chooseFrames<All extends Features<{ readonly index: number }>>(
   features: All,
-  { frames: chosen }: SolveOptions,
+  { frames: chosen }: VariantOptions,
 ): All {
   const isChosen = ({ index }: { index: number }): boolean => chosen?.includes(index) ?? true;
   const frames = features.frames.filter(isChosen);
@@ -107,4 +111,21 @@ export function unmatchedFrames<Found extends { readonly index: number }>(
       ? []
       : [{ index: frame.index, stage: "matching", reason: why(frame, place) }]
   );
+}
+
+/** A pose with no uncertainty, as the publications give it. */
+export interface Solution {
+  readonly cameraFromLidar: CameraFromLidar;
+  /** The matched frames that the solver left out. */
+  readonly failures?: readonly FrameFailure[];
+}
+
+/** What `best` gives: a pose with its covariance, and what the fit shows of the recording. */
+export interface Fit
+  extends Solution, Pick<Estimate, "covariance" | "lens" | "dummyCameraFromLidar"> {
+  /** Default: the features' camera. */
+  readonly camera?: Camera;
+  /** What each frame contributed, in words. */
+  readonly frames?: readonly { readonly index: number; readonly reason: string }[];
+  readonly findings?: readonly Finding[];
 }

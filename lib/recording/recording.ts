@@ -8,8 +8,8 @@ import { cloudFromRangeImage, type FlashLidar, type RangeImage } from "../lidar/
 import { cloudFromScan, type Scan, scanFromCloud } from "../lidar/scan.ts";
 import type { Image } from "../vision/image.ts";
 
-export const METHODS = ["board", "stripe", "trihedron", "road", "pyramid"] as const;
-export type Method = "board" | "stripe" | "trihedron" | "road" | "pyramid";
+/** The name of a registered method, such as `board`. */
+export type MethodName = string;
 
 /** Lengths are in metres. Each method needs its own few of these. */
 export interface Target {
@@ -41,9 +41,9 @@ export interface Frame {
   readonly cloud?: Source<PointCloud>;
   readonly scan?: Source<Scan>;
   readonly range?: Source<RangeImage>;
-  /** For `trihedron`: the infrared camera's image. */
+  /** The image of the dummy camera: one without an infrared filter, which sees the beam's trace. */
   readonly dummyImage?: Source<Image>;
-  /** For `trihedron`: pixels of the beam's trace in `dummyImage`, in place of finding them. */
+  /** Pixels of the beam's trace in `dummyImage`, in place of finding them. */
   readonly trace?: readonly Vec2[];
   /** For `road`: two pixels on each lane line, in place of finding them. */
   readonly lanes?: readonly (readonly [Vec2, Vec2])[];
@@ -58,9 +58,9 @@ export interface ScanPixelPair {
 export interface Recording {
   /** For messages: usually the folder's path. */
   readonly name: string;
-  readonly method: Method;
+  readonly method: MethodName;
   readonly camera?: Camera;
-  /** The infrared camera of `trihedron`. */
+  /** The camera of `dummyImage`. */
   readonly dummyCamera?: Camera;
   /** How range images become points. */
   readonly lidar?: FlashLidar;

@@ -1,4 +1,5 @@
 /** A rig with its target, and what each target method must offer to be simulated and planned for. */
+import { StageError } from "../errors.ts";
 import type { Random } from "../estimation/random.ts";
 import { type Camera, project, projectVisible } from "../geometry/camera.ts";
 import {
@@ -11,26 +12,26 @@ import {
 } from "../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../geometry/vector.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
+import type { FrameFailure } from "../recording/recording.ts";
 import { poseBoard, type PosedBoard } from "../targets/chessboard/sighting.ts";
-import type { FrameFailure, Target } from "../recording/recording.ts";
-import { StageError } from "../errors.ts";
+import type { TargetDimensions } from "../targets/target_type.ts";
 import { type LidarModel, scanScene } from "./lidar.ts";
 import type { Scene } from "./scene.ts";
 
-export type TargetKind = "board" | "planar board" | "stripe" | "trihedron" | "pyramid";
+/** The `kind` of a method with a target, such as `board` or `planar board`. */
+export type TargetKind = string;
 
 export interface Setup {
   readonly kind: TargetKind;
   readonly camera: Camera;
   readonly lidar: LidarModel;
   readonly cameraFromLidar: CameraFromLidar;
-  /** For `trihedron`: the infrared camera, if there is one. */
+  /** The infrared camera that sees the beam's trace, if there is one. */
   readonly dummy?: {
     readonly camera: Camera;
     readonly dummyFromCamera: Transform<"camera", "camera">;
   };
-  /** With the side and the height of a pyramid. */
-  readonly target: Target & { readonly pyramidSize?: Vec2 };
+  readonly target: TargetDimensions;
   /** The standard deviation of a corner, or of a point on an edge, in pixels. */
   readonly pixelNoise: number;
   /** The nearest and the farthest that the target can be put. */
@@ -42,11 +43,6 @@ export type TargetPose = Transform<"camera", "target">;
 /** Whether the camera sees all of some points of the target. */
 export function isInView(camera: Camera, pose: TargetPose, points: readonly Vec3[]): boolean {
   return points.every((point) => projectVisible(camera, transformPoint(pose, point)));
-}
-
-/** The four corners of a centred rectangle. */
-export function rectangleCorners([width, height]: Vec2): Vec3[] {
-  return [[1, 1], [-1, 1], [-1, -1], [1, -1]].map(([i, j]) => [i * width / 2, j * height / 2, 0]);
 }
 
 /** A place in the scan's plane, within the camera's view. */

@@ -5,12 +5,12 @@ import { Random } from "../estimation/random.ts";
 import { inverted, plus, type Rows } from "../estimation/small_matrix.ts";
 import { indices, minBy } from "../estimation/statistics.ts";
 import { norm } from "../geometry/vector.ts";
-import { randomPoses } from "./designs.ts";
-import type { Setup, TargetPose } from "../simulation/setup.ts";
-import { cramerRaoBound } from "./bound.ts";
-import { describePose } from "./pose_words.ts";
+import { methods } from "../methods/registry.ts";
 import { type Verdict, verdictOf } from "../quality/result.ts";
 import { formatPoseError } from "../quality/summary.ts";
+import type { Setup, TargetPose } from "../simulation/setup.ts";
+import { cramerRaoBound } from "./bound.ts";
+import { describePose, randomPoses } from "./designs.ts";
 
 export interface PlanOptions {
   /** How many reachable poses are simulated to choose from. Default 120. */
@@ -117,7 +117,7 @@ export function predictAccuracy(
   const random = new Random(seed);
   const poses = typeof plan === "number" ? randomPoses(setup, plan, random) : plan;
   const covariance = cramerRaoBound(setup, poses, random);
-  const method = setup.kind === "planar board" ? "board" : setup.kind;
+  const method = methods.get(setup.kind).name;
   return {
     ...spreadOf(covariance),
     covariance,

@@ -1,13 +1,14 @@
 /** Whether the stated uncertainty holds, and how near `best` comes to the bound. */
+import { solveFeatures } from "../calibrate.ts";
 import { BoresightError } from "../errors.ts";
 import { mahalanobisSquared, type Spread, spreadOf } from "../estimation/covariance.ts";
 import { mean, rms } from "../estimation/statistics.ts";
 import { degrees } from "../geometry/angle.ts";
 import { poseDelta, type PoseError, poseError } from "../geometry/transform.ts";
-import { cramerRaoBound } from "./bound.ts";
-import { solveFeatures } from "../calibrate.ts";
-import { randomPoses, simulateFeatures } from "./designs.ts";
 import type { Setup, TargetKind } from "../simulation/setup.ts";
+import { cramerRaoBound } from "./bound.ts";
+import { randomPoses, simulateFeatures } from "./designs.ts";
+import { designOf } from "./registry.ts";
 import { runStudy, type StudyOptions } from "./study.ts";
 
 export interface CoverageTrial {
@@ -22,20 +23,11 @@ export interface CoverageTrial {
 /** The 95 % point of χ² with six degrees of freedom. */
 const REGION_95 = 12.592;
 
-/** How many poses make a usual recording. */
-const USUAL_POSES: Readonly<Record<TargetKind, number>> = {
-  "board": 6,
-  "planar board": 15,
-  "stripe": 30,
-  "trihedron": 3,
-  "pyramid": 3,
-};
-
 /** Each trial draws new poses and new noise. A trial without a result has infinite errors. */
 export function coverageStudy(
   options: StudyOptions & { readonly setup: Setup; readonly poses?: number },
 ): Promise<CoverageTrial[]> {
-  const { setup, poses: count = USUAL_POSES[setup.kind] } = options;
+  const { setup, poses: count = designOf(setup.kind).usualPoses } = options;
   const { kind, cameraFromLidar: truth } = setup;
   return runStudy(`Coverage of ${kind}`, (random): CoverageTrial[] => {
     const poses = randomPoses(setup, count, random);

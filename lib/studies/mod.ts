@@ -1,34 +1,17 @@
-/** The papers' Monte Carlo studies. */
+/** Monte Carlo studies, bounds and advice, for any method with a target. */
 export {
-  boardParallelStudy,
-  boardPoseCountStudy,
-  boardScaleStudy,
-  boardStereoStudy,
-  type BoardStudyOptions,
-  type BoardTiltOptions,
-  boardTiltStudy,
-} from "./board/experiments.ts";
-export { averages, type Sample, type StudyOptions } from "./study.ts";
+  type Advice,
+  advisePose,
+  type PlanOptions,
+  planPoses,
+  predictAccuracy,
+  type Prediction,
+} from "./advice.ts";
+export { cramerRaoBound } from "./bound.ts";
 export { coverageStudy, type CoverageTrial, summariseCoverage } from "./coverage.ts";
-export {
-  pyramidFlatnessStudy,
-  pyramidFrameStudy,
-  pyramidIncrementStudy,
-  pyramidNoiseStudy,
-} from "./pyramid/experiments.ts";
-export {
-  minimalInstance,
-  stripeNoiseStudy,
-  stripeSlantStudy,
-  stripeStabilityStudy,
-  stripeStereoStudy,
-} from "./stripe/experiments.ts";
-export {
-  type PlacementRow,
-  trihedronPlacementStudy,
-  trihedronRootStudy,
-} from "./trihedron/experiments.ts";
+export { describePose, randomPoses, setupFor, simulateFeatures } from "./designs.ts";
 export { adviceStudy, boundStudy, type PlanAt } from "./planning.ts";
+export { setupOf } from "./recorded_setup.ts";
 export {
   spoil,
   spoiledStudy,
@@ -37,3 +20,11 @@ export {
   SPOILERS,
   summariseSpoiled,
 } from "./spoiled.ts";
+export { type StudyOptions } from "./study.ts";
+export {
+  adviceView,
+  heldOutPlots,
+  heldOutTable,
+  planView,
+  uncertaintyView,
+} from "./trust_figures.ts";

@@ -1,8 +1,12 @@
 /** Experiments on what to record. */
+import { solveFeatures } from "../calibrate.ts";
 import { spreadOf } from "../estimation/covariance.ts";
 import { Random } from "../estimation/random.ts";
+import type { Sample } from "../figures/sample.ts";
 import { type CameraFromLidar, perturb } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
+import type { Result } from "../quality/result.ts";
+import type { Setup, TargetPose } from "../simulation/setup.ts";
 import {
   bestCandidate,
   type Candidate,
@@ -11,11 +15,8 @@ import {
   type PlanOptions,
 } from "./advice.ts";
 import { cramerRaoBound } from "./bound.ts";
-import { solveFeatures } from "../calibrate.ts";
-import type { Result } from "../quality/result.ts";
 import { randomPoses, simulateFeatures } from "./designs.ts";
-import type { Setup, TargetPose } from "../simulation/setup.ts";
-import { measure, runStudy, type Sample, type StudyOptions } from "./study.ts";
+import { measure, runStudy, type StudyOptions } from "./study.ts";
 
 /** The mounting as its owner would know it from a drawing. */
 function roughly(truth: CameraFromLidar): CameraFromLidar {

@@ -1,39 +1,24 @@
 /** Recordings spoiled the ways that users spoil them, run from raw images and scans: does the verdict notice? */
-import { BoresightError } from "../errors.ts";
-import { Random } from "../estimation/random.ts";
-import { indices } from "../estimation/statistics.ts";
+import { calibrate } from "../calibrate.ts";
+import { BoresightError, InputError } from "../errors.ts";
+import type { Random } from "../estimation/random.ts";
 import { radians } from "../geometry/angle.ts";
 import { moveLens } from "../geometry/lens.ts";
-import { rotationFromVector } from "../geometry/rotation.ts";
-import {
-  type CameraFromLidar,
-  compose,
-  perturb,
-  type PoseError,
-  poseError,
-  type Transform,
-} from "../geometry/transform.ts";
+import { type PoseError, poseError } from "../geometry/transform.ts";
 import { addScaled, normalize } from "../geometry/vector.ts";
 import { cloudFromPoints, type PointCloud, pointsOf } from "../lidar/cloud.ts";
+import type { Result } from "../quality/result.ts";
 import type { Level } from "../recording/estimate.ts";
 import {
   type Frame,
   inMemory,
   mapSource,
-  type Method,
-  METHODS,
+  type MethodName,
   type Recording,
   type Source,
 } from "../recording/recording.ts";
-import { calibrate } from "../calibrate.ts";
-import type { Result } from "../quality/result.ts";
-import { simulateBoardRecording, variedBoardPoses } from "./board/scene.ts";
-import { randomPoses, setupFor } from "./designs.ts";
-import { simulatePyramidRecording } from "./pyramid/scene.ts";
 import type { Simulation } from "../simulation/rig.ts";
-import { simulateRoadRecording } from "./road/scene.ts";
-import { simulateStripeRecording } from "./stripe/scene.ts";
-import { simulateTrihedronRecording } from "./trihedron/scene.ts";
+import { STUDIES, studiesOf } from "./registry.ts";
 import { runStudy, type StudyOptions } from "./study.ts";
 
 /** The mistakes that `spoil` can make. */
@@ -141,7 +126,7 @@ export function spoil(
 }
 
 export interface SpoiledTrial {
-  readonly method: Method;
+  readonly method: MethodName;
   readonly spoiler: Spoiler | "too little variety";
   /** `none` if it was refused with a message. */
   readonly level: Level | "none";
@@ -149,37 +134,13 @@ export interface SpoiledTrial {
   readonly reasons: readonly string[];
 }
 
-/** A random rig before a method's scene. Without variety, the target hardly moves between frames. */
-function simulate(method: Method, random: Random, isVaried: boolean): Simulation {
-  const seed = random.integer(1e9);
-  const nudge = (pose: CameraFromLidar): CameraFromLidar =>
-    perturb(pose, indices(6).map(() => random.normal(0.03)));
-  if (method === "road") {
-    return simulateRoadRecording({ seed, frames: 10, speed: random.uniform(0, 10) });
-  }
-  const over: Transform<"lidar", "lidar"> = {
-    rotation: rotationFromVector([seed % 3 === 0 && method !== "pyramid" ? Math.PI : 0, 0, 0]),
-    translation: [0, 0, 0],
-  };
-  const setup = setupFor(method, {
-    cameraFromLidar: nudge(compose(setupFor(method).cameraFromLidar, over)),
-  });
-  const count = method === "stripe" ? 24 : method === "board" ? 5 : 4;
-  const drawn = method === "board"
-    ? variedBoardPoses(count, random)
-    : randomPoses(setup, count, random);
-  const poses = isVaried
-    ? drawn
-    : drawn.map(() => perturb(drawn[0], indices(6).map(() => random.normal(0.01))));
-  const options = { cameraFromLidar: setup.cameraFromLidar, poses, seed };
-  const scenes = {
-    board: simulateBoardRecording,
-    stripe: simulateStripeRecording,
-    trihedron: simulateTrihedronRecording,
-    pyramid: simulatePyramidRecording,
-  };
-  const { recording, truth } = scenes[method](options);
-  return { recording: { ...recording, camera: setup.camera }, truth };
+/** A random rig before a method's scene, with its camera known. */
+function simulate(method: MethodName, random: Random, isVaried: boolean): Simulation | undefined {
+  const { randomRig, design } = studiesOf(method) ?? {};
+  if (!randomRig) throw new InputError(method, "has no simulated scene");
+  const simulation = randomRig(random, isVaried);
+  if (!simulation || !design) return simulation;
+  return { ...simulation, recording: { ...simulation.recording, camera: design.setup.camera } };
 }
 
 /** Ray-casts every frame once, for all the spoilers. */
@@ -202,11 +163,14 @@ async function cast(recording: Recording): Promise<Recording> {
 /** Each trial is one rig of the next method, under every spoiler. `run` can take a recording through files first. */
 export function spoiledStudy(
   options: StudyOptions & {
-    readonly methods?: readonly Method[];
+    readonly methods?: readonly MethodName[];
     readonly run?: (recording: Recording) => Promise<Result>;
   },
 ): Promise<SpoiledTrial[]> {
-  const { methods = METHODS, run = calibrate } = options;
+  const {
+    methods = STUDIES.flatMap(({ kind, randomRig }) => randomRig ? [kind] : []),
+    run = calibrate,
+  } = options;
   return runStudy("Spoiled recordings", async (random, trial) => {
     const method = methods[trial % methods.length];
     const rows: SpoiledTrial[] = [];
@@ -222,13 +186,14 @@ export function spoiledStudy(
         rows.push({ method, spoiler, level: "none", reasons: [error.message] });
       }
     };
-    const { recording, truth } = simulate(method, random, true);
+    const { recording, truth } = simulate(method, random, true)!;
     const raw = await cast(recording);
     for (const spoiler of SPOILERS) {
       const spoiled = spoil(raw, spoiler, { sign: random.uniform() < 0.5 ? -1 : 1 });
       if (spoiled) await judge(spoiler, { recording: spoiled, truth });
     }
-    if (method !== "road") await judge("too little variety", simulate(method, random, false));
+    const monotonous = simulate(method, random, false);
+    if (monotonous) await judge("too little variety", monotonous);
     return rows;
   }, options);
 }

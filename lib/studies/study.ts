@@ -2,23 +2,13 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { orUndefined } from "../errors.ts";
 import { Random } from "../estimation/random.ts";
-import { indices, mean, median } from "../estimation/statistics.ts";
-import { type CameraFromLidar, perturb, type PoseError, poseError } from "../geometry/transform.ts";
+import { indices } from "../estimation/statistics.ts";
+import type { Sample } from "../figures/sample.ts";
+import { type CameraFromLidar, perturb, poseError } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
+import type { MethodFeatures } from "../methods/method.ts";
 import type { Progress } from "../recording/recording.ts";
-import { boundOf } from "./bound.ts";
-import type { AnyFeatures } from "../calibrate.ts";
 import type { Setup } from "../simulation/setup.ts";
-
-/** The error of one solver at one setting in one trial. It is infinite if the solver gave up. */
-export interface Sample extends PoseError {
-  /** Which curve it belongs to. */
-  readonly series: string;
-  /** Where on the curve. */
-  readonly x: number;
-  /** The translation's error over the true translation's length. */
-  readonly relativeTranslation: number;
-}
 
 export interface StudyOptions {
   /** Default 200. */
@@ -41,23 +31,6 @@ export function measure(
   return { series, x, ...error, relativeTranslation: error.translation / norm(truth.translation) };
 }
 
-/** Poses whose errors are drawn from the Cramér-Rao bound of some features, so that any average of them is the bound's. */
-export function posesAtBound(
-  features: Exclude<AnyFeatures, { kind: "road" }>,
-  setup: Setup,
-): CameraFromLidar[] {
-  if (features.frames.length === 0) return [];
-  const covariance = boundOf(features, setup);
-  const factor = new CholeskyDecomposition(covariance).lowerTriangularMatrix;
-  const random = new Random(1e12 * covariance[0][0]);
-  return indices(20).map(() =>
-    perturb(
-      setup.cameraFromLidar,
-      factor.mmul(Matrix.columnVector(indices(6).map(() => random.normal()))).getColumn(0),
-    )
-  );
-}
-
 /** Each trial has its own random stream, so its numbers do not depend on the others. */
 export async function runStudy<Row>(
   task: string,
@@ -73,15 +46,23 @@ export async function runStudy<Row>(
   return rows;
 }
 
-/** One sample per series and setting, holding the median over the trials, or else the mean of those that gave a result. */
-export function averages(samples: readonly Sample[], kind: "median" | "mean" = "median"): Sample[] {
-  const average = (values: number[]): number =>
-    kind === "median" ? median(values) : mean(values.filter(Number.isFinite));
-  return [...Map.groupBy(samples, ({ series, x }) => `${series}\n${x}`).values()].map((group) => ({
-    series: group[0].series,
-    x: group[0].x,
-    rotation: average(group.map((sample) => sample.rotation)),
-    translation: average(group.map((sample) => sample.translation)),
-    relativeTranslation: average(group.map((sample) => sample.relativeTranslation)),
-  }));
+/** Poses whose errors are drawn from a Cramér-Rao bound, so that any average of them is the bound's. */
+export function posesAtBound<F extends MethodFeatures>(
+  bound: (features: F, setup: Setup) => number[][],
+  features: F,
+  setup: Setup,
+): CameraFromLidar[] {
+  if (features.frames.length === 0) return [];
+  const covariance = bound(
+    { ...features, initial: { cameraFromLidar: setup.cameraFromLidar } },
+    setup,
+  );
+  const factor = new CholeskyDecomposition(covariance).lowerTriangularMatrix;
+  const random = new Random(1e12 * covariance[0][0]);
+  return indices(20).map(() =>
+    perturb(
+      setup.cameraFromLidar,
+      factor.mmul(Matrix.columnVector(indices(6).map(() => random.normal()))).getColumn(0),
+    )
+  );
 }

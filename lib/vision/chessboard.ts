@@ -8,7 +8,7 @@ import { addScaled2, cross2, distance2, subtract2, type Vec2 } from "../geometry
 import { cornerContrast, levelFor, refineCorner, squareWidth } from "./corner.ts";
 import { CornerGrid, type GridCorner, growGrid, probeCorner } from "./corner_grid.ts";
 import { trustedCorners } from "./grid_check.ts";
-import { changeLevel, type Image, pyramid } from "./image.ts";
+import { changeLevel, type Image, imagePyramid } from "./image.ts";
 import { findSaddles, type Saddle } from "./saddles.ts";
 
 /** Inner corners, row by row. In the image, rows follow columns clockwise, as y follows x. */
@@ -176,5 +176,5 @@ export function chessboardsInPyramid(
 
 /** The chessboards in an image, the one with most corners first. */
 export function findChessboards(image: Image, options: ChessboardOptions = {}): Chessboard[] {
-  return chessboardsInPyramid(pyramid(image), options);
+  return chessboardsInPyramid(imagePyramid(image), options);
 }

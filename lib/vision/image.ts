@@ -1,6 +1,6 @@
 /** Images as typed arrays, and the few operations that every detector needs. */
 import { clamp } from "../estimation/statistics.ts";
-import { Scratch, withScratch } from "./simd/kernels.ts";
+import { type Scratch, withScratch } from "./simd/kernels.ts";
 
 /** 8-bit pixels, row by row. Three channels are interleaved red, green, blue. */
 export interface Image {
@@ -67,7 +67,7 @@ function halve(gray: Image): Image {
 }
 
 /** The image in gray, then at each half of its size down to about a hundred pixels. */
-export function pyramid(image: Image): Image[] {
+export function imagePyramid(image: Image): Image[] {
   const levels = [toGray(image)];
   for (let top = levels[0]; Math.min(top.width, top.height) >= 160;) levels.push(top = halve(top));
   return levels;

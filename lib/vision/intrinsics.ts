@@ -11,6 +11,7 @@ import { indices, minBy, sum, thin } from "../estimation/statistics.ts";
 import { radians } from "../geometry/angle.ts";
 import { type Camera, unproject } from "../geometry/camera.ts";
 import { type LensTerm, moveLens } from "../geometry/lens.ts";
+import { lenses } from "../geometry/lenses/registry.ts";
 import { perturb } from "../geometry/transform.ts";
 import { angleBetween, type Vec2 } from "../geometry/vector.ts";
 import {
@@ -53,10 +54,15 @@ interface State {
 type Fit = LeastSquaresSummary<State> & { readonly terms: readonly LensTerm[] };
 
 const BASIC: readonly LensTerm[] = ["focal", "cx", "cy"];
-const EXTRAS: Readonly<Record<Camera["model"], readonly (readonly LensTerm[])[]>> = {
-  pinhole: [["k1"], ["aspect"], ["k2"], ["p1", "p2"], ["k3"]],
-  fisheye: [["k1"], ["aspect"], ["k2"], ["k3"], ["k4"]],
-};
+
+/** The terms to try after the basic ones, in turn: the strongest first, and p1 with p2. */
+function extraTerms({ model }: Camera): LensTerm[][] {
+  const groups = lenses.get(model).coefficients.flatMap((name) =>
+    name === "p1" ? [["p1", "p2"]] : name === "p2" ? [] : [[name]]
+  );
+  return groups.toSpliced(1, 0, ["aspect"]);
+}
+
 /** By how many variances a term must lower the cost. Chance does so once in a thousand times. */
 const WORTH = 11;
 
@@ -150,8 +156,8 @@ function varianceOf({ cost, residualCount, state, terms }: Fit): number {
 /** Adds terms in turn, and keeps those that pay for themselves. */
 function selectTerms(views: readonly CornerMatches[], start: State): Fit {
   let best = fit(views, start, BASIC);
-  for (const extra of EXTRAS[start.camera.model]) {
-    const lower = `k${Number(extra[0][1]) - 1}` as LensTerm;
+  for (const extra of extraTerms(start.camera)) {
+    const lower = `k${Number(extra[0][1]) - 1}`;
     if (/k[234]/.test(extra[0]) && !best.terms.includes(lower)) continue;
     const trial = fit(views, best.state, [...best.terms, ...extra]);
     if (best.cost - trial.cost > WORTH * extra.length * varianceOf(trial)) best = trial;

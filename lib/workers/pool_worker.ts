@@ -1,6 +1,6 @@
 /** The worker behind a `WorkerPool`. */
-import * as stages from "./stages.ts";
 import { BoresightError, InputError, messageOf, StageError } from "../errors.ts";
+import { methods } from "../methods/registry.ts";
 
 export interface PoolRequest {
   readonly name: string;
@@ -17,7 +17,9 @@ type ByName = Readonly<Record<string, unknown>>;
 
 /** The studies need most of the library, so they are loaded only when one is asked for. */
 async function workNamed(name: string): Promise<unknown> {
-  return (stages as ByName)[name] ?? (await import("../studies/mod.ts") as ByName)[name] ??
+  const stages = methods.all().flatMap(({ workerStages = [] }) => workerStages);
+  return stages.find((stage) => stage.name === name) ??
+    (await import("../studies/mod.ts") as ByName)[name] ??
     (await import("./spoiled_files.ts") as ByName)[name];
 }
 

@@ -1,13 +1,13 @@
 /** The study of spoiled recordings, with each one written to disk and read again. */
+import { calibrate } from "../calibrate.ts";
+import { openRecording, saveRecording } from "../io/stored/recording.ts";
+import type { Result } from "../quality/result.ts";
+import type { MethodName } from "../recording/recording.ts";
 import { spoiledStudy, type SpoiledTrial } from "../studies/spoiled.ts";
 import type { StudyOptions } from "../studies/study.ts";
-import type { Method } from "../recording/recording.ts";
-import { calibrate } from "../calibrate.ts";
-import type { Result } from "../quality/result.ts";
-import { openRecording, saveRecording } from "../io/stored/recording.ts";
 
 export function spoiledFilesStudy(
-  options: StudyOptions & { readonly methods?: readonly Method[] },
+  options: StudyOptions & { readonly methods?: readonly MethodName[] },
 ): Promise<SpoiledTrial[]> {
   return spoiledStudy({
     ...options,

@@ -17,20 +17,12 @@ async function run(cwd: string, program: string, ...args: string[]) {
   return out;
 }
 
-Deno.test("package.json pins what deno.json pins, and its entry names every export", () => {
+Deno.test("package.json pins what deno.json pins", () => {
   const { imports } = readJson(projectPath("deno.json"));
   const { dependencies } = readJson(projectPath("package.json"));
   for (const [name, version] of Object.entries(dependencies)) {
     assert.ok(Object.values(imports).some((one) => one.startsWith(`npm:${name}@${version}`)), name);
   }
-  const listed = /export const \{(.*?)\}/s.exec(
-    Deno.readTextFileSync(projectPath("lib", "npm", "index.js")),
-  )![1].match(/\w+/g);
-  assert.deepEqual(
-    listed,
-    Object.keys(bs),
-    "run deno task npm-index; a released name must never go",
-  );
 });
 
 const SOURCES = {
@@ -84,7 +76,12 @@ for (const [way, prepare] of Object.entries(SOURCES)) {
     );
     folder.write(
       "main.ts",
-      'import { calibrate, exampleFolder, openRecording, resultToJson } from "boresight";\nconsole.log(resultToJson(await calibrate(await openRecording(exampleFolder("board")))));',
+      `import { calibrate, exampleFolder, openRecording, resultToJson } from "boresight";
+import { boardMethod } from "boresight/board";
+import { registerMethod } from "boresight/methods";
+registerMethod({ ...boardMethod, name: "mine" });
+const recording = await openRecording(exampleFolder("board"));
+console.log(resultToJson(await calibrate({ ...recording, method: "mine" })));`,
     );
     const imported = JSON.parse(await run(folder.path, Deno.execPath(), "run", "-A", "main.ts"));
     for (const { cameraFromLidar } of [printed, imported]) {

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { METHODS } from "../../lib/recording/recording.ts";
+import { methodNames } from "../../lib/methods/registry.ts";
 import { assertPose } from "../support/assert.ts";
 import { boresight, dataPath, dataTest, openData, scratch } from "../support/files.ts";
 import { peer } from "../support/python.ts";
@@ -32,7 +32,7 @@ async function looseFiles(
   return example;
 }
 
-for (const method of METHODS) {
+for (const method of methodNames()) {
   Deno.test(`init recognises a folder for ${method}, and asks only for lengths`, async () => {
     using folder = scratch();
     const { recording: { target, lidar, camera, frames } } = await looseFiles(folder, method);

@@ -1,15 +1,15 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
-import { edgeLine } from "../../lib/methods/board/camera_board.ts";
+import { apply } from "../../lib/geometry/matrix3.ts";
+import { xyPlane } from "../../lib/geometry/plane.ts";
+import { addScaled, normalize, scale } from "../../lib/geometry/vector.ts";
+import { fitRangePlane } from "../../lib/lidar/planes.ts";
 import { assignBoundary, assignPattern, withNoise } from "../../lib/methods/board/crossings.ts";
 import { jointProblem, NO_BIASES } from "../../lib/methods/board/joint_problem.ts";
 import { boardFromLidar } from "../../lib/methods/board/pairing.ts";
 import { addConstraints, type Similarity } from "../../lib/methods/board/paper.ts";
-import { xyPlane } from "../../lib/geometry/plane.ts";
-import { apply } from "../../lib/geometry/matrix3.ts";
-import { addScaled, normalize, scale } from "../../lib/geometry/vector.ts";
-import { fitRangePlane } from "../../lib/lidar/planes.ts";
-import { sidePoint } from "../../lib/methods/board/layout.ts";
+import { edgeLine } from "../../lib/targets/chessboard/camera_board.ts";
+import { sidePoint } from "../../lib/targets/chessboard/layout.ts";
 import { assertJacobian, assertNear, assertPose } from "../support/assert.ts";
 
 const example = await bs.openRecording(bs.exampleFolder("board"));

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { planeThrough } from "../../lib/geometry/plane.ts";
 import { add } from "../../lib/geometry/vector.ts";
-import { zhangPlessLinear } from "../../lib/methods/board/planar/solve.ts";
+import { zhangPlessLinear } from "../../lib/methods/board/planar/paper.ts";
 import { assertHonest, assertNear, assertPose } from "../support/assert.ts";
 import { dataTest, openData } from "../support/files.ts";
 import { reasons } from "../support/recordings.ts";

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { norm } from "../../lib/geometry/vector.ts";
-import { pyramidFaces, simulatePyramidFeatures } from "../../lib/studies/pyramid/scene.ts";
+import { simulatePyramidFeatures } from "../../lib/studies/pyramid/scene.ts";
+import { pyramidFaces } from "../../lib/targets/pyramid/faces.ts";
 import { assertBelow, assertHonest, assertNear, assertPose } from "../support/assert.ts";
 import { dataPath, dataTest, openData, readJson } from "../support/files.ts";
 import { openExample, reasons } from "../support/recordings.ts";

@@ -2,11 +2,11 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { mean, thin } from "../../lib/estimation/statistics.ts";
-import { scanFromCloud } from "../../lib/lidar/scan.ts";
 import { planesProblem } from "../../lib/fitting/plane_pose.ts";
 import { stateOf } from "../../lib/fitting/target_fit.ts";
 import { targetProblem } from "../../lib/fitting/target_problem.ts";
-import { trihedronModel } from "../../lib/methods/trihedron/best.ts";
+import { scanFromCloud } from "../../lib/lidar/scan.ts";
+import { trihedronModel } from "../../lib/methods/trihedron/model.ts";
 import { pixelProblem } from "../../lib/methods/trihedron/paper.ts";
 import {
   assertBelow,

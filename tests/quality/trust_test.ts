@@ -3,11 +3,11 @@ import assert from "node:assert/strict";
 import * as bs from "boresight";
 import sharp from "sharp";
 import { indices, rms, sum } from "../../lib/estimation/statistics.ts";
+import { planeDistances } from "../../lib/fitting/plane_pose.ts";
 import { moveLens } from "../../lib/geometry/lens.ts";
 import { distance2, scale } from "../../lib/geometry/vector.ts";
+import { methodNames } from "../../lib/methods/registry.ts";
 import { lensEstimate } from "../../lib/targets/chessboard/sighting.ts";
-import { planeDistances } from "../../lib/fitting/plane_pose.ts";
-import { METHODS } from "../../lib/recording/recording.ts";
 import { assertBelow, assertNear } from "../support/assert.ts";
 import { boresight, dataTest, openData } from "../support/files.ts";
 import { openExample, reasons, unused } from "../support/recordings.ts";
@@ -90,7 +90,7 @@ Deno.test("the projection's uncertainty is the scatter of projections, intrinsic
 });
 
 Deno.test("every method gives held-out errors and a report without scripts, in which names stay text", async () => {
-  for (const method of METHODS) {
+  for (const method of methodNames()) {
     const recording = { ...(await openExample(method)).recording, name: "<img src=x>" };
     const features = await bs.extractFeatures(recording);
     const result = bs.solveFeatures(features);

@@ -4,7 +4,7 @@ import * as bs from "boresight";
 import { clamp, indices, sum } from "../../lib/estimation/statistics.ts";
 import { readPlainNumbers } from "../../lib/io/text/plain_numbers.ts";
 import { edgeMaps } from "../../lib/methods/road/edge_maps.ts";
-import { blurRegion, pyramid } from "../../lib/vision/image.ts";
+import { blurRegion, imagePyramid } from "../../lib/vision/image.ts";
 
 const random = new bs.Random();
 const noise = (width: number, height: number, channels: 1 | 3): bs.Image => ({
@@ -18,7 +18,7 @@ const SIZES = [[1, 1], [2, 3], [7, 5], [17, 9], [33, 4], [163, 161]];
 Deno.test("gray and half-size images are exact at any size", () => {
   for (const [width, height] of SIZES) {
     const image = noise(width, height, 3);
-    const [gray, half] = pyramid(image);
+    const [gray, half] = imagePyramid(image);
     const at = (x, y) => gray.data[y * width + x];
     assert.deepEqual(
       [...gray.data],

@@ -1,20 +1,20 @@
 /** Both variants on whole recordings, against their references. */
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
+import { calibrate } from "../../lib/calibrate.ts";
 import { showProgress } from "../../lib/cli/command.ts";
-import { attempt } from "../../lib/figures/cards.ts";
 import { spreadOf } from "../../lib/estimation/covariance.ts";
+import { attempt } from "../../lib/figures/cards.ts";
 import { degrees } from "../../lib/geometry/angle.ts";
 import { poseDelta, poseError } from "../../lib/geometry/transform.ts";
-import { CATALOGUE, downloadDataset } from "../../lib/io/catalogue.ts";
 import { readExtrinsic } from "../../lib/io/calibration/extrinsic.ts";
+import { CATALOGUE, downloadDataset } from "../../lib/io/catalogue.ts";
 import { openRecording, readReference } from "../../lib/io/stored/recording.ts";
 import { extractRoadFeatures } from "../../lib/methods/road/extract.ts";
-import { solveRoad } from "../../lib/methods/road/solve.ts";
-import { calibrate } from "../../lib/calibrate.ts";
+import { solveRoad } from "../../lib/methods/road/method.ts";
 import type { Result } from "../../lib/quality/result.ts";
 import { formatPoseError } from "../../lib/quality/summary.ts";
-import type { PaperRow } from "./papers.ts";
+import type { PaperRow } from "../../lib/studies/paper_table.ts";
 
 /** Those of the local copy, or else those that the catalogue can fetch. */
 async function folders(): Promise<string[]> {

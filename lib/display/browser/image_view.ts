@@ -1,10 +1,10 @@
 /// <reference lib="dom" />
 /** An image with marks; and with a projected cloud, a wipe and sliders that nudge the pose. */
-import { radians } from "../../geometry/angle.ts";
-import { perturb, toMatrix } from "../../geometry/transform.ts";
 import { SEQUENTIAL } from "../../figures/colors.ts";
 import type { ImageMarks, ImageView } from "../../figures/figure.ts";
-import { overlayPoints } from "../overlay_points.ts";
+import { overlayPoints } from "../../figures/overlay_points.ts";
+import { radians } from "../../geometry/angle.ts";
+import { perturb, toMatrix } from "../../geometry/transform.ts";
 import {
   box,
   checkbox,

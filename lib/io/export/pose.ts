@@ -1,6 +1,7 @@
 /** A calibration in the formats of other software. Each text says which way its transform goes. */
 import { InputError } from "../../errors.ts";
 import { indices } from "../../estimation/statistics.ts";
+import { lenses } from "../../geometry/lenses/registry.ts";
 import { IDENTITY3, type Mat3 } from "../../geometry/matrix3.ts";
 import { quaternionFromRotation, rollPitchYawFromRotation } from "../../geometry/rotation.ts";
 import {
@@ -158,14 +159,18 @@ function openCv({ camera, cameraFromLidar }: Calibration): string[] {
     "   dt: d",
     `   data: [ ${numbers(rows.flat())} ]`,
   ];
+  const family = lenses.get(model).exportedAs?.openCv;
+  const lens = [
+    `fisheye_model: ${+(family === "fisheye")}`,
+    ...matrix("camera_matrix", [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]),
+    ...matrix("distortion_coefficients", [distortion.length > 0 ? distortion : [0, 0, 0, 0]]),
+  ];
   return [
     "%YAML:1.0",
     "---",
     `image_width: ${width}`,
     `image_height: ${height}`,
-    `fisheye_model: ${+(model === "fisheye")}`,
-    ...matrix("camera_matrix", [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]),
-    ...matrix("distortion_coefficients", [distortion.length > 0 ? distortion : [0, 0, 0, 0]]),
+    ...family ? lens : [],
     `# ${FORWARD}`,
     ...matrix("cameraFromLidar", toMatrix(cameraFromLidar)),
     `# ${BACKWARD}`,
@@ -178,7 +183,7 @@ function kalibr({ camera, cameraFromLidar }: Calibration, hasLens: boolean): str
   const lens = [
     "  camera_model: pinhole",
     `  intrinsics: [${numbers([fx, fy, cx, cy])}]`,
-    `  distortion_model: ${model === "fisheye" ? "equidistant" : "radtan"}`,
+    `  distortion_model: ${lenses.get(model).exportedAs?.kalibr}`,
     `  distortion_coeffs: [${numbers(indices(4).map((k) => distortion[k] ?? 0))}]`,
   ];
   return [
@@ -207,6 +212,8 @@ export function exportPose(
 ): Exported {
   const { cameraFromLidar: pose, camera: { model, distortion } } = calibration;
   const frames = checkedNames(names);
+  const { exportedAs } = lenses.get(model);
+  const noSuchLens = `This format has no ${model} lens, so the intrinsics are left out.`;
   const done = (lines: readonly string[], warning?: string | false): Exported => ({
     text: `${lines.join("\n")}\n`,
     warnings: warning ? [warning] : [],
@@ -220,12 +227,13 @@ export function exportPose(
     case "kitti":
       return done(
         kitti(calibration),
-        (model === "fisheye" || distortion.some(Boolean)) &&
+        (model !== "pinhole" || distortion.some(Boolean)) &&
           "KITTI's format has no lens distortion: undistort the images to the matrix in P2.",
       );
     case "opencv":
-      return done(openCv(calibration));
+      return done(openCv(calibration), !exportedAs?.openCv && noSuchLens);
     case "kalibr": {
+      if (!exportedAs?.kalibr) return done(kalibr(calibration, false), noSuchLens);
       const hasLens = !distortion.slice(4).some(Boolean);
       return done(
         kalibr(calibration, hasLens),

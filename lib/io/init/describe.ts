@@ -3,8 +3,16 @@ import { InputError } from "../../errors.ts";
 import { extent, indices, median, minBy, thin } from "../../estimation/statistics.ts";
 import { distance2 } from "../../geometry/vector.ts";
 import { isPlanar } from "../../lidar/scan.ts";
+import type { Method } from "../../methods/method.ts";
+import { methods, methodsNamed } from "../../methods/registry.ts";
+import {
+  loadFrame,
+  type MethodName,
+  type Recording,
+  type Target,
+} from "../../recording/recording.ts";
+import { INNER_CORNERS } from "../../targets/chessboard/keys.ts";
 import { squareSizeOf } from "../../targets/chessboard/sighting.ts";
-import { loadFrame, type Method, type Recording, type Target } from "../../recording/recording.ts";
 import { type Chessboard, findChessboards } from "../../vision/chessboard.ts";
 import { METRES } from "../clouds/cloud_fields.ts";
 import { quote } from "../text/text.ts";
@@ -75,25 +83,33 @@ function askLength(
   );
 }
 
+/** Of the methods for this kind of LiDAR, the one whose target explains most of the chessboards seen. */
+function likeliestMethod({ is2d, count }: { is2d: boolean; count: number }): MethodName {
+  const suited = methods.all().filter(({ lidar }) => lidar === (is2d ? "2D" : "3D"));
+  const unexplained = ({ target }: Method): number => {
+    const left = count - (target?.chessboards ?? 0);
+    return left < 0 ? Infinity : left;
+  };
+  return minBy(suited, unexplained)!.name;
+}
+
 export async function describeTarget(
   recording: Recording,
   options: InitOptions,
-): Promise<{ method: Method; target: Target; notes: string[] }> {
+): Promise<{ method: MethodName; target: Target; notes: string[] }> {
   const { boards, is2d } = await look(recording);
   const { name } = recording;
   const { ask } = options;
   const count = Math.min(3, Math.ceil(median(boards.map((own) => adjoining(own).length))));
-  const byCount: Method[] = is2d
-    ? ["stripe", "board", "trihedron", "trihedron"]
-    : ["road", "board", "board", "pyramid"];
-  const { method = byCount[count] } = options;
+  const { method = likeliestMethod({ is2d, count }) } = options;
+  const { keys = [], chessboards = 0 } = methodsNamed(method)[0].target ?? {};
   const target = { ...options.target };
   const notes = options.method ? [] : [
     `The method is ${method}: the LiDAR is ${is2d ? "2D" : "3D"}, and the images show ${
       ["no chessboard", "a chessboard", "two chessboards", "three chessboards"][count]
     }.`,
   ];
-  if (method === "road" || method === "stripe") {
+  if (chessboards === 0) {
     if (!recording.camera) {
       throw new InputError(
         name,
@@ -109,19 +125,17 @@ export async function describeTarget(
       `${other.size}` === `${size}` && other.corners.length === size[0] * size[1]
     ).length;
   const largest = minBy(all, (board) => -board.corners.length * (0.1 + sightings(board)));
-  if (method !== "pyramid" && !target.innerCorners && largest) {
+  if (keys.includes(INNER_CORNERS) && !target.innerCorners && largest) {
     target.innerCorners = largest.size;
     notes.push(`The chessboard has ${largest.size.join("×")} inner corners.`);
   }
-  target.squareSize ??= askLength(name, { what: "the side of a square", flag: "--square", ask });
-  squareSizeOf({ ...recording, method, target });
-  if (method === "trihedron") {
-    target.floorOffset ??= askLength(name, {
-      what: "the height of the lowest row of inner corners",
-      flag: "--floor-offset",
-      ask,
+  for (const { name: key, flag, question: what } of keys) {
+    if (!what || target[key as keyof Target] !== undefined) continue;
+    Object.assign(target, {
+      [key]: askLength(name, { what, flag: `--${flag.split(" ")[0]}`, ask }),
     });
   }
+  squareSizeOf({ ...recording, method, target });
   if (!recording.camera) {
     notes.push("No intrinsics were found, so they will be estimated from the chessboards.");
   }

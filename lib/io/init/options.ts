@@ -1,12 +1,12 @@
 /** What `init` can be told, and how it asks for the rest. */
 import { InputError } from "../../errors.ts";
 import type { FlashLidar } from "../../lidar/range_image.ts";
-import type { FrameOptions, Method, Recording, Target } from "../../recording/recording.ts";
+import type { FrameOptions, MethodName, Recording, Target } from "../../recording/recording.ts";
 import { quote } from "../text/text.ts";
 
 export interface InitOptions extends Pick<FrameOptions, "onProgress"> {
   /** Default: judged from the chessboards in the images and from the kind of LiDAR. */
-  readonly method?: Method;
+  readonly method?: MethodName;
   readonly target?: Target;
   /** A file of intrinsics. Default: the one in the folder, or the bag's CameraInfo. */
   readonly camera?: string;
@@ -14,7 +14,7 @@ export interface InitOptions extends Pick<FrameOptions, "onProgress"> {
   readonly images?: string;
   /** The same for the LiDAR. */
   readonly lidar?: string;
-  /** The same for the infrared camera of `trihedron`. In a folder, default `infrared`. */
+  /** The same for an infrared camera that sees the beam's trace. In a folder, default `infrared`. */
   readonly infrared?: string;
   /** For range images: the `lidar` block. */
   readonly flash?: FlashLidar;

@@ -2,21 +2,15 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
+import { extractFeatures, extractionKey, type ExtractOptions } from "../../calibrate.ts";
+import type { AnyFeatures } from "../../methods/registry.ts";
 import type { Recording } from "../../recording/recording.ts";
-import {
-  type AnyFeatures,
-  extractFeatures,
-  extractionKey,
-  type ExtractOptions,
-} from "../../calibrate.ts";
 import { writeAtomically } from "../files.ts";
 import { sourceHash } from "../project.ts";
 
 /** Changes with the recording, with any of its files, with the options, and with the library's source. */
-async function keyOf(recording: Recording, options: ExtractOptions): Promise<string> {
-  const hash = createHash("sha256").update(sourceHash()).update(extractionKey(options)).update(
-    JSON.stringify(recording),
-  );
+async function keyOf(recording: Recording, extraction: string): Promise<string> {
+  const hash = createHash("sha256").update(sourceHash()).update(extraction);
   for (const { image, dummyImage, cloud, scan, range } of recording.frames) {
     for (const source of [image, dummyImage, cloud, scan, range]) {
       const stat = source && await Deno.stat(source.name).catch(() => undefined);
@@ -33,7 +27,9 @@ export async function cachedFeatures(
   recording: Recording,
   { cache, ...options }: ExtractOptions & { readonly cache: string },
 ): Promise<AnyFeatures> {
-  const path = join(cache, `${await keyOf(recording, options)}.features`);
+  const extraction = extractionKey(recording, options);
+  if (extraction === undefined) return await extractFeatures(recording, options);
+  const path = join(cache, `${await keyOf(recording, extraction)}.features`);
   // A cache that is missing or damaged costs only time.
   const kept: AnyFeatures | undefined = await Deno.readFile(path).then(deserialize).catch(() =>
     undefined

@@ -5,17 +5,17 @@ import type { Camera } from "../../geometry/camera.ts";
 import { type CameraFromLidar, toMatrix } from "../../geometry/transform.ts";
 import type { Recording, Source } from "../../recording/recording.ts";
 import type { Image } from "../../vision/image.ts";
-import { readCloud } from "../clouds/cloud.ts";
 import { readExtrinsic } from "../calibration/extrinsic.ts";
+import { readCamera } from "../calibration/intrinsics.ts";
+import { readCloud } from "../clouds/cloud.ts";
+import { encodePcd } from "../clouds/pcd.ts";
+import { encodeScan, readScan } from "../clouds/scan.ts";
 import { exists, readBytes, writeAtomically } from "../files.ts";
 import { encodeImage, encodeRangeImage, readImage, readRangeImage } from "../images/image.ts";
-import { readCamera } from "../calibration/intrinsics.ts";
 import { encodePairs, readPairs } from "../text/pairs.ts";
-import { encodePcd } from "../clouds/pcd.ts";
-import { recordingSchema, type StoredFrame } from "./recording_schema.ts";
-import { encodeScan, readScan } from "../clouds/scan.ts";
-import { cameraSchema, validate } from "./schema.ts";
 import { formatJson, parseJson } from "../text/text.ts";
+import { recordingSchema, type StoredFrame } from "./recording_schema.ts";
+import { cameraSchema, validate } from "./schema.ts";
 
 const INDEX = "recording.json";
 
@@ -42,7 +42,7 @@ export async function openRecording(folder: string): Promise<Recording> {
 
 /** The recording that `file` would hold with this content. */
 export async function recordingFrom(content: unknown, file: string): Promise<Recording> {
-  const stored = validate(recordingSchema, content, file);
+  const stored = validate(recordingSchema(), content, file);
   const source = <Data>(
     relative: string | undefined,
     read: (path: string) => Promise<Data>,

@@ -2,7 +2,10 @@
 import { z } from "zod";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../../geometry/vector.ts";
-import { type Frame, METHODS, type Recording } from "../../recording/recording.ts";
+import { methodNames } from "../../methods/registry.ts";
+import type { Frame, Recording, Target } from "../../recording/recording.ts";
+import { targetKeys } from "../../targets/registry.ts";
+import type { TargetKey } from "../../targets/target_type.ts";
 import { pixelCount, poseSchema, positive } from "./schema.ts";
 
 /** A frame with paths in place of its data. */
@@ -33,50 +36,60 @@ const path = z.string().min(1);
 const size = z.tuple([positive, positive]);
 const cornerCount = z.number().int().min(2);
 
-export const recordingSchema: z.ZodType<StoredRecording> = z.strictObject({
-  version: z.literal(1, "this release reads version 1"),
-  method: z.enum(METHODS),
-  description: z.string().optional(),
-  camera: z.unknown().optional(),
-  dummyCamera: z.unknown().optional(),
-  lidar: z.strictObject({
-    model: z.literal("flash"),
-    width: pixelCount,
-    height: pixelCount,
-    fx: positive,
-    fy: positive,
-    cx: z.number(),
-    cy: z.number(),
-    rangeScale: positive,
-    rangeKind: z.enum(["radial", "depth"]),
-  }).optional(),
-  target: z.strictObject({
-    innerCorners: z.tuple([cornerCount, cornerCount]).optional(),
-    squareSize: positive.optional(),
-    boardSize: size.optional(),
-    stripeSize: size.optional(),
-    floorOffset: z.number().optional(),
-  }).default({}),
-  initial: z.strictObject({
-    cameraFromLidar: z.union([path, poseSchema]).optional(),
-    translation: z.tuple([z.number(), z.number(), z.number()]).optional(),
-  }).optional(),
-  pairs: path.optional(),
-  frames: z.array(
-    z.strictObject({
-      image: path,
-      dummyImage: path.optional(),
-      cloud: path.optional(),
-      scan: path.optional(),
-      range: path.optional(),
-      trace: z.array(pixel).optional(),
-      lanes: z.array(z.tuple([pixel, pixel])).optional(),
-    }).refine(
-      ({ cloud, scan, range }) => [cloud, scan, range].filter(Boolean).length === 1,
-      "needs exactly one of cloud, scan and range",
-    ),
-  ).default([]),
-}).refine(({ frames, pairs }) => frames.length > 0 || pairs !== undefined, {
-  path: ["frames"],
-  error: "lists no frames",
-});
+const TARGET_VALUES: Readonly<Record<TargetKey["kind"], z.ZodType>> = {
+  length: positive,
+  size,
+  offset: z.number(),
+  counts: z.tuple([cornerCount, cornerCount]),
+};
+
+function targetSchema(): z.ZodType<Target> {
+  const keys = targetKeys().filter(({ isForSheet }) => !isForSheet);
+  const shape = keys.map(({ name, kind }) => [name, TARGET_VALUES[kind].optional()]);
+  return z.strictObject(Object.fromEntries(shape)).default({});
+}
+
+/** It is built for each file, since users can register methods and targets at any time. */
+export function recordingSchema(): z.ZodType<StoredRecording> {
+  return z.strictObject({
+    version: z.literal(1, "this release reads version 1"),
+    method: z.enum(methodNames()),
+    description: z.string().optional(),
+    camera: z.unknown().optional(),
+    dummyCamera: z.unknown().optional(),
+    lidar: z.strictObject({
+      model: z.literal("flash"),
+      width: pixelCount,
+      height: pixelCount,
+      fx: positive,
+      fy: positive,
+      cx: z.number(),
+      cy: z.number(),
+      rangeScale: positive,
+      rangeKind: z.enum(["radial", "depth"]),
+    }).optional(),
+    target: targetSchema(),
+    initial: z.strictObject({
+      cameraFromLidar: z.union([path, poseSchema]).optional(),
+      translation: z.tuple([z.number(), z.number(), z.number()]).optional(),
+    }).optional(),
+    pairs: path.optional(),
+    frames: z.array(
+      z.strictObject({
+        image: path,
+        dummyImage: path.optional(),
+        cloud: path.optional(),
+        scan: path.optional(),
+        range: path.optional(),
+        trace: z.array(pixel).optional(),
+        lanes: z.array(z.tuple([pixel, pixel])).optional(),
+      }).refine(
+        ({ cloud, scan, range }) => [cloud, scan, range].filter(Boolean).length === 1,
+        "needs exactly one of cloud, scan and range",
+      ),
+    ).default([]),
+  }).refine(({ frames, pairs }) => frames.length > 0 || pairs !== undefined, {
+    path: ["frames"],
+    error: "lists no frames",
+  });
+}

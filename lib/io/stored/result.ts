@@ -1,21 +1,20 @@
 /** Results as JSON. */
 import { z } from "zod";
-import { LENS_TERMS } from "../../geometry/lens.ts";
 import { compose, identity, invert, toMatrix } from "../../geometry/transform.ts";
-import { METHODS } from "../../recording/recording.ts";
 import type { Result } from "../../quality/result.ts";
 import { readBytes, writeAtomically } from "../files.ts";
-import { cameraSchema, poseSchema, validate } from "./schema.ts";
 import { formatJson, parseJson } from "../text/text.ts";
+import { cameraSchema, poseSchema, validate } from "./schema.ts";
 
 const resultSchema = z.object({
   version: z.literal(1, "this release reads version 1"),
-  method: z.enum(METHODS),
+  method: z.string().min(1),
   variant: z.enum(["best", "paper"]),
+  replaced: z.array(z.string()).optional(),
   cameraFromLidar: poseSchema,
   camera: cameraSchema,
   lens: z.object({
-    terms: z.array(z.enum(LENS_TERMS)),
+    terms: z.array(z.string()),
     sigmas: z.array(z.number()),
     covariance: z.array(z.array(z.number())).optional(),
   }).optional(),

@@ -2,25 +2,23 @@
 import { z } from "zod";
 import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
+import { lenses, lensNamed } from "../../geometry/lenses/registry.ts";
 import { type CameraFromLidar, fromMatrix } from "../../geometry/transform.ts";
-
-/** The lens models under their OpenCV, ROS and Kalibr names. */
-const MODELS: Readonly<Record<string, Camera["model"]>> = {
-  pinhole: "pinhole",
-  plumb_bob: "pinhole",
-  rational_polynomial: "pinhole",
-  radtan: "pinhole",
-  fisheye: "fisheye",
-  equidistant: "fisheye",
-};
 
 export const positive: z.ZodNumber = z.number().positive();
 export const pixelCount: z.ZodNumber = z.number().int().positive();
 
+/** A lens model under its own name, or under OpenCV's, ROS's or Kalibr's. */
+const lensName = z.string().transform((name, context) => {
+  const lens = lensNamed(name);
+  if (lens) return lens.name;
+  const known = lenses.all().flatMap(({ name, aliases = [] }) => [name, ...aliases]);
+  context.addIssue(`expected one of ${known.join(", ")}`);
+  return z.NEVER;
+});
+
 export const cameraSchema: z.ZodType<Camera> = z.strictObject({
-  model: z.string().toLowerCase().pipe(z.enum(Object.keys(MODELS))).transform((name) =>
-    MODELS[name]
-  ),
+  model: lensName,
   width: pixelCount,
   height: pixelCount,
   fx: positive,
@@ -28,14 +26,15 @@ export const cameraSchema: z.ZodType<Camera> = z.strictObject({
   cx: z.number(),
   cy: z.number(),
   distortion: z.array(z.number()).default([]),
-}).refine(
-  ({ model, distortion }) =>
-    (model === "fisheye" ? [0, 4] : [0, 4, 5, 8]).includes(distortion.length),
-  {
-    path: ["distortion"],
-    error: "expected 4, 5 or 8 coefficients for a pinhole, and 4 for a fisheye",
-  },
-);
+}).superRefine(({ model, distortion }, context) => {
+  const lens = lensNamed(`${model}`);
+  if (!lens || !Array.isArray(distortion)) return;
+  const counts = lens.coefficientCounts ?? [lens.coefficients.length];
+  if (distortion.length === 0 || counts.includes(distortion.length)) return;
+  const allowed = counts.join(", ").replace(/, (\d+)$/, " or $1");
+  const message = `expected ${allowed} coefficients for a ${lens.name} lens`;
+  context.addIssue({ code: "custom", path: ["distortion"], message });
+});
 
 export const poseSchema: z.ZodType<CameraFromLidar> = z.array(z.array(z.number())).transform(
   (rows, context) => {

@@ -5,15 +5,16 @@ import { type LeastSquaresSummary, levenbergMarquardt } from "../../estimation/l
 import { type ExcessGroup, type Measurement, poolMeasurements } from "../../estimation/pooling.ts";
 import { product, transposed } from "../../estimation/small_matrix.ts";
 import { clamp, indices, median, rms } from "../../estimation/statistics.ts";
+import type { FreedFit } from "../../fitting/diagnosis.ts";
 import { radians } from "../../geometry/angle.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import type { LensTerm } from "../../geometry/lens.ts";
 import { type CameraFromLidar, poseDelta } from "../../geometry/transform.ts";
 import { norm } from "../../geometry/vector.ts";
-import type { LensEstimate } from "../../vision/intrinsics.ts";
+import { outlineSize } from "../../targets/chessboard/camera_board.ts";
 import { lensEstimate } from "../../targets/chessboard/sighting.ts";
-import type { FreedFit } from "../../fitting/diagnosis.ts";
-import { outlineSize } from "./camera_board.ts";
+import type { LensEstimate } from "../../vision/intrinsics.ts";
+import type { LossOptions } from "../method.ts";
 import { assignBoundary, assignPattern, extraNoise, withNoise } from "./crossings.ts";
 import {
   BIAS_PRIORS,
@@ -29,7 +30,7 @@ import {
 import type { BoardMatch } from "./match.ts";
 import { boardFromLidar, type BoardPair } from "./pairing.ts";
 
-export interface BestOptions {
+export interface BestOptions extends LossOptions {
   /** Use the board's boundary. Default true. */
   readonly edges?: boolean;
   /** Use the chessboard's pattern in the LiDAR's intensity, where it shows. Default true. */
@@ -163,7 +164,7 @@ export function solveBoardBest(
     camera: Camera;
     terms?: readonly LensTerm[];
   },
-  { edges = true, pattern = true, sharedErrors = false }: BestOptions = {},
+  { edges = true, pattern = true, sharedErrors = false, loss }: BestOptions = {},
 ): BestSolution {
   const short = Math.min(...outlineSize(pairs[0].seen));
   const angularSize = short /
@@ -189,7 +190,7 @@ export function solveBoardBest(
   let summary!: LeastSquaresSummary<JointState>;
   for (const round of rounds) {
     summary = solve(
-      { terms: [], frames: termsAt(pairs, state, { ...round, edges }), priors: BIAS_PRIORS },
+      { terms: [], frames: termsAt(pairs, state, { ...round, edges }), priors: BIAS_PRIORS, loss },
       state,
       1e-4,
     );
@@ -208,16 +209,16 @@ export function solveBoardBest(
     edges,
     pattern,
   });
-  const cautious = solve({ terms, frames, priors: BIAS_PRIORS }, state, 1e-6);
-  const freed = solve({ terms, frames, priors: FREED }, cautious.state, 1e-4);
+  const cautious = solve({ terms, frames, priors: BIAS_PRIORS, loss }, state, 1e-6);
+  const freed = solve({ terms, frames, priors: FREED, loss }, cautious.state, 1e-4);
   const trusting = solve(
-    { terms, frames: frames.map(trustRanges), priors: BIAS_PRIORS },
+    { terms, frames: frames.map(trustRanges), priors: BIAS_PRIORS, loss },
     cautious.state,
     1e-7,
   );
 
   // The two fits differ as far as the sensors are flawed, so their gap joins the uncertainty.
-  const columns = jointColumns({ terms, frames, priors: BIAS_PRIORS });
+  const columns = jointColumns({ terms, frames, priors: BIAS_PRIORS, loss });
   const covariance = cautious.covariance(columns.pose);
   if (!covariance) throw new StageError("solving", "the measurements do not determine the pose");
   const gap = poseDelta(cautious.state.cameraFromLidar, trusting.state.cameraFromLidar);

@@ -3,9 +3,9 @@ import { robustSigma } from "../../estimation/statistics.ts";
 import { apply } from "../../geometry/matrix3.ts";
 import { addScaled, type Vec3 } from "../../geometry/vector.ts";
 import type { Mark } from "../../lidar/panel_marks.ts";
-import { outlineSize, sideOffsets } from "./camera_board.ts";
+import { outlineSize, sideOffsets } from "../../targets/chessboard/camera_board.ts";
+import { inSquares, isDarkAt, nearestSide } from "../../targets/chessboard/layout.ts";
 import { type BoardBiases, crossingAngle, type LineCrossing } from "./joint_problem.ts";
-import { inSquares, isDarkAt, nearestSide } from "./layout.ts";
 import { type BoardFromLidar, type BoardPair, patternAgreement } from "./pairing.ts";
 
 /** A crossing whose `sigma` is only what the gap between two rays causes, and its present error. */

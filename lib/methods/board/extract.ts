@@ -1,12 +1,4 @@
 /** From a recording's raw images and scans to the board's features in each frame. */
-import { pyramid, toGray } from "../../vision/image.ts";
-import { doubtIntrinsics } from "../../vision/intrinsics.ts";
-import {
-  type Lens,
-  type LensOptions,
-  sightChessboards,
-  squareSizeOf,
-} from "../../targets/chessboard/sighting.ts";
 import { forEachFrame, offload, plainOptions } from "../../recording/each_frame.ts";
 import type { Features } from "../../recording/estimate.ts";
 import {
@@ -20,10 +12,18 @@ import {
 import {
   type BoardTarget,
   type CameraBoard,
-  findBoard,
   outlineBoards,
   sightBoard,
-} from "./camera_board.ts";
+} from "../../targets/chessboard/camera_board.ts";
+import { chessboardTarget } from "../../targets/chessboard/mod.ts";
+import {
+  type Lens,
+  type LensOptions,
+  sightChessboards,
+  squareSizeOf,
+} from "../../targets/chessboard/sighting.ts";
+import { toGray } from "../../vision/image.ts";
+import { doubtIntrinsics } from "../../vision/intrinsics.ts";
 import { findLidarBoards, type LidarBoard, type LidarBoardOptions } from "./lidar_board.ts";
 
 export interface BoardFrame {
@@ -37,7 +37,9 @@ export interface BoardSetting extends Lens {
   readonly target: BoardTarget;
 }
 
-export interface BoardFeatures extends Features<BoardFrame>, BoardSetting {}
+export interface BoardFeatures extends Features<BoardFrame>, BoardSetting {
+  readonly kind?: "board";
+}
 
 export interface BoardExtractOptions extends FrameOptions, LensOptions, LidarBoardOptions {}
 
@@ -55,7 +57,7 @@ export async function sightBoards(
       camera: recording.camera,
       squareSize: target.squareSize,
       source: (index) => frames[index].image,
-      find: (image) => [findBoard(pyramid(image), innerCorners)],
+      find: (image) => [chessboardTarget.detect(image, { target })],
     }, options);
   const { found, failures } = await forEachFrame(chosen, {
     task: "Finding the board in images",
@@ -96,6 +98,7 @@ export async function extractBoardFeatures(
     }),
   }, options);
   return {
+    kind: "board",
     ...setting,
     initial: recording.initial,
     frames: [...clouds.found.values()],

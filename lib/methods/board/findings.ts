@@ -1,8 +1,7 @@
 /** What the fit says about the recording, in sentences that tell the user what to do. */
 import { median } from "../../estimation/statistics.ts";
-import { degrees, radians } from "../../geometry/angle.ts";
-import { norm } from "../../geometry/vector.ts";
 import {
+  allowForFlaws,
   checkAgreement,
   checkIntrinsics,
   checkRangeOffset,
@@ -12,7 +11,9 @@ import {
   millimetres,
   present,
 } from "../../fitting/diagnosis.ts";
-import type { Finding } from "../../recording/estimate.ts";
+import { degrees, radians } from "../../geometry/angle.ts";
+import { norm } from "../../geometry/vector.ts";
+import type { Finding, Fit } from "../../recording/estimate.ts";
 import type { BestSolution } from "./best.ts";
 import type { BoardFeatures } from "./extract.ts";
 
@@ -74,7 +75,7 @@ function cornerCount({ used }: BestSolution, { target }: BoardFeatures): Finding
   };
 }
 
-export function boardFindings(solution: BestSolution, features: BoardFeatures): Finding[] {
+function boardFindings(solution: BestSolution, features: BoardFeatures): Finding[] {
   const { used, freed, camera, lens } = solution;
   return present([
     checkIntrinsics(features),
@@ -86,4 +87,27 @@ export function boardFindings(solution: BestSolution, features: BoardFeatures): 
     cornerCount(solution, features),
     describeLens(camera, lens),
   ]);
+}
+
+/** The solution with each frame's part in it, and with what it says about the recording. */
+export function describeBoardFit(solution: BestSolution, features: BoardFeatures): Fit {
+  const { cameraFromLidar, camera, lens, covariance, freed, used, outliers } = solution;
+  return {
+    cameraFromLidar,
+    camera,
+    lens,
+    covariance: allowForFlaws(covariance, freed),
+    frames: used.map(({ pair: { index, seen, scanned }, boundaryMarks, patternMarks }) => ({
+      index,
+      reason: `${seen.corners.points.length} corners; ${scanned.points.count} returns, ` +
+        `${boundaryMarks} on the boundary, ${patternMarks} between squares`,
+    })),
+    failures: outliers.map(({ index }) => ({
+      index,
+      stage: "solving",
+      reason:
+        "it disagrees with the other frames; the board may have moved between image and cloud",
+    })),
+    findings: boardFindings(solution, features),
+  };
 }

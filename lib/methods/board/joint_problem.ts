@@ -4,7 +4,7 @@
  * of a frame share: a bent board, a tremor between image and scan, a flaw in the intrinsics.
  */
 import type { AddResidual, LeastSquaresProblem } from "../../estimation/least_squares.ts";
-import { cauchy } from "../../estimation/loss.ts";
+import { cauchy, type Loss } from "../../estimation/loss.ts";
 import { indices } from "../../estimation/statistics.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type LensTerm, moveLens } from "../../geometry/lens.ts";
@@ -88,6 +88,8 @@ export interface JointModel {
   readonly frames: readonly FrameTerms[];
   /** The standard deviations of the biases before any data. */
   readonly priors: BoardBiases;
+  /** On the crossings. */
+  readonly loss?: Loss;
 }
 
 const OUTLIERS = cauchy(3);
@@ -196,7 +198,7 @@ export function discrepancy(
 }
 
 export function jointProblem(model: JointModel): LeastSquaresProblem<JointState> {
-  const { terms, frames, priors } = model;
+  const { terms, frames, priors, loss = OUTLIERS } = model;
   const { lens, bias, pose } = jointColumns(model);
   const row = new Float64Array(8);
   return {
@@ -229,7 +231,7 @@ export function jointProblem(model: JointModel): LeastSquaresProblem<JointState>
           row[7] = row[6] * at;
           row[6] = -towards;
           for (let i = 0; i < 8; i++) row[i] /= sigma;
-          addResidual((angle - towards * biases[kind]) / sigma, columns[kind], row, OUTLIERS);
+          addResidual((angle - towards * biases[kind]) / sigma, columns[kind], row, loss);
         }
         const { values, jacobian } = discrepancy(poses[k], cameraFromLidar);
         const all = [...seen, ...scanned, ...pose];

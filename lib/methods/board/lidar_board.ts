@@ -3,8 +3,8 @@ import { StageError } from "../../errors.ts";
 import { levenbergMarquardt } from "../../estimation/least_squares.ts";
 import { cauchy } from "../../estimation/loss.ts";
 import { indices, minBy, thin } from "../../estimation/statistics.ts";
-import { fitPlane, intersectRay, type Plane, xyPlane } from "../../geometry/plane.ts";
 import { apply } from "../../geometry/matrix3.ts";
+import { fitPlane, intersectRay, type Plane, xyPlane } from "../../geometry/plane.ts";
 import { alignDirections, rotationFromVector } from "../../geometry/rotation.ts";
 import { compose, invert, type Transform, transformPoint } from "../../geometry/transform.ts";
 import {
@@ -28,8 +28,8 @@ import {
 import { findPanels, type Panel } from "../../lidar/panels.ts";
 import { fitRangePlane, type RangePlane, withoutRangeWalk } from "../../lidar/planes.ts";
 import { deriveRings, scanLines } from "../../lidar/rings.ts";
-import { type CameraBoard, outlineSize } from "./camera_board.ts";
-import { nearestSide, SIDES, toSide } from "./layout.ts";
+import { type CameraBoard, outlineSize } from "../../targets/chessboard/camera_board.ts";
+import { nearestSide, SIDES, toSide } from "../../targets/chessboard/layout.ts";
 import { denoisedEnds, fitEdge, type LidarEdge, splitAtCorner } from "./lidar_edges.ts";
 
 /** Something in a scan that could be the board. */

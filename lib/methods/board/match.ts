@@ -8,9 +8,9 @@ import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
 import { norm } from "../../geometry/vector.ts";
 import { type Finding, NoResultError, unmatchedFrames } from "../../recording/estimate.ts";
 import type { FrameFailure } from "../../recording/recording.ts";
+import { SIDES } from "../../targets/chessboard/layout.ts";
 import { breakTie, type Grounds, Z_UP } from "../symmetry.ts";
 import type { BoardFeatures, BoardFrame } from "./extract.ts";
-import { SIDES } from "./layout.ts";
 import {
   agreement,
   boardFromLidar,

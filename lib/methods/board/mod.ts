@@ -4,7 +4,11 @@ export {
   type BestSolution as BoardBestSolution,
   solveBoardBest,
 } from "./best.ts";
-export { type BoardTarget, type CameraBoard, findCameraBoard } from "./camera_board.ts";
+export {
+  type BoardTarget,
+  type CameraBoard,
+  findCameraBoard,
+} from "../../targets/chessboard/camera_board.ts";
 export {
   type BoardExtractOptions,
   type BoardFeatures,
@@ -21,6 +25,7 @@ export {
   type PaperSolution as BoardPaperSolution,
   solveBoardPaper,
 } from "./paper.ts";
-export { type BoardSolveOptions, solveBoard } from "./solve.ts";
+export { boardMethod, type BoardSolveOptions, solveBoard } from "./method.ts";
 export { extractPlanarBoardFeatures, type PlanarBoardFeatures } from "./planar/extract.ts";
-export { solvePlanarBoard } from "./planar/solve.ts";
+export { planarBoardMethod, solvePlanarBoard } from "./planar/method.ts";
+export { matchPlanarBoards, type PlanarBoardMatch, type PlanarBoardPair } from "./planar/match.ts";

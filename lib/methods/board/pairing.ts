@@ -20,8 +20,12 @@ import {
   transformPoint,
 } from "../../geometry/transform.ts";
 import { add, angleBetween, dot, norm, scale, subtract, type Vec3 } from "../../geometry/vector.ts";
-import { type CameraBoard, outlineSize, sideOffsets } from "./camera_board.ts";
-import { inSquares, isDarkAt, nearestSide } from "./layout.ts";
+import {
+  type CameraBoard,
+  outlineSize,
+  sideOffsets,
+} from "../../targets/chessboard/camera_board.ts";
+import { inSquares, isDarkAt, nearestSide } from "../../targets/chessboard/layout.ts";
 import type { LidarBoard } from "./lidar_board.ts";
 
 /** The same board, as both sensors saw it in one frame. */

@@ -21,8 +21,8 @@ import {
   type Vec3,
 } from "../../geometry/vector.ts";
 import { pointsOf } from "../../lidar/cloud.ts";
-import { edgeLine, outlineSize } from "./camera_board.ts";
-import { SIDES } from "./layout.ts";
+import { edgeLine, outlineSize } from "../../targets/chessboard/camera_board.ts";
+import { SIDES } from "../../targets/chessboard/layout.ts";
 import type { BoardMatch } from "./match.ts";
 import type { BoardPair } from "./pairing.ts";
 

@@ -1,8 +1,6 @@
 /** The `best` variant: intrinsics, the pyramid's shape, its poses and the extrinsic in one estimate. */
 import { indices, rms } from "../../estimation/statistics.ts";
-import { compose, identity, invert, type Transform } from "../../geometry/transform.ts";
-import type { Vec2 } from "../../geometry/vector.ts";
-import { onLattice } from "../../targets/chessboard/sighting.ts";
+import { describeTargetFit } from "../../fitting/target_estimate.ts";
 import {
   fitTarget,
   type TargetFit,
@@ -10,7 +8,12 @@ import {
   weighCorners,
 } from "../../fitting/target_fit.ts";
 import type { FacePrior, FaceSighting, TargetModel } from "../../fitting/target_problem.ts";
-import { apexFrame, turned } from "./apex.ts";
+import { compose, identity, invert, type Transform } from "../../geometry/transform.ts";
+import type { Vec2 } from "../../geometry/vector.ts";
+import type { Fit } from "../../recording/estimate.ts";
+import { onLattice } from "../../targets/chessboard/sighting.ts";
+import { apexFrame, turned } from "../../targets/pyramid/apex.ts";
+import type { LossOptions } from "../method.ts";
 import type { PyramidFeatures } from "./extract.ts";
 import type { PyramidMatch, PyramidPair } from "./match.ts";
 
@@ -91,7 +94,24 @@ export function pyramidModel(
 export function solvePyramidBest(
   match: Pick<PyramidMatch, "pairs" | "rough">,
   features: Pick<PyramidFeatures, "camera" | "terms" | "squareSize">,
+  { loss }: LossOptions = {},
 ): TargetFit {
   const { model, start } = pyramidModel(match, features);
-  return fitTarget(model, start);
+  return fitTarget({ ...model, loss }, start);
+}
+
+export function describePyramidFit(
+  fit: TargetFit,
+  { pairs }: PyramidMatch,
+  features: PyramidFeatures,
+): Fit {
+  return describeTargetFit(fit, {
+    features,
+    unmatched: features.frames.length - pairs.length,
+    frames: pairs.map(({ index, seen, scanned }) => {
+      const corners = seen.faces.map((face) => face.corners.points.length).join(" + ");
+      const returns = scanned.map(({ points }) => points.count).join(" + ");
+      return { index, boards: seen.faces, reason: `${corners} corners; ${returns} returns` };
+    }),
+  });
 }

@@ -1,11 +1,4 @@
 /** From a recording's raw images and clouds to the pyramid's faces in each frame. */
-import { toGray } from "../../vision/image.ts";
-import {
-  type Lens,
-  type LensOptions,
-  sightChessboards,
-  squareSizeOf,
-} from "../../targets/chessboard/sighting.ts";
 import { forEachFrame, offload, plainOptions } from "../../recording/each_frame.ts";
 import type { Features } from "../../recording/estimate.ts";
 import {
@@ -14,7 +7,18 @@ import {
   type FrameOptions,
   type Recording,
 } from "../../recording/recording.ts";
-import { type CameraPyramid, describePyramid, findFaces } from "./camera_pyramid.ts";
+import {
+  type Lens,
+  type LensOptions,
+  sightChessboards,
+  squareSizeOf,
+} from "../../targets/chessboard/sighting.ts";
+import {
+  type CameraPyramid,
+  describePyramid,
+  findFaces,
+} from "../../targets/pyramid/camera_pyramid.ts";
+import { toGray } from "../../vision/image.ts";
 import { findLidarPyramids, type LidarPyramid, type LidarPyramidOptions } from "./lidar_pyramid.ts";
 
 export interface PyramidFrame {
@@ -24,6 +28,7 @@ export interface PyramidFrame {
 }
 
 export interface PyramidFeatures extends Features<PyramidFrame>, Lens {
+  readonly kind?: "pyramid";
   readonly squareSize: number;
 }
 
@@ -56,6 +61,7 @@ export async function extractPyramidFeatures(
   }, options);
   const { camera, terms, doubt } = images;
   return {
+    kind: "pyramid",
     camera,
     terms,
     doubt,

@@ -7,7 +7,7 @@ import { distance, dot, norm, scale, type Vec3 } from "../../geometry/vector.ts"
 import { cloudFromPoints, type PointCloud, pointsOf } from "../../lidar/cloud.ts";
 import { type PlanePoint, sumUpReturns } from "../../lidar/flat_summary.ts";
 import { findPlane, fitRangePlane } from "../../lidar/planes.ts";
-import { apexOf, inOrder, pointedness } from "./apex.ts";
+import { apexOf, inOrder, pointedness } from "../../targets/pyramid/apex.ts";
 
 export interface LidarFace {
   readonly points: PointCloud;

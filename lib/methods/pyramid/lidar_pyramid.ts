@@ -16,9 +16,9 @@ import {
   pointsOf,
 } from "../../lidar/cloud.ts";
 import { NeighbourGrid, rayMedians, voxelMeans } from "../../lidar/voxels.ts";
-import { apexFrame, apexOf, foldAngles, turned } from "./apex.ts";
 import { cornersInCamera } from "../../targets/chessboard/sighting.ts";
-import type { CameraPyramid } from "./camera_pyramid.ts";
+import { apexFrame, apexOf, foldAngles, turned } from "../../targets/pyramid/apex.ts";
+import type { CameraPyramid } from "../../targets/pyramid/camera_pyramid.ts";
 import {
   faceMet,
   type LidarFace,

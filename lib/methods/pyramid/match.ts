@@ -7,9 +7,9 @@ import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
 import { norm, subtract } from "../../geometry/vector.ts";
 import { type Finding, unmatchedFrames } from "../../recording/estimate.ts";
 import type { FrameFailure } from "../../recording/recording.ts";
+import { apexOf, foldAngles, turned } from "../../targets/pyramid/apex.ts";
+import type { CameraPyramid } from "../../targets/pyramid/camera_pyramid.ts";
 import { breakTie } from "../symmetry.ts";
-import { apexOf, foldAngles, turned } from "./apex.ts";
-import type { CameraPyramid } from "./camera_pyramid.ts";
 import type { PyramidFeatures } from "./extract.ts";
 import type { LidarFace } from "./lidar_faces.ts";
 

@@ -1,6 +1,6 @@
 /** A flash or other dense LiDAR and a camera, intrinsics included, from three chessboards on a pyramid. */
 export { solvePyramidBest } from "./best.ts";
-export type { CameraPyramid } from "./camera_pyramid.ts";
+export type { CameraPyramid } from "../../targets/pyramid/camera_pyramid.ts";
 export {
   extractPyramidFeatures,
   type PyramidExtractOptions,
@@ -15,4 +15,4 @@ export {
   pointToPlaneRms,
   solvePyramidPaper,
 } from "./paper.ts";
-export { solvePyramid } from "./solve.ts";
+export { pyramidMethod, solvePyramid } from "./method.ts";

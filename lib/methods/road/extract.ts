@@ -6,7 +6,6 @@ import { dot, scale } from "../../geometry/vector.ts";
 import { pointAt, type PointCloud } from "../../lidar/cloud.ts";
 import { findGround, type GroundOptions, heightsAbove } from "../../lidar/ground.ts";
 import { organiseSweep, type Sweep } from "../../lidar/sweep.ts";
-import { type Image, pyramid, toGray } from "../../vision/image.ts";
 import { forEachFrame, offload, plainOptions } from "../../recording/each_frame.ts";
 import type { Features } from "../../recording/estimate.ts";
 import {
@@ -18,6 +17,7 @@ import {
   imageSource,
   type Recording,
 } from "../../recording/recording.ts";
+import { type Image, imagePyramid, toGray } from "../../vision/image.ts";
 import { type CameraRoad, cameraRoadFromPixels, findCameraRoad } from "./camera_lines.ts";
 import { type EdgePoint, findDepthEdges } from "./depth_edges.ts";
 import { edgeMaps } from "./edge_maps.ts";
@@ -34,7 +34,9 @@ export interface RoadFrame extends ScoredFrame {
   readonly scanned: readonly LidarRoad[];
 }
 
-export type RoadFeatures = Features<RoadFrame>;
+export interface RoadFeatures extends Features<RoadFrame> {
+  readonly kind?: "road";
+}
 
 export interface RoadExtractOptions extends FrameOptions, Pick<GroundOptions, "groundThreshold"> {}
 
@@ -87,7 +89,7 @@ export function grayAt(
   { fx }: Camera,
   resolution: number,
 ): { gray: Image; level: number } {
-  const levels = pyramid(image);
+  const levels = imagePyramid(image);
   const level = Math.max(0, Math.min(levels.length - 1, Math.round(Math.log2(fx * resolution))));
   return { gray: levels[level], level };
 }
@@ -129,5 +131,5 @@ export async function extractRoadFeatures(
       }, { ...plainOptions(options), camera }),
     }),
   }, options);
-  return { camera, initial, frames: [...found.values()], failures };
+  return { kind: "road", camera, initial, frames: [...found.values()], failures };
 }

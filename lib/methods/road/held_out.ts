@@ -1,23 +1,18 @@
 /** Solving the road method again without some frames, from a pose that is already near. */
 import { rotationDistance } from "../../geometry/rotation.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
+import type { Refit } from "../method.ts";
 import { align, type AlignmentModel } from "./align.ts";
 import { type BestOptions, roadModel } from "./best.ts";
 import type { RoadFeatures } from "./extract.ts";
 import { atAnchor } from "./search.ts";
 
-export interface RoadRefit {
-  /** The pose from these frames alone. */
-  solve(frames: readonly number[]): CameraFromLidar;
-  /** By how many pixels a frame's own edges would turn a pose. */
-  miss(index: number, pose: CameraFromLidar): number;
-}
-
+/** A frame's miss is the number of pixels by which its own edges would turn a pose. */
 export function roadRefit(
   features: RoadFeatures,
   start: CameraFromLidar,
   options: BestOptions,
-): RoadRefit {
+): Refit {
   const { camera, frames } = features;
   const whole = roadModel(features, start, options);
   const [turn] = whole.sigmas;

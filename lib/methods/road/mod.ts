@@ -16,5 +16,6 @@ export {
 export { type LineConsensus, solveRoadLines } from "./lines.ts";
 export { type MonitorOptions, type MonitorReport, RoadMonitor } from "./monitor.ts";
 export { type PaperOptions as RoadPaperOptions, solveRoadPaper } from "./paper.ts";
-export { type RoadSolveOptions, solveRoad } from "./solve.ts";
+export { roadMethod, type RoadSolveOptions, solveRoad } from "./method.ts";
 export { monitorRecording, type MonitorStep } from "./stream.ts";
+export { matchRoad, type RoadMatch } from "./match.ts";

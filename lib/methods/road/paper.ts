@@ -2,14 +2,19 @@
  * Jiang, Xue, Chen, Liu, Zhang and Zheng, "Line Feature Based Extrinsic Calibration of LiDAR and
  * Camera", 2018: the edge alignment of section III-C. Equation numbers are the paper's.
  */
+import { StageError } from "../../errors.ts";
 import { indices, minBy } from "../../estimation/statistics.ts";
+import { radians } from "../../geometry/angle.ts";
 import { projectVisible } from "../../geometry/camera.ts";
-import { apply } from "../../geometry/matrix3.ts";
+import { apply, type Mat3 } from "../../geometry/matrix3.ts";
+import { rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, transformPoint } from "../../geometry/transform.ts";
 import { add, addScaled, cross, distance, norm, type Vec3 } from "../../geometry/vector.ts";
 import { inverseDistanceTransform, sobel, withoutIsolated } from "../../vision/edges.ts";
 import { type FloatImage, type Image, sample } from "../../vision/image.ts";
 import type { RoadFeatures, RoadFrame } from "./extract.ts";
+import { translationGuess, whyNoLines } from "./lines.ts";
+import type { RoadMatch } from "./match.ts";
 
 export interface PaperOptions {
   /** γ of equation 13. Default 0.5. */
@@ -62,10 +67,10 @@ export function paperPoints(
 function paperScore(
   { camera, frames }: RoadFeatures,
   start: CameraFromLidar,
-  options: PaperOptions = {},
+  options: PaperOptions & { readonly edges?: readonly FloatImage[] },
 ): (translation: Vec3) => number {
-  const parts = frames.map((frame) => ({
-    edges: paperEdgeImage(frame.gray, options),
+  const parts = frames.map((frame, k) => ({
+    edges: options.edges?.[k] ?? paperEdgeImage(frame.gray, options),
     shrink: frame.maps[0].shrink,
     points: paperPoints(frame, options).filter(({ point }) =>
       projectVisible(camera, transformPoint(start, point))
@@ -85,6 +90,41 @@ function paperScore(
     }
     return score;
   };
+}
+
+/** So many of the lines' rotations are compared. */
+const COMPARED_ROTATIONS = 3;
+/** Lines whose rotation is farther than this from `initial` have been mismatched. */
+const NEAR_INITIAL = radians(10);
+
+/**
+ * Section III-B's rotation. In the paper a person says which line is which, and which way the road
+ * runs. Here `initial` says so, or else the paper's own edge score.
+ */
+export function rotationFromLines(
+  { lines }: RoadMatch,
+  features: RoadFeatures,
+  options: PaperOptions,
+): Mat3 {
+  const { initial, frames } = features;
+  const given = initial?.cameraFromLidar?.rotation;
+  const rotations = lines.map(({ cameraFromLidar }) => cameraFromLidar.rotation);
+  if (given) return rotations.find((one) => rotationDistance(one, given) < NEAR_INITIAL) ?? given;
+  const { translation } = translationGuess(initial);
+  const edges = frames.map(({ gray }) => paperEdgeImage(gray, options));
+  const chosen = minBy(
+    rotations.slice(0, COMPARED_ROTATIONS),
+    (rotation) =>
+      -paperScore(features, { rotation, translation }, { ...options, edges })(translation),
+  );
+  if (chosen) return chosen;
+  const reasons = frames.map((frame) => `\n  frame ${frame.index}: ${whyNoLines(frame)}`);
+  throw new StageError(
+    "lane lines",
+    `the paper variant needs a straight road with three lines, or initial.cameraFromLidar${
+      reasons.join("")
+    }`,
+  );
 }
 
 /** Algorithm 1 with the rotation held: moves to the best neighbour, and halves the step when stuck. */

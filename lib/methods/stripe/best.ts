@@ -7,6 +7,7 @@ import {
   levenbergMarquardt,
 } from "../../estimation/least_squares.ts";
 import { indices, median, sum } from "../../estimation/statistics.ts";
+import { areFlawed, type FreedFit } from "../../fitting/diagnosis.ts";
 import { type Camera, projectWithJacobian } from "../../geometry/camera.ts";
 import { apply, applyTransposed } from "../../geometry/matrix3.ts";
 import {
@@ -27,7 +28,7 @@ import {
   subtract,
   type Vec3,
 } from "../../geometry/vector.ts";
-import { areFlawed, type FreedFit } from "../../fitting/diagnosis.ts";
+import type { LossOptions } from "../method.ts";
 import type { ClickedFrame } from "./extract.ts";
 import type { StripeMatch, StripePair } from "./match.ts";
 
@@ -115,7 +116,7 @@ export function weigh(
 /** The parameters are (ω, δt), the range offset, the zoom and the bend. Residuals are angles, so receding does not pay. */
 export function stripeProblem(
   frames: readonly Weighted[],
-  { reference, isFreed }: { reference: CameraFromLidar; isFreed?: boolean },
+  { reference, isFreed, loss }: { reference: CameraFromLidar; isFreed?: boolean } & LossOptions,
 ): LeastSquaresProblem<StripeState> {
   const columns = indices(9);
   const [offsetSigma, zoomSigma] = isFreed ? [0.1, 0.2] : [1e-7, 1e-7];
@@ -150,7 +151,7 @@ export function stripeProblem(
         });
         for (const [a, b] of whitener) {
           const row = rows[0].map((value, i) => a * value + b * rows[1][i]);
-          addResidual(row[9], columns, row);
+          addResidual(row[9], columns, row, loss);
         }
       }
       for (let i = 0; i < 6; i++) addResidual(0, [i], [1 / 0.5]);
@@ -176,6 +177,7 @@ const OUTLIER = 22;
 export function solveStripeBest(
   { pairs, rough }: Pick<StripeMatch, "pairs" | "rough">,
   camera: Camera,
+  { loss }: LossOptions = {},
 ): BestSolution {
   let state: StripeState = { cameraFromLidar: rough, rangeOffset: 0, zoom: 1, bend: 0 };
   let used = pairs;
@@ -184,7 +186,7 @@ export function solveStripeBest(
     chosen.map((pair) => weigh(pair, state.cameraFromLidar, { camera, blur: trial }));
   const solve = (isFreed = false): LeastSquaresSummary<StripeState> =>
     levenbergMarquardt(
-      stripeProblem(weighAll(used), { reference: state.cameraFromLidar, isFreed }),
+      stripeProblem(weighAll(used), { reference: state.cameraFromLidar, isFreed, loss }),
       state,
     );
   const squaresOf = (frame: Weighted): number => {

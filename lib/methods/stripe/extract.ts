@@ -1,6 +1,5 @@
 /** From a recording's raw images and scans to the stripe in each frame. */
 import { InputError } from "../../errors.ts";
-import { toGray } from "../../vision/image.ts";
 import { forEachFrame, offload } from "../../recording/each_frame.ts";
 import type { Features } from "../../recording/estimate.ts";
 import {
@@ -12,7 +11,8 @@ import {
   type ScanPixelPair,
   scanSource,
 } from "../../recording/recording.ts";
-import { findImageStripes, type ImageStripe } from "./image_stripes.ts";
+import { findImageStripes, type ImageStripe } from "../../targets/stripe/image_stripes.ts";
+import { toGray } from "../../vision/image.ts";
 import { findScanStripes, type ScanStripe } from "./scan_stripes.ts";
 
 /** Which candidates are the stripe is settled by all frames together. */
@@ -27,7 +27,9 @@ export interface ClickedFrame extends ScanPixelPair {
   readonly index: number;
 }
 
-export type StripeFeatures = Features<StripeFrame | ClickedFrame>;
+export interface StripeFeatures extends Features<StripeFrame | ClickedFrame> {
+  readonly kind?: "stripe";
+}
 
 /** Finds the stripe's candidates in every image and scan. */
 export async function extractStripeFeatures(
@@ -52,5 +54,5 @@ export async function extractStripeFeatures(
     index,
     ...pairs[index - frames.length],
   }));
-  return { camera, initial, frames: [...found.values(), ...clicked], failures };
+  return { kind: "stripe", camera, initial, frames: [...found.values(), ...clicked], failures };
 }

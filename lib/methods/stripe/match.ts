@@ -1,8 +1,9 @@
 /** RANSAC over the frames: which candidates are the stripe, and which frames agree. */
-import { StageError } from "../../errors.ts";
+import { orUndefined, StageError } from "../../errors.ts";
 import { Random } from "../../estimation/random.ts";
 import { ransac } from "../../estimation/ransac.ts";
 import { indices, minBy, sum } from "../../estimation/statistics.ts";
+import { refineOnPlanes } from "../../fitting/plane_pose.ts";
 import { unproject } from "../../geometry/camera.ts";
 import { type CameraFromLidar, transformPoint } from "../../geometry/transform.ts";
 import {
@@ -22,10 +23,9 @@ import {
   unmatchedFrames,
   type Variant,
 } from "../../recording/estimate.ts";
-import { refineOnPlanes } from "../../fitting/plane_pose.ts";
 import type { FrameFailure } from "../../recording/recording.ts";
+import type { ImageStripe } from "../../targets/stripe/image_stripes.ts";
 import type { ClickedFrame, StripeFeatures, StripeFrame } from "./extract.ts";
-import type { ImageStripe } from "./image_stripes.ts";
 import { type PointOnPlane, solveSix } from "./minimal.ts";
 import { solveSixByResultants } from "./resultants.ts";
 import type { ScanStripe } from "./scan_stripes.ts";
@@ -44,14 +44,17 @@ export interface StripeMatch {
 }
 
 export interface StripeMatchOptions {
-  /** Which minimal solver RANSAC uses. Default `best`. */
+  /** `paper` runs its resultants on upper edges, and `best` (default) its conics on middle lines. */
   readonly variant?: Variant;
   /** The largest angle between an inlier and its line or pixel. Default 0.012 rad. */
   readonly inlierAngle?: number;
   readonly seed?: number;
 }
 
-/** One way to read a frame. A stripe stands for its middle line, so its edges need no order yet. */
+/**
+ * One way to read a frame. For `best` a stripe stands for its middle line, so its edges need no
+ * order yet. For `paper` it stands for its upper edge, which is one of the scan's two.
+ */
 interface Reading {
   readonly pair: StripePair | ClickedFrame;
   readonly point: Vec3;
@@ -62,6 +65,9 @@ interface Reading {
   readonly odds: number;
 }
 
+/** Which of the scan's two edges is the upper one in the image. It depends on the mounting. */
+type UpperEdge = 0 | 1;
+
 function middleRay({ edges }: ImageStripe): Vec3 {
   return normalize(centroid(edges.flatMap(({ ends }) => ends)));
 }
@@ -69,6 +75,7 @@ function middleRay({ edges }: ImageStripe): Vec3 {
 function readingsOf(
   frame: StripeFrame | ClickedFrame,
   { camera, frames }: StripeFeatures,
+  upperEdge?: UpperEdge,
 ): Reading[] {
   if ("pixel" in frame) {
     const ray = unproject(camera, frame.pixel);
@@ -87,15 +94,17 @@ function readingsOf(
     const ray = middleRay(seen);
     const [upper, lower] = seen.edges;
     // A dark bar in the background stays put while the target moves.
-    const repeats = frames.slice(0, 40).filter((other) =>
+    const repeats = frames.slice(0, COMPARED_FRAMES).filter((other) =>
       "seen" in other && other.seen.some((one) =>
-        distance(middleRay(one), ray) < 0.003
+        distance(middleRay(one), ray) < STAYS_PUT
       )
     ).length;
     return frame.scanned.map((scanned) => ({
       pair: { index: frame.index, seen, scanned },
-      point: centroid(scanned.edges),
-      normals: [normalize(add(upper.normal, lower.normal))],
+      point: upperEdge === undefined ? centroid(scanned.edges) : scanned.edges[upperEdge],
+      normals: [
+        upperEdge === undefined ? normalize(add(upper.normal, lower.normal)) : upper.normal,
+      ],
       ray,
       reach: 0.6 * angleBetween(...upper.ends),
       odds: (seen.score * scanned.score) ** 2 / Math.max(1, repeats),
@@ -126,14 +135,23 @@ export function ordered(
 
 /** Six constraints give up to four poses, so it takes a seventh, and more to be sure. */
 const MIN_CONSTRAINTS = 8;
+/** About three steps of a common 2D LiDAR. */
+const INLIER_ANGLE = 0.012;
 
-/** RANSAC over the minimal solver: a rough pose, and the frames that agree with it. */
-export function matchStripes(
+/** The angle within which a stripe repeats in another image, if it is part of the background. */
+const STAYS_PUT = 0.003;
+/** So many frames are searched for such repeats. */
+const COMPARED_FRAMES = 40;
+/** Refinement moves the pose, so it keeps frames within this many times the inlier angle. */
+const REFINED_GATE = 1.5;
+
+function findConsensus(
   features: StripeFeatures,
-  { variant, inlierAngle = 0.012, seed = 1 }: StripeMatchOptions = {},
+  { variant, inlierAngle = INLIER_ANGLE, seed = 1 }: StripeMatchOptions,
+  upperEdge?: UpperEdge,
 ): StripeMatch {
   const random = new Random(seed);
-  const readings = features.frames.map((frame) => readingsOf(frame, features)).filter((
+  const readings = features.frames.map((frame) => readingsOf(frame, features, upperEdge)).filter((
     { length },
   ) => length > 0);
   const constraintsIn = (chosen: readonly number[]): number =>
@@ -179,23 +197,49 @@ export function matchStripes(
     refit: refine,
   }, { threshold: inlierAngle, random, confidence: 1 - 1e-12, maxIterations: 4000 });
 
-  let rough = found?.model;
+  let initialPose = found?.model;
   let inliers = found?.inliers ?? [];
-  for (let round = 0; rough && round < 3 && constraintsIn(inliers) >= MIN_CONSTRAINTS; round++) {
-    const pose: CameraFromLidar = rough = refine(inliers, rough);
+  for (
+    let round = 0;
+    initialPose && round < 3 && constraintsIn(inliers) >= MIN_CONSTRAINTS;
+    round++
+  ) {
+    const pose: CameraFromLidar = initialPose = refine(inliers, initialPose);
     inliers = indices(readings.length).filter((i) =>
-      miss(nearest(i, pose), pose) < 1.5 * inlierAngle
+      miss(nearest(i, pose), pose) < REFINED_GATE * inlierAngle
     );
   }
-  if (!rough || constraintsIn(inliers) < MIN_CONSTRAINTS) {
+  if (!initialPose || constraintsIn(inliers) < MIN_CONSTRAINTS) {
     throw tooFew(`only ${inliers.length} of ${readings.length} frames agree on one pose`);
   }
-  const pairs = inliers.map((i) => ordered(nearest(i, rough).pair, rough));
+  const pairs = inliers.map((i) => ordered(nearest(i, initialPose).pair, initialPose));
   const failures = unmatchedFrames(
     features.frames,
     pairs,
     () =>
       "the scan's point is not where the image and the other frames put it; check that both show the same moment",
   );
-  return { pairs, rough, failures };
+  return { pairs, rough: initialPose, failures };
+}
+
+/** RANSAC over the minimal solver: an initial pose, and the frames that agree with it. */
+export function matchStripes(
+  features: StripeFeatures,
+  options: StripeMatchOptions = {},
+): StripeMatch {
+  if (options.variant !== "paper") return findConsensus(features, options);
+  // The paper knows its mounting. We try both, and keep the one whose upper edges fit better.
+  const matches = ([0, 1] as const).flatMap((edge) =>
+    orUndefined(() => findConsensus(features, options, edge)) ?? []
+  );
+  const { inlierAngle = INLIER_ANGLE } = options;
+  const cost = ({ pairs, rough: pose }: StripeMatch): number =>
+    sum(pairs.map((pair) => Math.min(1, (upperEdgeMiss(pair, pose) / inlierAngle) ** 2) - 1));
+  // If neither gives a pose, running one again throws the reason.
+  return minBy(matches, cost) ?? findConsensus(features, options, 0);
+}
+
+function upperEdgeMiss(pair: StripePair | ClickedFrame, pose: CameraFromLidar): number {
+  if ("pixel" in pair) return 0;
+  return dot(pair.seen.edges[0].normal, normalize(transformPoint(pose, pair.scanned.edges[0])));
 }

@@ -6,7 +6,7 @@ export {
   type StripeFeatures,
   type StripeFrame,
 } from "./extract.ts";
-export { findImageStripes, type ImageStripe } from "./image_stripes.ts";
+export { findImageStripes, type ImageStripe } from "../../targets/stripe/image_stripes.ts";
 export {
   matchStripes,
   type StripeMatch,
@@ -16,4 +16,5 @@ export {
 export { type PointOnPlane, solveSix } from "./minimal.ts";
 export { eliminate as eliminateSix, type Elimination, solveSixByResultants } from "./resultants.ts";
 export { findScanStripes, type ScanStripe } from "./scan_stripes.ts";
-export { solveStripe, stripeConstraints, type StripeSolveOptions } from "./solve.ts";
+export { solveStripe, stripeMethod, type StripeSolveOptions } from "./method.ts";
+export { solveStripePaper, stripeConstraints } from "./paper.ts";

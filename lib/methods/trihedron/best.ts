@@ -1,118 +1,15 @@
 /** The `best` variant: the scans, traces and corners of all shots in one estimate. */
-import { minBy } from "../../estimation/statistics.ts";
-import { radians } from "../../geometry/angle.ts";
-import { apply, type Mat3 } from "../../geometry/matrix3.ts";
-import { compose, identity, invert, transformPoint } from "../../geometry/transform.ts";
-import { cross, scale, type Vec3 } from "../../geometry/vector.ts";
-import { cornersInCamera, onLattice } from "../../targets/chessboard/sighting.ts";
-import {
-  fitTarget,
-  type TargetFit,
-  type TargetStart,
-  weighCorners,
-} from "../../fitting/target_fit.ts";
-import type {
-  Corners,
-  FacePrior,
-  FaceSighting,
-  TargetModel,
-} from "../../fitting/target_problem.ts";
-import type { CameraCorner } from "./camera_corner.ts";
-import type { TrihedronFeatures } from "./extract.ts";
-import type { TrihedronMatch } from "./match.ts";
-
-type Known = Pick<
-  TrihedronFeatures,
-  "camera" | "terms" | "dummyCamera" | "squareSize" | "floorOffset"
->;
-
-/** How far a carefully built corner is from its plan. What the shots show overrides these. */
-export const BUILT_TO = {
-  plumb: radians(0.15),
-  square: radians(1),
-  level: radians(1),
-  height: 0.002,
-};
-const HELD = 1e-5;
-const FREE = 1;
-
-/** A wall's frame has x along it, y down, z into it, and its origin on a corner of the lowest row. */
-function wallPrior(
-  corner: CameraCorner,
-  face: number,
-  { squareSize, floorOffset }: Known,
-): FacePrior {
-  const into = scale(face === 0 ? [0, 1, 0] : [1, 0, 0], corner.isConvex ? 1 : -1);
-  const down: Vec3 = [0, 0, -1];
-  const rotation: Mat3 = [cross(down, into), down, into];
-  const cornerFromCamera = invert(corner.cameraFromCorner);
-  const lowest = minBy(
-    cornersInCamera(corner.walls[face]).map((point) => transformPoint(cornerFromCamera, point)),
-    (point) => point[2],
-  )!;
-  const height = floorOffset + squareSize * Math.round((lowest[2] - floorOffset) / squareSize);
-  return {
-    pose: { rotation, translation: [-apply(rotation, lowest)[0], height, 0] },
-    sigmas: [
-      BUILT_TO.plumb,
-      face === 0 ? HELD : BUILT_TO.square,
-      BUILT_TO.level,
-      FREE,
-      BUILT_TO.height,
-      HELD,
-    ],
-  };
-}
-
-export function trihedronModel(
-  { pairs, rough }: Pick<TrihedronMatch, "pairs" | "rough">,
-  known: Known,
-): { model: TargetModel; start: TargetStart } {
-  const { camera, terms, dummyCamera, squareSize } = known;
-  const floor: FacePrior = { pose: identity(), sigmas: [HELD, HELD, HELD, HELD, HELD, HELD] };
-  const faces = [wallPrior(pairs[0].seen, 0, known), wallPrior(pairs[0].seen, 1, known), floor];
-  const cornersOf = (corner: CameraCorner | undefined, face: number): Corners | undefined => {
-    const board = corner?.walls[face];
-    return board &&
-      {
-        ...weighCorners(board),
-        points: onLattice(board, compose(faces[face].pose, invert(corner.cameraFromCorner)), {
-          squareSize,
-        }).points,
-      };
-  };
-  const frames = pairs.map(({ seen, dummy, lines }) =>
-    lines.map(({ summary }, face): FaceSighting => ({
-      face,
-      corners: cornersOf(seen, face),
-      dummyCorners: cornersOf(dummy?.corner, face),
-      returns: summary,
-      trace: dummy?.trace[face]?.summary,
-    }))
-  );
-  const paired = pairs.find(({ dummy }) => dummy);
-  const dummyFromCamera = paired
-    ? compose(
-      identity<"dummy", "camera">(),
-      compose(paired.dummy!.corner.cameraFromCorner, invert(paired.seen.cameraFromCorner)),
-    )
-    : identity<"dummy", "camera">();
-  return {
-    model: { frames, faces, terms, dummyCamera },
-    start: {
-      poses: pairs.map(({ seen }) => seen.cameraFromCorner),
-      camera,
-      dummyFromCamera,
-      cameraFromLidar: rough,
-    },
-  };
-}
+import { fitTarget, type TargetFit } from "../../fitting/target_fit.ts";
+import type { LossOptions } from "../method.ts";
+import { type CornerSetting, trihedronModel } from "./model.ts";
+import type { TrihedronMatch } from "./pair.ts";
 
 /** The joint estimate from matched shots, with its covariance and its checks. */
 export function solveTrihedronBest(
   match: Pick<TrihedronMatch, "pairs" | "rough">,
-  features: Known,
+  features: CornerSetting,
+  { loss }: LossOptions = {},
 ): TargetFit {
   const { model, start } = trihedronModel(match, features);
-  return fitTarget(model, start);
+  return fitTarget({ ...model, loss }, start);
 }

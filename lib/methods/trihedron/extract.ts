@@ -2,14 +2,6 @@
 import { InputError, StageError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { norm } from "../../geometry/vector.ts";
-import { type Image, toGray } from "../../vision/image.ts";
-import { findRidges } from "../../vision/ridges.ts";
-import {
-  type Lens,
-  type LensOptions,
-  sightChessboards,
-  squareSizeOf,
-} from "../../targets/chessboard/sighting.ts";
 import { forEachFrame, offload } from "../../recording/each_frame.ts";
 import { type Features, NoResultError } from "../../recording/estimate.ts";
 import {
@@ -20,7 +12,19 @@ import {
   scanSource,
   type Source,
 } from "../../recording/recording.ts";
-import { type CameraCorner, describeCorner, findWalls } from "./camera_corner.ts";
+import {
+  type Lens,
+  type LensOptions,
+  sightChessboards,
+  squareSizeOf,
+} from "../../targets/chessboard/sighting.ts";
+import {
+  type CameraCorner,
+  describeCorner,
+  findWalls,
+} from "../../targets/trihedron/camera_corner.ts";
+import { type Image, toGray } from "../../vision/image.ts";
+import { findRidges } from "../../vision/ridges.ts";
 import { findLineTriples, type LineTriple } from "./scan_corner.ts";
 import { type FaceTrace, liftTrace } from "./trace.ts";
 
@@ -39,6 +43,7 @@ export interface TrihedronFrame {
 }
 
 export interface TrihedronFeatures extends Features<TrihedronFrame>, Lens {
+  readonly kind?: "trihedron";
   readonly squareSize: number;
   readonly floorOffset: number;
   readonly dummyCamera?: Camera;
@@ -136,6 +141,7 @@ export async function extractTrihedronFeatures(
     },
   }, options);
   return {
+    kind: "trihedron",
     camera: images.camera,
     terms: images.terms,
     doubt: images.doubt,

@@ -3,35 +3,19 @@
  * the LiDAR over swaps them. The trace, the other shots or the sensors' nearness can.
  */
 import { indices, mean, minBy, sum } from "../../estimation/statistics.ts";
+import { crossSensorCost } from "../../fitting/target_fit.ts";
 import { radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, compose, invert, transformPoint } from "../../geometry/transform.ts";
 import { centroid, distance, norm } from "../../geometry/vector.ts";
-import type { ScanLine } from "../../lidar/scan_lines.ts";
 import { type Finding, NoResultError, unmatchedFrames } from "../../recording/estimate.ts";
 import type { FrameFailure } from "../../recording/recording.ts";
+import { NORMAL_AXES } from "../../targets/trihedron/camera_corner.ts";
 import { breakTie, Z_UP } from "../symmetry.ts";
-import { crossSensorCost } from "../../fitting/target_fit.ts";
-import { trihedronModel } from "./best.ts";
-import { NORMAL_AXES } from "./camera_corner.ts";
 import type { TrihedronFeatures, TrihedronFrame } from "./extract.ts";
 import { controlPoints, poseFromLegs, squaredLegs } from "./hu.ts";
-
-/** One shot, with the scan's lines in the order of the corner's faces. */
-export interface TrihedronPair extends Omit<TrihedronFrame, "candidates"> {
-  readonly lines: readonly ScanLine[];
-  /** On which half of its axis each control point lies. */
-  readonly signs: readonly number[];
-  /** From this shot alone. */
-  readonly pose: CameraFromLidar;
-}
-
-export interface TrihedronMatch {
-  readonly pairs: readonly TrihedronPair[];
-  readonly rough: CameraFromLidar;
-  readonly failures: readonly FrameFailure[];
-  readonly findings: readonly Finding[];
-}
+import { trihedronModel } from "./model.ts";
+import type { TrihedronMatch, TrihedronPair } from "./pair.ts";
 
 const ORDERS = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
 const SIGNS = indices(8).map((bits) => [1, 2, 4].map((bit) => bits & bit ? -1 : 1));

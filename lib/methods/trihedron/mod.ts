@@ -1,6 +1,6 @@
 /** A 2D LiDAR and a camera, from a corner of two walls and the floor, and the beam's infrared trace. */
 export { solveTrihedronBest } from "./best.ts";
-export type { CameraCorner } from "./camera_corner.ts";
+export type { CameraCorner } from "../../targets/trihedron/camera_corner.ts";
 export {
   extractTrihedronFeatures,
   type TrihedronExtractOptions,
@@ -8,11 +8,12 @@ export {
   type TrihedronFrame,
 } from "./extract.ts";
 export { controlPoints, solveHu, squaredLegs } from "./hu.ts";
-export { matchCorners, type TrihedronMatch, type TrihedronPair } from "./match.ts";
+export { matchCorners } from "./match.ts";
+export type { TrihedronMatch, TrihedronPair } from "./pair.ts";
 export {
   solveTrihedronPaper,
   TRIHEDRON_STEPS,
   type TrihedronStep,
   validationError,
 } from "./paper.ts";
-export { solveTrihedron, type TrihedronSolveOptions } from "./solve.ts";
+export { solveTrihedron, trihedronMethod, type TrihedronSolveOptions } from "./method.ts";

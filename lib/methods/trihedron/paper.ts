@@ -5,12 +5,14 @@
 import { StageError } from "../../errors.ts";
 import { type LeastSquaresProblem, levenbergMarquardt } from "../../estimation/least_squares.ts";
 import { mean } from "../../estimation/statistics.ts";
+import { planesProblem } from "../../fitting/plane_pose.ts";
 import { fitLine, transformLine } from "../../geometry/line.ts";
 import { apply } from "../../geometry/matrix3.ts";
 import {
   type CameraFromLidar,
   compose,
   invert,
+  meanPose,
   perturb,
   transformPoint,
 } from "../../geometry/transform.ts";
@@ -25,9 +27,10 @@ import {
   subtract,
   type Vec3,
 } from "../../geometry/vector.ts";
-import { planesProblem } from "../../fitting/plane_pose.ts";
+import { NoResultError, type Solution } from "../../recording/estimate.ts";
+import type { FrameFailure } from "../../recording/recording.ts";
 import { controlPoints, solveHu } from "./hu.ts";
-import type { TrihedronPair } from "./match.ts";
+import { hasTrace, type TrihedronPair } from "./pair.ts";
 
 /** The steps of the paper's Tables 1 to 4. */
 export const TRIHEDRON_STEPS = [
@@ -124,4 +127,22 @@ export function validationError(
       return distance(transformPoint(pose, point), transformPoint(truth, point));
     })
   ));
+}
+
+/** The paper solves each shot alone. Their mean is taken. */
+export function meanOfShots(pairs: readonly TrihedronPair[]): Solution {
+  const failures: FrameFailure[] = [];
+  const poses = pairs.flatMap((pair) => {
+    try {
+      return [
+        solveTrihedronPaper(pair, hasTrace(pair) ? "refined in 3D" : "line-fitted").cameraFromLidar,
+      ];
+    } catch (error) {
+      if (!(error instanceof StageError)) throw error;
+      failures.push({ index: pair.index, stage: error.stage, reason: error.problem });
+      return [];
+    }
+  });
+  if (poses.length === 0) throw new NoResultError(failures);
+  return { cameraFromLidar: meanPose(poses), failures };
 }

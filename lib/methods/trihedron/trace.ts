@@ -18,7 +18,7 @@ import {
 } from "../../geometry/vector.ts";
 import { sumUp } from "../../lidar/flat_summary.ts";
 import { cornersInCamera } from "../../targets/chessboard/sighting.ts";
-import { type CameraCorner, castOnCorner } from "./camera_corner.ts";
+import { type CameraCorner, castOnCorner } from "../../targets/trihedron/camera_corner.ts";
 
 /** The trace on one face. */
 export interface FaceTrace {

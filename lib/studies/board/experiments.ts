@@ -1,6 +1,7 @@
 /** The experiments of Zhou, Li and Kaess (2018), and two more on what limits the method. */
 import type { Random } from "../../estimation/random.ts";
 import { indices } from "../../estimation/statistics.ts";
+import type { Sample } from "../../figures/sample.ts";
 import { degrees, radians } from "../../geometry/angle.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { rotationFromRollPitchYaw } from "../../geometry/rotation.ts";
@@ -16,12 +17,13 @@ import { solveBoardBest } from "../../methods/board/best.ts";
 import type { BoardFeatures } from "../../methods/board/extract.ts";
 import { matchBoards } from "../../methods/board/match.ts";
 import { boardCorrespondences, solveBoardPaper } from "../../methods/board/paper.ts";
-import { BOARD_SETUP, simulateBoardFeatures, simulateCameraBoard } from "./features.ts";
-import { boardPose } from "./scene.ts";
 import { spinningLidar } from "../../simulation/lidar.ts";
 import { mounting } from "../../simulation/rig.ts";
 import type { Setup, TargetPose } from "../../simulation/setup.ts";
-import { measure, posesAtBound, runStudy, type Sample, type StudyOptions } from "../study.ts";
+import { measure, posesAtBound, runStudy, type StudyOptions } from "../study.ts";
+import { boardBound } from "./bound.ts";
+import { BOARD_SETUP, simulateBoardFeatures, simulateCameraBoard } from "./features.ts";
+import { boardPose } from "./scene.ts";
 
 type BoardSolver = "plane-only" | "paper" | "similarity" | "best";
 
@@ -97,8 +99,7 @@ export function boardPoseCountStudy(
     const truth = rig.cameraFromLidar;
     const features = simulateBoardFeatures(randomPoses(Math.max(...counts), random), rig, random);
     const bounds = (options.bound ? counts : []).flatMap((x) =>
-      posesAtBound({
-        kind: "board",
+      posesAtBound(boardBound, {
         ...features,
         frames: features.frames.filter(({ index }) => index < x),
       }, rig).map((pose) => measure({ series: "bound", x, truth }, () => pose))

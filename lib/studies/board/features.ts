@@ -12,19 +12,16 @@ import { identity, invert, transformPoint } from "../../geometry/transform.ts";
 import { scale } from "../../geometry/vector.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
 import { scanFromCloud } from "../../lidar/scan.ts";
-import type { BoardTarget, CameraBoard } from "../../methods/board/camera_board.ts";
+import type { ScanLine } from "../../lidar/scan_lines.ts";
 import type { BoardFeatures } from "../../methods/board/extract.ts";
-import { sidePoint, SIDES, toSide } from "../../methods/board/layout.ts";
 import { findLidarBoards } from "../../methods/board/lidar_board.ts";
 import { findBoardRuns, type PlanarBoardFeatures } from "../../methods/board/planar/extract.ts";
-import { boardPose, boardShape, SIMULATED_BOARD } from "./scene.ts";
 import { isCovered, planarLidar, spinningLidar } from "../../simulation/lidar.ts";
 import { mounting, SIMULATED_CAMERA } from "../../simulation/rig.ts";
 import {
   isInView,
   latticeOf,
   placeOnScan,
-  rectangleCorners,
   scanTarget,
   seeBoard,
   seePoint,
@@ -32,6 +29,10 @@ import {
   simulateFrames,
   type TargetPose,
 } from "../../simulation/setup.ts";
+import type { BoardTarget, CameraBoard } from "../../targets/chessboard/camera_board.ts";
+import { sidePoint, SIDES, toSide } from "../../targets/chessboard/layout.ts";
+import { rectangleCorners } from "../../targets/target_type.ts";
+import { boardPose, boardShape, SIMULATED_BOARD } from "./scene.ts";
 
 export const BOARD_SETUP: Setup = {
   kind: "board",
@@ -127,7 +128,7 @@ function simulateBoards<Candidate>(
   poses: readonly TargetPose[],
   setup: Setup,
   { random, find }: { random: Random; find: (cloud: PointCloud, seen: CameraBoard) => Candidate[] },
-): Omit<BoardFeatures, "frames"> & {
+): Omit<BoardFeatures, "frames" | "kind"> & {
   frames: readonly { index: number; seen: CameraBoard; candidates: Candidate[] }[];
 } {
   const target = boardOf(setup);
@@ -144,7 +145,7 @@ export function simulateBoardFeatures(
   setup: Setup,
   random: Random,
 ): BoardFeatures {
-  return simulateBoards(poses, setup, { random, find: findLidarBoards });
+  return { kind: "board", ...simulateBoards(poses, setup, { random, find: findLidarBoards }) };
 }
 
 export function simulatePlanarBoardFeatures(
@@ -152,8 +153,7 @@ export function simulatePlanarBoardFeatures(
   setup: Setup,
   random: Random,
 ): PlanarBoardFeatures {
-  return simulateBoards(poses, setup, {
-    random,
-    find: (cloud, seen) => findBoardRuns(scanFromCloud(cloud), seen),
-  });
+  const find = (cloud: PointCloud, seen: CameraBoard): ScanLine[] =>
+    findBoardRuns(scanFromCloud(cloud), seen);
+  return { kind: "planar board", ...simulateBoards(poses, setup, { random, find }) };
 }

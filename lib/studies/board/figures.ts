@@ -1,25 +1,5 @@
 /** The figures of the board method. */
 import { indices } from "../../estimation/statistics.ts";
-import type { Camera } from "../../geometry/camera.ts";
-import { distanceToLine } from "../../geometry/line.ts";
-import { intersectRay, signedDistance, xyPlane } from "../../geometry/plane.ts";
-import {
-  type CameraFromLidar,
-  invert,
-  type Transform,
-  transformPoint,
-} from "../../geometry/transform.ts";
-import type { Vec2, Vec3 } from "../../geometry/vector.ts";
-import { type PointCloud, pointsOf } from "../../lidar/cloud.ts";
-import { type CameraBoard, outlineSize, sideOffsets } from "../../methods/board/camera_board.ts";
-import type { BoardFrame } from "../../methods/board/extract.ts";
-import { inSquares } from "../../methods/board/layout.ts";
-import type { LidarBoard } from "../../methods/board/lidar_board.ts";
-import { boardFromLidar, type BoardPair } from "../../methods/board/pairing.ts";
-import type { BoardCorrespondence } from "../../methods/board/paper.ts";
-import type { Calibration } from "../../recording/fusion.ts";
-import type { Image } from "../../vision/image.ts";
-import { findSegments } from "../../vision/segments.ts";
 import { cloudView, linesLayer, outlineOf, planeLayer, pointsLayer } from "../../figures/clouds.ts";
 import { COLORS } from "../../figures/colors.ts";
 import {
@@ -31,8 +11,32 @@ import {
   type Series,
 } from "../../figures/figure.ts";
 import { imageView } from "../../figures/images.ts";
-import { histogram, plot, seriesOf } from "../../figures/plots.ts";
 import { bentLine } from "../../figures/parts.ts";
+import { histogram, plot, seriesOf } from "../../figures/plots.ts";
+import type { Camera } from "../../geometry/camera.ts";
+import { distanceToLine } from "../../geometry/line.ts";
+import { intersectRay, signedDistance, xyPlane } from "../../geometry/plane.ts";
+import {
+  type CameraFromLidar,
+  invert,
+  type Transform,
+  transformPoint,
+} from "../../geometry/transform.ts";
+import type { Vec2, Vec3 } from "../../geometry/vector.ts";
+import { type PointCloud, pointsOf } from "../../lidar/cloud.ts";
+import type { BoardFrame } from "../../methods/board/extract.ts";
+import type { LidarBoard } from "../../methods/board/lidar_board.ts";
+import { boardFromLidar, type BoardPair } from "../../methods/board/pairing.ts";
+import type { BoardCorrespondence } from "../../methods/board/paper.ts";
+import type { Calibration } from "../../recording/fusion.ts";
+import {
+  type CameraBoard,
+  outlineSize,
+  sideOffsets,
+} from "../../targets/chessboard/camera_board.ts";
+import { inSquares } from "../../targets/chessboard/layout.ts";
+import type { Image } from "../../vision/image.ts";
+import { findSegments } from "../../vision/segments.ts";
 
 function rectangle([right, bottom, left, top]: readonly number[]): Vec3[] {
   return [[right, bottom, 0], [-left, bottom, 0], [-left, -top, 0], [right, -top, 0]];

@@ -13,7 +13,6 @@ import {
   transformPoint,
 } from "../../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../../geometry/vector.ts";
-import type { BoardTarget } from "../../methods/board/camera_board.ts";
 import { type LidarModel, scanScene, spinningLidar } from "../../simulation/lidar.ts";
 import { chessboardPaint, clutter, pole, room } from "../../simulation/props.ts";
 import type { RenderOptions } from "../../simulation/render.ts";
@@ -27,6 +26,7 @@ import {
 } from "../../simulation/rig.ts";
 import { gray, type Scene, type Shape } from "../../simulation/scene.ts";
 import type { TargetPose } from "../../simulation/setup.ts";
+import type { BoardTarget } from "../../targets/chessboard/camera_board.ts";
 
 export interface BoardSceneOptions {
   /** How many poses of the board to draw at random, or the poses themselves. Default 6. */

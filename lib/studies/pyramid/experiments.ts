@@ -1,6 +1,7 @@
 /** The experiments of the pyramid paper's sections 4.1 and 4.2.5, and one on a pyramid that is too flat. */
 import type { Random } from "../../estimation/random.ts";
 import { indices } from "../../estimation/statistics.ts";
+import type { Sample } from "../../figures/sample.ts";
 import { degrees, radians } from "../../geometry/angle.ts";
 import { multiply } from "../../geometry/matrix3.ts";
 import {
@@ -16,15 +17,17 @@ import {
   poseError,
 } from "../../geometry/transform.ts";
 import { add, normalize, scale, subtract, type Vec3 } from "../../geometry/vector.ts";
-import { NoResultError } from "../../recording/estimate.ts";
 import { solvePyramidBest } from "../../methods/pyramid/best.ts";
 import type { PyramidFeatures } from "../../methods/pyramid/extract.ts";
 import { matchPyramids } from "../../methods/pyramid/match.ts";
 import { solvePyramidPaper } from "../../methods/pyramid/paper.ts";
+import { NoResultError } from "../../recording/estimate.ts";
 import { flashLidar } from "../../simulation/lidar.ts";
-import { PYRAMID_SETUP, pyramidFaces, simulatePyramidFeatures } from "./scene.ts";
 import type { Setup, TargetPose } from "../../simulation/setup.ts";
-import { measure, posesAtBound, runStudy, type Sample, type StudyOptions } from "../study.ts";
+import { pyramidFaces } from "../../targets/pyramid/faces.ts";
+import { measure, posesAtBound, runStudy, type StudyOptions } from "../study.ts";
+import { pyramidBound } from "./bound.ts";
+import { PYRAMID_SETUP, simulatePyramidFeatures } from "./scene.ts";
 
 export interface PyramidStudyOptions extends StudyOptions {
   /** From the camera to the apex, which the paper does not state. Default 1.5 m. */
@@ -126,7 +129,7 @@ export function pyramidNoiseStudy(
       };
       const features = shoot(setup, { ...options, random });
       const at = { x, truth: PAPER.cameraFromLidar };
-      const bounds = options.bound ? posesAtBound({ kind: "pyramid", ...features }, setup) : [];
+      const bounds = options.bound ? posesAtBound(pyramidBound, features, setup) : [];
       return [
         ...compare(features, at),
         ...bounds.map((pose) => measure({ series: "bound", ...at }, () => pose)),

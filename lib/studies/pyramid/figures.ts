@@ -1,24 +1,24 @@
 /** The figures of the pyramid method. */
 import { indices, rms, thin } from "../../estimation/statistics.ts";
-import { type Camera, project } from "../../geometry/camera.ts";
-import type { CameraFromLidar } from "../../geometry/transform.ts";
-import { type PointCloud, selectPoints } from "../../lidar/cloud.ts";
-import type { RangeImage } from "../../lidar/range_image.ts";
-import type { Calibration } from "../../recording/fusion.ts";
-import { planeDistances } from "../../fitting/plane_pose.ts";
-import { apexFrame, apexOf } from "../../methods/pyramid/apex.ts";
-import type { CameraPyramid } from "../../methods/pyramid/camera_pyramid.ts";
-import type { LidarPyramid } from "../../methods/pyramid/lidar_pyramid.ts";
-import type { PyramidPair } from "../../methods/pyramid/match.ts";
-import { faceCorrespondences } from "../../methods/pyramid/paper.ts";
-import type { Image } from "../../vision/image.ts";
 import { table } from "../../figures/cards.ts";
 import { axesLayers, cloudView, pointsLayer } from "../../figures/clouds.ts";
 import { colorRange, COLORS, PALETTE, rampColor, SEQUENTIAL } from "../../figures/colors.ts";
 import { type CloudView, type Group, group, type ImageView } from "../../figures/figure.ts";
 import { imageView } from "../../figures/images.ts";
-import { histogram } from "../../figures/plots.ts";
 import { cornerMarks } from "../../figures/parts.ts";
+import { histogram } from "../../figures/plots.ts";
+import { planeDistances } from "../../fitting/plane_pose.ts";
+import { type Camera, project } from "../../geometry/camera.ts";
+import type { CameraFromLidar } from "../../geometry/transform.ts";
+import { type PointCloud, selectPoints } from "../../lidar/cloud.ts";
+import type { RangeImage } from "../../lidar/range_image.ts";
+import type { LidarPyramid } from "../../methods/pyramid/lidar_pyramid.ts";
+import type { PyramidPair } from "../../methods/pyramid/match.ts";
+import { faceCorrespondences } from "../../methods/pyramid/paper.ts";
+import type { Calibration } from "../../recording/fusion.ts";
+import { apexFrame, apexOf } from "../../targets/pyramid/apex.ts";
+import type { CameraPyramid } from "../../targets/pyramid/camera_pyramid.ts";
+import type { Image } from "../../vision/image.ts";
 
 /** A range image in false colours. Dropouts are black. */
 export function rangeImageView({ width, height, data }: RangeImage): ImageView {

@@ -2,29 +2,13 @@
 import { Random } from "../../estimation/random.ts";
 import { indices } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
-import { multiply, transpose } from "../../geometry/matrix3.ts";
+import { multiply } from "../../geometry/matrix3.ts";
 import { rotationFromRollPitchYaw, rotationFromVector } from "../../geometry/rotation.ts";
-import {
-  compose,
-  identity,
-  invert,
-  type Transform,
-  transformPoint,
-} from "../../geometry/transform.ts";
-import {
-  centroid,
-  cross,
-  normalize,
-  scale,
-  subtract,
-  type Vec2,
-  type Vec3,
-} from "../../geometry/vector.ts";
-import { inOrder } from "../../methods/pyramid/apex.ts";
-import { describePyramid } from "../../methods/pyramid/camera_pyramid.ts";
+import { compose, identity, invert, transformPoint } from "../../geometry/transform.ts";
+import { normalize, scale, type Vec3 } from "../../geometry/vector.ts";
+import { pointsOf } from "../../lidar/cloud.ts";
 import type { PyramidFeatures } from "../../methods/pyramid/extract.ts";
 import { measureFace } from "../../methods/pyramid/lidar_faces.ts";
-import { pointsOf } from "../../lidar/cloud.ts";
 import { flashScene } from "../../simulation/flash.ts";
 import { flashLidar, isCovered, scanScene } from "../../simulation/lidar.ts";
 import { BLACK, clutter, pole, room, WHITE } from "../../simulation/props.ts";
@@ -40,6 +24,9 @@ import {
   simulateFrames,
   type TargetPose,
 } from "../../simulation/setup.ts";
+import { inOrder } from "../../targets/pyramid/apex.ts";
+import { describePyramid } from "../../targets/pyramid/camera_pyramid.ts";
+import { BORDER, depthIn, type PyramidFace, pyramidFaces } from "../../targets/pyramid/faces.ts";
 
 export const PYRAMID_SETUP: Setup = {
   kind: "pyramid",
@@ -62,66 +49,6 @@ export const PYRAMID_SETUP: Setup = {
   pixelNoise: 0.2,
   distances: [1.3, 2.4],
 };
-
-/** A face: its frame, its triangle in that frame, and its inner corners. */
-export interface PyramidFace {
-  readonly targetFromFace: Transform<"target", "face">;
-  readonly triangle: readonly Vec2[];
-  readonly corners: readonly Vec2[];
-}
-
-/** How far a point is inside a triangle. */
-export function depthIn(triangle: readonly Vec2[], point: Vec2): number {
-  let least = Infinity;
-  for (let i = 0; i < 3; i++) {
-    const from = triangle[i];
-    const to = triangle[(i + 1) % 3];
-    const x = to[0] - from[0];
-    const y = to[1] - from[1];
-    least = Math.min(
-      least,
-      (x * (point[1] - from[1]) - y * (point[0] - from[0])) / Math.sqrt(x * x + y * y),
-    );
-  }
-  return least;
-}
-
-/** The white border of a face, in squares. */
-export const BORDER = 0.25;
-
-/** The apex is the origin, and the base lies along +z. `lean` moves the apex off centre, as a share of the side. */
-export function pyramidFaces(
-  { pyramidSize: [side, height] = [1, 0.4], squareSize = 0.05 }: Setup["target"],
-  { lean = 0.04, border = BORDER + 0.4 } = {},
-): PyramidFace[] {
-  const base = indices(3).map((k): Vec3 => {
-    const angle = 2 * Math.PI * k / 3;
-    return [
-      side * (Math.cos(angle) / Math.sqrt(3) + lean),
-      side * (Math.sin(angle) / Math.sqrt(3) + lean / 2),
-      height,
-    ];
-  });
-  return base.map((from, k) => {
-    const to = base[(k + 1) % 3];
-    const x = normalize(subtract(to, from));
-    const z = normalize(cross(from, to));
-    const targetFromFace: PyramidFace["targetFromFace"] = {
-      rotation: transpose([x, cross(z, x), z]),
-      translation: centroid([from, to]),
-    };
-    const triangle = [from, to, [0, 0, 0] as const].map((vertex): Vec2 => {
-      const [u, v] = transformPoint(invert(targetFromFace), vertex);
-      return [u, v];
-    });
-    const reach = Math.ceil(side / squareSize);
-    const corners = indices(2 * reach).flatMap((j) =>
-      indices(2 * reach).map((i): Vec2 => [(i - reach) * squareSize, j * squareSize])
-    )
-      .filter((corner) => depthIn(triangle, corner) > border * squareSize);
-    return { targetFromFace, triangle, corners };
-  });
-}
 
 function faceShape({ targetFromFace, triangle }: PyramidFace, squareSize: number): Shape {
   const size = 2 * Math.max(...triangle.flat().map(Math.abs));

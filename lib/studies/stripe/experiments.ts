@@ -1,6 +1,7 @@
 /** The experiments of Naroditsky, Patterson and Daniilidis (2011), and one on parallel stripes. */
 import type { Random } from "../../estimation/random.ts";
 import { indices, minBy } from "../../estimation/statistics.ts";
+import type { Sample } from "../../figures/sample.ts";
 import { degrees, radians } from "../../geometry/angle.ts";
 import { multiply } from "../../geometry/matrix3.ts";
 import { rotationFromRollPitchYaw } from "../../geometry/rotation.ts";
@@ -13,22 +14,23 @@ import {
   toMatrix,
   transformPoint,
 } from "../../geometry/transform.ts";
-import { addScaled, cross, normalize, subtract, type Vec3 } from "../../geometry/vector.ts";
-import type { Variant } from "../../recording/estimate.ts";
+import { addScaled, cross, normalize, scale, subtract, type Vec3 } from "../../geometry/vector.ts";
 import type { StripeFeatures } from "../../methods/stripe/extract.ts";
+import { solveStripe } from "../../methods/stripe/method.ts";
 import { type PointOnPlane, solveSix } from "../../methods/stripe/minimal.ts";
 import { solveSixByResultants } from "../../methods/stripe/resultants.ts";
-import { solveStripe } from "../../methods/stripe/solve.ts";
+import type { Variant } from "../../recording/estimate.ts";
 import { planarLidar } from "../../simulation/lidar.ts";
 import { drawPoses } from "../../simulation/setup.ts";
+import { measure, runStudy, type StudyOptions } from "../study.ts";
 import { drawStripePose, simulateStripeFeatures, STRIPE_SETUP } from "./scene.ts";
-import { measure, runStudy, type Sample, type StudyOptions } from "../study.ts";
 
 const SOLVERS = { paper: solveSixByResultants, best: solveSix };
 const VARIANTS: readonly Variant[] = ["paper", "best"];
 
 /** 640 pixels across 60°. */
 const FOCAL_LENGTH = 320 / Math.tan(radians(30));
+const FIG_5_BASELINE = 0.1;
 
 /**
  * Section VI-A: a LiDAR whose plane roughly halves the image into left and right, and six lines
@@ -36,7 +38,12 @@ const FOCAL_LENGTH = 320 / Math.tan(radians(30));
  */
 export function minimalInstance(
   random: Random,
-  { pixelNoise = 0, rangeNoise = 0 } = {},
+  { pixelNoise = 0, rangeNoise = 0, baseline }: {
+    pixelNoise?: number;
+    rangeNoise?: number;
+    /** The distance between the sensors. Default: up to 0.3 m along each axis. */
+    baseline?: number;
+  } = {},
 ): { constraints: PointOnPlane[]; truth: CameraFromLidar } {
   const three = (
     low: number,
@@ -48,7 +55,7 @@ export function minimalInstance(
       1,
       0,
     ], [1, 0, 0]]),
-    translation: three(0, 0.3),
+    translation: baseline ? scale(normalize(three(0, 1)), baseline) : three(0, 0.3),
   };
   const constraints: PointOnPlane[] = [];
   while (constraints.length < 6) {
@@ -98,11 +105,14 @@ export function stripeStabilityStudy(
 /** Fig. 5: the nearest of the minimal solutions, against the pixel noise `x`, for each range noise in mm. */
 export function stripeNoiseStudy(
   options: StudyOptions & {
+    /** Whose minimal solver to use. Default `paper`. */
+    readonly variant?: Variant;
     readonly pixelNoises?: readonly number[];
     readonly rangeNoises?: readonly number[];
   },
 ): Promise<Sample[]> {
-  const { pixelNoises = [0.25, 1, 2, 3, 4], rangeNoises = [0, 10, 30] } = options;
+  const { variant = "paper", pixelNoises = [0.25, 1, 2, 3, 4], rangeNoises = [0, 10, 30] } =
+    options;
   return runStudy(
     "Error against noise",
     (random) =>
@@ -111,8 +121,9 @@ export function stripeNoiseStudy(
           const { constraints, truth } = minimalInstance(random, {
             pixelNoise: x,
             rangeNoise: millimetres / 1000,
+            baseline: FIG_5_BASELINE,
           });
-          const nearest = minBy(solveSix(constraints), (pose) => frobenius(pose, truth));
+          const nearest = minBy(SOLVERS[variant](constraints), (pose) => frobenius(pose, truth));
           return nearest ? [measure({ series: `${millimetres} mm`, x, truth }, () => nearest)] : [];
         })
       ),

@@ -1,5 +1,21 @@
 /** The figures of the stripe method. */
 import { clamp, indices, minBy } from "../../estimation/statistics.ts";
+import { cloudView, linesLayer, pointsLayer } from "../../figures/clouds.ts";
+import { COLORS, SOLVER_COLORS } from "../../figures/colors.ts";
+import {
+  type Axis,
+  type CloudView,
+  type Group,
+  group,
+  type ImageMarks,
+  type ImageView,
+  type Plot,
+  type Series,
+} from "../../figures/figure.ts";
+import { imageView } from "../../figures/images.ts";
+import { bentLine, scanPlot, strokes } from "../../figures/parts.ts";
+import { plot, seriesOf } from "../../figures/plots.ts";
+import { planeDistances } from "../../fitting/plane_pose.ts";
 import { degrees, wrapAngle } from "../../geometry/angle.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import {
@@ -21,30 +37,14 @@ import {
 import { scale, type Vec2, type Vec3 } from "../../geometry/vector.ts";
 import { cloudFromPoints, type PointCloud, pointsOf, transformCloud } from "../../lidar/cloud.ts";
 import { scanFromCloud } from "../../lidar/scan.ts";
-import { type Calibration, colorCloud } from "../../recording/fusion.ts";
-import { planeDistances } from "../../fitting/plane_pose.ts";
-import { findImageStripes, type ImageEdge } from "../../methods/stripe/image_stripes.ts";
 import type { StripeMatch } from "../../methods/stripe/match.ts";
 import { type PointOnPlane, solveSix } from "../../methods/stripe/minimal.ts";
+import { stripeCorrespondences } from "../../methods/stripe/paper.ts";
 import { eliminate } from "../../methods/stripe/resultants.ts";
 import { intensitySlope, type ScanStripe } from "../../methods/stripe/scan_stripes.ts";
-import { stripeCorrespondences } from "../../methods/stripe/solve.ts";
+import { type Calibration, colorCloud } from "../../recording/fusion.ts";
+import { findImageStripes, type ImageEdge } from "../../targets/stripe/image_stripes.ts";
 import type { Image } from "../../vision/image.ts";
-import { cloudView, linesLayer, pointsLayer } from "../../figures/clouds.ts";
-import { COLORS, SOLVER_COLORS } from "../../figures/colors.ts";
-import {
-  type Axis,
-  type CloudView,
-  type Group,
-  group,
-  type ImageMarks,
-  type ImageView,
-  type Plot,
-  type Series,
-} from "../../figures/figure.ts";
-import { imageView } from "../../figures/images.ts";
-import { plot, seriesOf } from "../../figures/plots.ts";
-import { bentLine, scanPlot, strokes } from "../../figures/parts.ts";
 
 /** Every straight edge of an image, and the pairs of them that could be the stripe. */
 export function stripeImageView(

@@ -9,11 +9,8 @@ import { compose, identity, type Transform, transformPoint } from "../../geometr
 import { addScaled, cross, normalize, subtract, type Vec2 } from "../../geometry/vector.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
 import { scanFromCloud } from "../../lidar/scan.ts";
-import type { Features } from "../../recording/estimate.ts";
-import type { StripeFrame } from "../../methods/stripe/extract.ts";
-import { edgeThrough } from "../../methods/stripe/image_stripes.ts";
+import type { StripeFeatures, StripeFrame } from "../../methods/stripe/extract.ts";
 import { findScanStripes } from "../../methods/stripe/scan_stripes.ts";
-import type { Image } from "../../vision/image.ts";
 import { planarLidar, scanScene } from "../../simulation/lidar.ts";
 import { BLACK, clutter, room, WHITE } from "../../simulation/props.ts";
 import { renderImage } from "../../simulation/render.ts";
@@ -30,13 +27,15 @@ import {
   isInView,
   placeOnScan,
   placeShapes,
-  rectangleCorners,
   scanTarget,
   seePoint,
   type Setup,
   simulateFrames,
   type TargetPose,
 } from "../../simulation/setup.ts";
+import { edgeThrough } from "../../targets/stripe/image_stripes.ts";
+import { rectangleCorners } from "../../targets/target_type.ts";
+import type { Image } from "../../vision/image.ts";
 
 const STRIPE: Vec2 = [0.5, 0.05];
 
@@ -103,7 +102,7 @@ export function simulateStripeFeatures(
   poses: readonly TargetPose[],
   setup: Setup,
   random: Random,
-): Features<StripeFrame> {
+): Omit<StripeFeatures, "frames"> & { readonly frames: readonly StripeFrame[] } {
   const { camera, pixelNoise, target: { stripeSize: [length, width] = STRIPE } } = setup;
   const shapes = sheet(setup);
   const found = simulateFrames(poses, (pose, index): StripeFrame => {

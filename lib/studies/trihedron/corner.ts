@@ -1,5 +1,5 @@
 /** The trihedron method's corner, and where a rig stands before it. */
-import { Random } from "../../estimation/random.ts";
+import type { Random } from "../../estimation/random.ts";
 import { radians } from "../../geometry/angle.ts";
 import { transpose } from "../../geometry/matrix3.ts";
 import { rotationFromRollPitchYaw, rotationFromVector } from "../../geometry/rotation.ts";
@@ -12,7 +12,7 @@ import {
   transformPoint,
 } from "../../geometry/transform.ts";
 import { addScaled, cross, normalize, scale, type Vec2, type Vec3 } from "../../geometry/vector.ts";
-import { BUILT_TO } from "../../methods/trihedron/best.ts";
+import { BUILT_TO } from "../../methods/trihedron/model.ts";
 import { planarLidar } from "../../simulation/lidar.ts";
 import { chessboardPaint } from "../../simulation/props.ts";
 import { mounting } from "../../simulation/rig.ts";

@@ -14,10 +14,11 @@ import {
   type TrihedronStep,
   validationError,
 } from "../../methods/trihedron/paper.ts";
-import { cornerPose, type Placement, TRIHEDRON_SETUP } from "./corner.ts";
 import { planarLidar } from "../../simulation/lidar.ts";
-import { simulateTrihedronFeatures } from "./scene.ts";
 import { posesAtBound, runStudy, type StudyOptions } from "../study.ts";
+import { trihedronBound } from "./bound.ts";
+import { cornerPose, type Placement, TRIHEDRON_SETUP } from "./corner.ts";
+import { simulateTrihedronFeatures } from "./scene.ts";
 
 /** One placement, solved one way. Its numbers are NaN if that way failed, as with imaginary roots. */
 export interface PlacementRow {
@@ -74,7 +75,7 @@ export function trihedronPlacementStudy(
       };
       const features = shoot(placement, setup, random);
       const match = orUndefined(() => matchCorners(features));
-      const bounds = (options.bound ? posesAtBound({ kind: "trihedron", ...features }, setup) : [])
+      const bounds = (options.bound ? posesAtBound(trihedronBound, features, setup) : [])
         .map((pose) => ({
           distance,
           step: "bound",

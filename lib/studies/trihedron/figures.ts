@@ -1,21 +1,5 @@
 /** The figures of the trihedron method. */
 import { mean, thin } from "../../estimation/statistics.ts";
-import { type PlacementRow, TRIHEDRON_PUBLISHED } from "./experiments.ts";
-import type { Camera } from "../../geometry/camera.ts";
-import { IDENTITY3 } from "../../geometry/matrix3.ts";
-import { type CameraFromLidar, compose, invert, transformPoint } from "../../geometry/transform.ts";
-import { add, scale, type Vec3 } from "../../geometry/vector.ts";
-import { cloudFromPoints, type PointCloud } from "../../lidar/cloud.ts";
-import { scanFromCloud } from "../../lidar/scan.ts";
-import { splitScan } from "../../lidar/scan_lines.ts";
-import type { Calibration } from "../../recording/fusion.ts";
-import { type CameraCorner, NORMAL_AXES } from "../../methods/trihedron/camera_corner.ts";
-import type { DummyView } from "../../methods/trihedron/extract.ts";
-import { controlPoints } from "../../methods/trihedron/hu.ts";
-import type { TrihedronPair } from "../../methods/trihedron/match.ts";
-import { VALIDATION_RANGES, validationError } from "../../methods/trihedron/paper.ts";
-import type { Image } from "../../vision/image.ts";
-import { findRidges } from "../../vision/ridges.ts";
 import { table } from "../../figures/cards.ts";
 import { cloudView, planeLayer, pointsLayer } from "../../figures/clouds.ts";
 import { COLORS, PALETTE } from "../../figures/colors.ts";
@@ -29,8 +13,24 @@ import {
   type Plot,
 } from "../../figures/figure.ts";
 import { imageView } from "../../figures/images.ts";
-import { plot, seriesOf } from "../../figures/plots.ts";
 import { bentLine, cornerMarks, scanPlot, strokes } from "../../figures/parts.ts";
+import { plot, seriesOf } from "../../figures/plots.ts";
+import type { Camera } from "../../geometry/camera.ts";
+import { IDENTITY3 } from "../../geometry/matrix3.ts";
+import { type CameraFromLidar, compose, invert, transformPoint } from "../../geometry/transform.ts";
+import { add, scale, type Vec3 } from "../../geometry/vector.ts";
+import { cloudFromPoints, type PointCloud } from "../../lidar/cloud.ts";
+import { scanFromCloud } from "../../lidar/scan.ts";
+import { splitScan } from "../../lidar/scan_lines.ts";
+import type { DummyView } from "../../methods/trihedron/extract.ts";
+import { controlPoints } from "../../methods/trihedron/hu.ts";
+import type { TrihedronPair } from "../../methods/trihedron/pair.ts";
+import { VALIDATION_RANGES, validationError } from "../../methods/trihedron/paper.ts";
+import type { Calibration } from "../../recording/fusion.ts";
+import { type CameraCorner, NORMAL_AXES } from "../../targets/trihedron/camera_corner.ts";
+import type { Image } from "../../vision/image.ts";
+import { findRidges } from "../../vision/ridges.ts";
+import { type PlacementRow, TRIHEDRON_PUBLISHED } from "./experiments.ts";
 
 const FACES = ["wall along x", "wall along y", "floor"];
 

@@ -12,11 +12,9 @@ import {
 import { norm } from "../../geometry/vector.ts";
 import { pointsOf } from "../../lidar/cloud.ts";
 import { scanFromCloud } from "../../lidar/scan.ts";
-import { type CameraCorner, describeCorner } from "../../methods/trihedron/camera_corner.ts";
 import type { DummyView, TrihedronFeatures } from "../../methods/trihedron/extract.ts";
 import { findLineTriples } from "../../methods/trihedron/scan_corner.ts";
 import { liftTrace } from "../../methods/trihedron/trace.ts";
-import { type CornerOptions, drawCornerPose, TRIHEDRON_SETUP, WALLS, wallsOf } from "./corner.ts";
 import { planarLidar, scanScene } from "../../simulation/lidar.ts";
 import { crate, pole, poseAt, room } from "../../simulation/props.ts";
 import { photograph, simulated, type Simulation } from "../../simulation/rig.ts";
@@ -31,6 +29,8 @@ import {
   simulateFrames,
   type TargetPose,
 } from "../../simulation/setup.ts";
+import { type CameraCorner, describeCorner } from "../../targets/trihedron/camera_corner.ts";
+import { type CornerOptions, drawCornerPose, TRIHEDRON_SETUP, WALLS, wallsOf } from "./corner.ts";
 
 const FLOOR: Shape = {
   kind: "sheet",

@@ -6,7 +6,7 @@ import { fitScanLine, type ScanLine, scanNoise, splitScan } from "../../../lidar
 import { forEachFrame } from "../../../recording/each_frame.ts";
 import type { Features } from "../../../recording/estimate.ts";
 import { type Recording, scanSource } from "../../../recording/recording.ts";
-import { type CameraBoard, outlineSize } from "../camera_board.ts";
+import { type CameraBoard, outlineSize } from "../../../targets/chessboard/camera_board.ts";
 import { type BoardExtractOptions, type BoardSetting, sightBoards } from "../extract.ts";
 
 export interface PlanarBoardFrame {
@@ -15,7 +15,9 @@ export interface PlanarBoardFrame {
   readonly candidates: readonly ScanLine[];
 }
 
-export interface PlanarBoardFeatures extends Features<PlanarBoardFrame>, BoardSetting {}
+export interface PlanarBoardFeatures extends Features<PlanarBoardFrame>, BoardSetting {
+  readonly kind?: "planar board";
+}
 
 /** The straight runs that could be the board that the camera saw. A wall may be one too: the board may hang on it. */
 export function findBoardRuns(
@@ -59,6 +61,7 @@ export async function extractPlanarBoardFeatures(
     }),
   }, options);
   return {
+    kind: "planar board",
     ...setting,
     initial: recording.initial,
     frames: [...scans.found.values()],

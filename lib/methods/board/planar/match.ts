@@ -1,6 +1,7 @@
 /** Which run of each 2D scan is the board. Each run proposes poses, and the other frames vote. */
 import { levenbergMarquardt } from "../../../estimation/least_squares.ts";
 import { indices, minBy, sum, thin } from "../../../estimation/statistics.ts";
+import { planesProblem } from "../../../fitting/plane_pose.ts";
 import { radians } from "../../../geometry/angle.ts";
 import { apply } from "../../../geometry/matrix3.ts";
 import { xyPlane } from "../../../geometry/plane.ts";
@@ -25,10 +26,9 @@ import {
 } from "../../../geometry/vector.ts";
 import type { ScanLine } from "../../../lidar/scan_lines.ts";
 import { type Finding, NoResultError, unmatchedFrames } from "../../../recording/estimate.ts";
-import { planesProblem } from "../../../fitting/plane_pose.ts";
 import type { FrameFailure } from "../../../recording/recording.ts";
+import { type CameraBoard, outlineSize } from "../../../targets/chessboard/camera_board.ts";
 import { breakTie, Z_UP } from "../../symmetry.ts";
-import { type CameraBoard, outlineSize } from "../camera_board.ts";
 import type { PlanarBoardFeatures, PlanarBoardFrame } from "./extract.ts";
 
 export interface PlanarBoardPair {

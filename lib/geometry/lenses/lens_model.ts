@@ -1,0 +1,44 @@
+/** What a camera is, and what a model of its lens has to provide. */
+import type { Vec2, Vec3 } from "../vector.ts";
+
+/** Axes: x right, y down, z forward. The centre of the top-left pixel is (0, 0). */
+export interface Camera {
+  /** The name of a registered `LensModel`. */
+  readonly model: "pinhole" | "fisheye" | (string & Record<never, never>);
+  readonly width: number;
+  readonly height: number;
+  readonly fx: number;
+  readonly fy: number;
+  readonly cx: number;
+  readonly cy: number;
+  /** Pinhole: k1 k2 p1 p2 [k3 [k4 k5 k6]]. Fisheye: k1 k2 k3 k4. Missing terms are zero. */
+  readonly distortion: readonly number[];
+}
+
+/** A pixel, and the derivatives of its two coordinates by the point in the camera's frame. */
+export interface Projection {
+  readonly pixel: Vec2;
+  readonly jacobian: readonly [Vec3, Vec3];
+}
+
+/** How a lens maps rays to pixels. Add one with `registerLens`. */
+export interface LensModel {
+  /** What `camera.model` holds. */
+  readonly name: string;
+  /** Other tools' names for the same model, in lower case. They are accepted in files. */
+  readonly aliases?: readonly string[];
+  /** The names of the leading entries of `camera.distortion`: those that a solver may estimate. */
+  readonly coefficients: readonly string[];
+  /** The lengths that `camera.distortion` may have, besides 0. Default: that of `coefficients`. */
+  readonly coefficientCounts?: readonly number[];
+  /** The largest angle off the optical axis at which the model is defined. */
+  readonly maxAngle: number;
+  /** How the formats that can hold this model mark it. The others export the pose alone. */
+  readonly exportedAs?: { readonly openCv?: "pinhole" | "fisheye"; readonly kalibr?: string };
+  /** The pixel of a point in the camera's frame, with its derivatives by that point. */
+  project(camera: Camera, point: Vec3): Projection;
+  /** The unit ray through a pixel, or nothing where the model has no inverse. */
+  unproject(camera: Camera, pixel: Vec2): Vec3 | undefined;
+  /** The derivative of a point's pixel by one of `coefficients`. Default: by central differences. */
+  byCoefficient?(camera: Camera, coefficient: string, point: Vec3): Vec2;
+}

@@ -1,0 +1,40 @@
+/** The known lens models. */
+import { Registry } from "../../registry.ts";
+import { fisheyeLens } from "./fisheye.ts";
+import type { LensModel } from "./lens_model.ts";
+import { pinholeLens } from "./pinhole.ts";
+
+export const lenses: Registry<LensModel> = new Registry(
+  "lens model",
+  [pinholeLens, fisheyeLens],
+  ({ name }) => name,
+);
+
+/**
+ * Makes a lens model known, so that a camera whose `model` is its name can be read and calibrated.
+ *
+ * ```ts
+ * import { pinholeLens, project, registerLens } from "boresight/geometry";
+ *
+ * registerLens({ ...pinholeLens, name: "narrow", aliases: [], maxAngle: 0.5 });
+ * const size = { width: 640, height: 480 };
+ * const camera = { model: "narrow", ...size, fx: 900, fy: 900, cx: 320, cy: 240, distortion: [] };
+ * console.log(project(camera, [0.1, 0, 1]));
+ * ```
+ */
+export function registerLens(lens: LensModel): void {
+  lenses.add(lens);
+}
+
+/** The model that goes by a name in files, which may be another tool's. */
+export function lensNamed(name: string): LensModel | undefined {
+  const wanted = name.toLowerCase();
+  return lenses.all().find(({ name, aliases }) =>
+    name.toLowerCase() === wanted || aliases?.includes(wanted)
+  );
+}
+
+/** Whether a user has added a lens, which a worker would not know. */
+export function hasOwnLenses(): boolean {
+  return lenses.all().some(({ name }) => !lenses.isBuiltIn(name));
+}

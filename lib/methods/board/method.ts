@@ -1,0 +1,59 @@
+/** The board method with a 3D LiDAR: its stages in order. */
+import { planeDistances } from "../../fitting/plane_pose.ts";
+import { xyPlane } from "../../geometry/plane.ts";
+import { pointsOf } from "../../lidar/cloud.ts";
+import type { Estimate, VariantOptions } from "../../recording/estimate.ts";
+import { sightBoard } from "../../targets/chessboard/camera_board.ts";
+import { chessboardTarget } from "../../targets/chessboard/mod.ts";
+import { solveWith } from "../driver.ts";
+import { builtIn, type Method, type StageOptions } from "../method.ts";
+import { type BestOptions, solveBoardBest } from "./best.ts";
+import { type BoardExtractOptions, type BoardFeatures, extractBoardFeatures } from "./extract.ts";
+import { describeBoardFit } from "./findings.ts";
+import { findLidarBoards } from "./lidar_board.ts";
+import { type BoardMatch, matchBoards } from "./match.ts";
+import { boardCorrespondences, type PaperOptions, solveBoardPaper } from "./paper.ts";
+
+export interface BoardSolveOptions
+  extends VariantOptions, StageOptions, BestOptions, PaperOptions {}
+
+export const boardMethod: Method<
+  BoardFeatures,
+  BoardMatch,
+  BoardExtractOptions & BoardSolveOptions
+> = builtIn({
+  name: "board",
+  lidar: "3D",
+  target: chessboardTarget,
+  options: {
+    extract: ["refineIntrinsics", "crop", "maxBaseline", "planeThreshold", "edgeThreshold"],
+    paper: ["edges", "similarity"],
+    best: ["edges", "pattern", "sharedErrors", "loss"],
+  },
+  workerStages: [sightBoard, findLidarBoards],
+  extract: extractBoardFeatures,
+  match: matchBoards,
+  paper: (match, _features, options) => solveBoardPaper(boardCorrespondences(match), options),
+  best: (match, features, options) =>
+    describeBoardFit(solveBoardBest({ ...features, ...match }, options), features),
+  residuals: ({ seen, scanned }, pose) =>
+    planeDistances(
+      [{ plane: xyPlane(seen.cameraFromBoard), points: pointsOf(scanned.points) }],
+      pose,
+    ),
+});
+
+/**
+ * Matches the boards across the sensors, solves for the pose, and checks the fit.
+ *
+ * ```ts
+ * import { assess, exampleFolder, formatResult, openRecording } from "boresight";
+ * import { extractBoardFeatures, solveBoard } from "boresight/board";
+ *
+ * const features = await extractBoardFeatures(await openRecording(exampleFolder("board")));
+ * console.log(formatResult(assess(solveBoard(features, { frames: [0] }))));
+ * ```
+ */
+export function solveBoard(features: BoardFeatures, options: BoardSolveOptions = {}): Estimate {
+  return solveWith(boardMethod, features, options);
+}

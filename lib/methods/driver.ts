@@ -1,0 +1,194 @@
+/** Runs any method from features to an estimate. The chores that all methods share are here alone. */
+import { InputError, messageOf } from "../errors.ts";
+import { widen } from "../estimation/covariance.ts";
+import { indices } from "../estimation/statistics.ts";
+import {
+  type CameraFromLidar,
+  compose,
+  fromMatrix,
+  invert,
+  poseDelta,
+  toMatrix,
+} from "../geometry/transform.ts";
+import {
+  chooseFrames,
+  type Estimate,
+  type Fit,
+  type FrameReport,
+  NoResultError,
+  reportFrames,
+  type Solution,
+  unmatchedFrames,
+  type VariantOptions,
+} from "../recording/estimate.ts";
+import type { FrameFailure } from "../recording/recording.ts";
+import {
+  builtInMethods,
+  kindOf,
+  type LossOptions,
+  type Match,
+  type Method,
+  type MethodFeatures,
+  type StageOptions,
+} from "./method.ts";
+import { checkOptions } from "./options.ts";
+import { remember } from "./remember.ts";
+
+export type DriverOptions = VariantOptions & StageOptions & LossOptions;
+
+/** What stands for the uncertainty where there is none: a radian and a metre on every axis. */
+const UNKNOWN_COVARIANCE = indices(6).map((i) => indices(6).map((j) => +(i === j)));
+
+/** Runs a stage, or recalls its outcome if the options that it depends on are those of last time. */
+function cached<Value>(
+  { method, features, options }: { method: Method; features: object; options: DriverOptions },
+  stages: readonly ("match" | "best")[],
+  run: () => Value,
+): Value {
+  const isPure = builtInMethods().has(method) && !options.stages?.match && !options.loss;
+  if (!isPure) return run();
+  const names = ["frames", ...stages.flatMap((stage) => method.options?.[stage] ?? [])];
+  const inputs = names.map((name) => options[name as keyof DriverOptions]);
+  return remember(features, { stage: `${kindOf(method)} ${stages.join()}`, inputs }, run);
+}
+
+/** The method's match of the chosen frames, or the user's. */
+export function matchFrames(
+  method: Method,
+  extracted: MethodFeatures,
+  options: DriverOptions,
+): Match {
+  const features = chooseFrames(extracted, options);
+  const match = cached(
+    { method, features: extracted, options },
+    ["match"],
+    () => (options.stages?.match ?? method.match)(features, options),
+  );
+  if (match.pairs.length > 0) return match;
+  throw new NoResultError([...features.failures, ...unmatched(features, match)]);
+}
+
+function unmatched({ frames }: MethodFeatures, { pairs, failures = [] }: Match): FrameFailure[] {
+  const why = ({ index }: { index: number }): string =>
+    failures.find((failure) => failure.index === index)?.reason ?? "it has no pair";
+  return unmatchedFrames(frames, pairs, why);
+}
+
+function fitBest(method: Method, extracted: MethodFeatures, given: DriverOptions): [Match, Fit] {
+  const options = { ...given, variant: "best" } as const;
+  return cached({ method, features: extracted, options }, ["match", "best"], () => {
+    const match = matchFrames(method, extracted, options);
+    return [match, method.best(match, chooseFrames(extracted, options), options)];
+  });
+}
+
+/** The pose of `paper` or of the user's solver. */
+function solveAlone(
+  method: Method,
+  { match, features }: { match: Match; features: MethodFeatures },
+  options: DriverOptions,
+): Solution {
+  const solve = options.stages?.solve ?? method.paper;
+  if (!solve) throw new InputError("variant", `the ${method.name} method has no paper variant`);
+  const solved = solve(match, features, options);
+  const solution = solved && "rotation" in solved ? { cameraFromLidar: solved } : solved;
+  if (solution?.cameraFromLidar?.translation?.length !== 3) {
+    throw new InputError("stages.solve", "should return a pose: { rotation, translation }");
+  }
+  // A user's algebra may give a reflection, or a matrix that is no rotation at all.
+  if (options.stages?.solve) fromMatrix(toMatrix(solution.cameraFromLidar));
+  return solution;
+}
+
+/**
+ * Gives a pose an uncertainty: its error is that of `best` plus its distance from `best`. The pose
+ * itself stands even if `best` fails.
+ */
+function judgeByBest({ cameraFromLidar, failures }: Solution, fitOf: () => Fit): Fit {
+  let fit: Fit;
+  try {
+    fit = fitOf();
+  } catch (error) {
+    const reason =
+      `This pose's uncertainty is unknown, since the best variant, which measures it, failed: ${
+        messageOf(error)
+      }`;
+    const findings = [{ level: "bad", reason } as const];
+    return { cameraFromLidar, failures, covariance: UNKNOWN_COVARIANCE, findings };
+  }
+  const dummyFromCamera = fit.dummyCameraFromLidar &&
+    compose(fit.dummyCameraFromLidar, invert(fit.cameraFromLidar));
+  return {
+    ...fit,
+    cameraFromLidar,
+    failures,
+    camera: undefined,
+    covariance: widen(fit.covariance, poseDelta(fit.cameraFromLidar, cameraFromLidar)),
+    dummyCameraFromLidar: dummyFromCamera && compose(dummyFromCamera, cameraFromLidar),
+  };
+}
+
+function reportOn(features: MethodFeatures, match: Match, fit: Fit): FrameReport[] {
+  const { failures = [], frames = [] } = fit;
+  const used = match.pairs
+    .filter(({ index }) => failures.every((failure) => failure.index !== index))
+    .map(({ index }) =>
+      frames.find((frame) => frame.index === index) ?? { index, reason: "matched" }
+    );
+  return reportFrames(used, [...features.failures, ...unmatched(features, match), ...failures]);
+}
+
+/** Matches, solves, and reports each frame's fate. */
+export function runMethod(
+  method: Method,
+  extracted: MethodFeatures,
+  options: DriverOptions,
+): Estimate {
+  const { variant = "best", stages = {}, loss } = options;
+  if (variant !== "best" && variant !== "paper") {
+    throw new InputError("variant", `expected best or paper, got ${JSON.stringify(variant)}`);
+  }
+  const features = chooseFrames(extracted, options);
+  const fitAlone = (): [Match, Fit] => {
+    const match = matchFrames(method, extracted, options);
+    const solution = solveAlone(method, { match, features }, options);
+    return [match, judgeByBest(solution, () => fitBest(method, extracted, options)[1])];
+  };
+  const isBest = variant === "best" && !stages.solve;
+  const [match, fit] = isBest ? fitBest(method, extracted, options) : fitAlone();
+  const { frames: _frames, failures: _failures, camera = features.camera, ...fitted } = fit;
+  const replaced = Object.entries({ ...stages, loss }).flatMap(([name, own]) => own ? [name] : []);
+  return {
+    ...fitted,
+    method: method.name,
+    variant,
+    ...replaced.length > 0 && { replaced },
+    camera,
+    frames: reportOn(features, match, fit),
+    findings: [...fit.findings ?? [], ...match.findings ?? []],
+  };
+}
+
+/** The pose alone. For `paper` and a user's solver, that spares running `best`. */
+export function poseOf(
+  method: Method,
+  extracted: MethodFeatures,
+  options: DriverOptions,
+): CameraFromLidar {
+  if (options.variant !== "paper" && !options.stages?.solve) {
+    return fitBest(method, extracted, options)[1].cameraFromLidar;
+  }
+  const match = matchFrames(method, extracted, options);
+  return solveAlone(method, { match, features: chooseFrames(extracted, options) }, options)
+    .cameraFromLidar;
+}
+
+/** {@link runMethod} for options that come from a user. */
+export function solveWith(
+  method: Method,
+  features: MethodFeatures,
+  options: DriverOptions,
+): Estimate {
+  checkOptions(options, method);
+  return runMethod(method, features, options);
+}

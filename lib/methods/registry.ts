@@ -1,0 +1,62 @@
+/** The known methods. */
+import { InputError } from "../errors.ts";
+import type { MethodName } from "../recording/recording.ts";
+import { Registry } from "../registry.ts";
+import { targets } from "../targets/registry.ts";
+import type { BoardExtractOptions, BoardFeatures } from "./board/extract.ts";
+import { boardMethod, type BoardSolveOptions } from "./board/method.ts";
+import type { PlanarBoardFeatures } from "./board/planar/extract.ts";
+import { planarBoardMethod } from "./board/planar/method.ts";
+import { kindOf, type Method } from "./method.ts";
+import type { PyramidExtractOptions, PyramidFeatures } from "./pyramid/extract.ts";
+import { pyramidMethod } from "./pyramid/method.ts";
+import type { RoadExtractOptions, RoadFeatures } from "./road/extract.ts";
+import { roadMethod, type RoadSolveOptions } from "./road/method.ts";
+import type { StripeFeatures } from "./stripe/extract.ts";
+import { stripeMethod, type StripeSolveOptions } from "./stripe/method.ts";
+import type { TrihedronExtractOptions, TrihedronFeatures } from "./trihedron/extract.ts";
+import { trihedronMethod, type TrihedronSolveOptions } from "./trihedron/method.ts";
+
+/** Each built-in method reads its own options and ignores the others'. */
+export interface MethodExtractOptions
+  extends BoardExtractOptions, PyramidExtractOptions, RoadExtractOptions, TrihedronExtractOptions {}
+
+export interface MethodSolveOptions
+  extends BoardSolveOptions, RoadSolveOptions, StripeSolveOptions, TrihedronSolveOptions {}
+
+/** A built-in method's features. `planar board` is the board method with a 2D LiDAR. */
+export type AnyFeatures =
+  | { readonly kind: "board" } & BoardFeatures
+  | { readonly kind: "planar board" } & PlanarBoardFeatures
+  | { readonly kind: "stripe" } & StripeFeatures
+  | { readonly kind: "trihedron" } & TrihedronFeatures
+  | { readonly kind: "road" } & RoadFeatures
+  | { readonly kind: "pyramid" } & PyramidFeatures;
+
+/** By the kind of their features. */
+export const methods: Registry<Method> = new Registry<Method>(
+  "method",
+  [boardMethod, planarBoardMethod, stripeMethod, trihedronMethod, roadMethod, pyramidMethod],
+  kindOf,
+);
+
+/** Makes a method known, with its target, so that a `recording.json` may name it. */
+export function registerMethod(method: Method): void {
+  methods.add(method);
+  if (method.target && !targets.all().includes(method.target)) targets.add(method.target);
+}
+
+/** What `method` may hold in `recording.json`. */
+export function methodNames(): MethodName[] {
+  return [...new Set(methods.all().map(({ name }) => name))];
+}
+
+/** The methods of a name. There are two where 2D and 3D LiDARs need different ones. */
+export function methodsNamed(name: MethodName): Method[] {
+  const named = methods.all().filter((method) => method.name === name);
+  if (named.length > 0) return named;
+  throw new InputError(
+    "method",
+    `expected one of ${methodNames().join(", ")}, got ${JSON.stringify(name)}`,
+  );
+}

@@ -1,0 +1,62 @@
+/** The road method: its stages in order. */
+import type { Estimate, Fit, Solution, VariantOptions } from "../../recording/estimate.ts";
+import { solveWith } from "../driver.ts";
+import { builtIn, type Method, type StageOptions } from "../method.ts";
+import { type BestOptions, solveRoadBest } from "./best.ts";
+import {
+  describeRoadFrame,
+  extractRoadFeatures,
+  type RoadExtractOptions,
+  type RoadFeatures,
+} from "./extract.ts";
+import { describeRoadFit } from "./findings.ts";
+import { roadRefit } from "./held_out.ts";
+import { translationGuess } from "./lines.ts";
+import { matchRoad, type RoadMatch } from "./match.ts";
+import { type PaperOptions, rotationFromLines, solveRoadPaper } from "./paper.ts";
+
+export interface RoadSolveOptions extends VariantOptions, StageOptions, BestOptions, PaperOptions {}
+
+export const roadMethod: Method<RoadFeatures, RoadMatch, RoadExtractOptions & RoadSolveOptions> =
+  builtIn({
+    name: "road",
+    lidar: "3D",
+    options: {
+      extract: ["groundThreshold"],
+      paper: ["gamma", "depthThreshold", "gradientThreshold"],
+      best: ["speed", "spinRate"],
+    },
+    workerStages: [describeRoadFrame],
+    extract: extractRoadFeatures,
+    match: matchRoad,
+    paper(match, features, options): Solution {
+      const rotation = rotationFromLines(match, features, options);
+      const { translation } = translationGuess(features.initial);
+      return solveRoadPaper(features, { rotation, translation }, options);
+    },
+    best(match, all, options): Fit {
+      const features = { ...all, frames: match.pairs };
+      return describeRoadFit(
+        solveRoadBest(features, { ...options, lines: match.lines }),
+        match,
+        features,
+      );
+    },
+    residualUnit: "px",
+    refit: roadRefit,
+  });
+
+/**
+ * Finds the rotation from lane lines, aligns the edges, and checks that the match is no accident.
+ *
+ * ```ts
+ * import { assess, exampleFolder, formatResult, openRecording } from "boresight";
+ * import { extractRoadFeatures, solveRoad } from "boresight/road";
+ *
+ * const features = await extractRoadFeatures(await openRecording(exampleFolder("road")));
+ * console.log(formatResult(assess(solveRoad(features, { spinRate: -10 }))));
+ * ```
+ */
+export function solveRoad(features: RoadFeatures, options: RoadSolveOptions = {}): Estimate {
+  return solveWith(roadMethod, features, options);
+}

@@ -1,0 +1,45 @@
+/** The printable target of a method. */
+import { InputError } from "../errors.ts";
+import type { MethodName, Target } from "../recording/recording.ts";
+import { targetKeys } from "../targets/registry.ts";
+import { sheetSvg } from "../targets/sheet.ts";
+import type { TargetDimensions } from "../targets/target_type.ts";
+import { methodsNamed } from "./registry.ts";
+
+/** What is left out takes its usual value. */
+export type SheetOptions = TargetDimensions;
+
+/** What can be printed: a count of corners, and a length in metres. */
+const LIMITS = { count: [2, 200], length: [0.001, 10] };
+
+function checkLimits(options: SheetOptions): void {
+  for (const [name, value] of Object.entries(options)) {
+    const isCount = targetKeys().some((key) => key.name === name && key.kind === "counts");
+    const [low, high] = isCount ? LIMITS.count : LIMITS.length;
+    const isValid = (one: number): boolean => one >= low && one <= high;
+    if (value === undefined || [value].flat().every(isValid)) continue;
+    const unit = isCount ? "" : " m";
+    throw new InputError(`target.${name}`, `expected ${low} to ${high}${unit}, got ${value}`);
+  }
+}
+
+/**
+ * A method's target as an SVG that prints true to scale, and the `target` block that describes it.
+ *
+ * ```ts
+ * import { targetSheet } from "boresight/methods";
+ *
+ * const { svg, target } = targetSheet("board", { squareSize: 0.06 });
+ * console.log(target, svg.length);
+ * ```
+ */
+export function targetSheet(
+  method: MethodName,
+  options: SheetOptions = {},
+): { svg: string; target: Target } {
+  checkLimits(options);
+  const type = methodsNamed(method)[0].target;
+  if (!type) throw new InputError(method, "uses no target");
+  const drawing = type.draw(options);
+  return { svg: sheetSvg(method, drawing), target: drawing.target };
+}

@@ -1,0 +1,72 @@
+/** What the fit says about the recording. */
+import { present } from "../../fitting/diagnosis.ts";
+import { describeTargetFit } from "../../fitting/target_estimate.ts";
+import type { TargetFit } from "../../fitting/target_fit.ts";
+import { compose } from "../../geometry/transform.ts";
+import type { Finding, Fit } from "../../recording/estimate.ts";
+import type { TrihedronFeatures } from "./extract.ts";
+import { controlPoints, squaredLegs } from "./hu.ts";
+import { hasTrace, type TrihedronMatch, type TrihedronPair } from "./pair.ts";
+
+/** Without the trace, it takes so many shots to check the scan's tilt and height. */
+const ENOUGH_SHOTS = 3;
+
+function checkTrace(
+  pairs: readonly TrihedronPair[],
+  { dummyFailures: [failure] }: TrihedronFeatures,
+): Finding | undefined {
+  if (pairs.some(hasTrace)) return undefined;
+  const isImaginary = pairs.length === 1 &&
+    Math.min(...squaredLegs(controlPoints(pairs[0].lines))) < 0;
+  return {
+    // One scan gives six numbers for six unknowns, so nothing is left to check it with.
+    level: isImaginary ? "bad" : pairs.length < ENOUGH_SHOTS ? "weak" : "good",
+    reason:
+      `${
+        failure
+          ? `The infrared image gave nothing (${failure.stage}: ${failure.reason}).`
+          : "There is no infrared image."
+      } ` +
+      `${
+        isImaginary ? "The closed form's roots are imaginary. " : ""
+      }Without the beam's trace, the scan's tilt and height rest on its angles alone, ` +
+      "which costs a single shot several times its accuracy. Shots from three or more places make up for much of that.",
+  };
+}
+
+function describeShot(pair: TrihedronPair, { dummyFailures }: TrihedronFeatures): string {
+  const { index, dummy, lines } = pair;
+  const returns = `${
+    lines.map(({ beams }) => beams.length).join(" + ")
+  } returns on walls and floor`;
+  const failure = dummyFailures.find((one) => one.index === index);
+  if (!hasTrace(pair)) return failure ? `${returns}; ${failure.stage}: ${failure.reason}` : returns;
+  const counts = dummy!.trace.map((own) => own?.points.length ?? 0);
+  return `${returns}; ${counts.join(" + ")} points of the trace`;
+}
+
+export function describeTrihedronFit(
+  fit: TargetFit,
+  { pairs }: TrihedronMatch,
+  features: TrihedronFeatures,
+): Fit {
+  const kept = pairs.filter((_, k) => !fit.outliers.includes(k));
+  const described = describeTargetFit(fit, {
+    features,
+    unmatched: features.frames.length - pairs.length,
+    measure: "the boards and target.floorOffset",
+    frames: pairs.map((pair) => ({
+      index: pair.index,
+      boards: pair.seen.walls,
+      reason: describeShot(pair, features),
+    })),
+  });
+  const { dummyFromCamera, cameraFromLidar } = fit.state;
+  return {
+    ...described,
+    findings: present([...described.findings ?? [], checkTrace(kept, features)]),
+    dummyCameraFromLidar: kept.some(({ dummy }) => dummy)
+      ? compose(dummyFromCamera, cameraFromLidar)
+      : undefined,
+  };
+}

@@ -1,0 +1,28 @@
+// deno-fmt-ignore-file
+// Written by `deno task npm-index`.
+import { load } from "../load.js";
+
+export const {
+  COLORS,
+  attempt,
+  averages,
+  axesLayers,
+  cardFor,
+  cloudView,
+  coloredCloudView,
+  column,
+  errorBoxes,
+  errorCurves,
+  errorTable,
+  group,
+  histogram,
+  imageView,
+  landscape,
+  linesLayer,
+  overlayView,
+  planeLayer,
+  plot,
+  pointsLayer,
+  resultCard,
+  table,
+} = await load("figures/mod.ts");

@@ -1,0 +1,31 @@
+// deno-fmt-ignore-file
+// Written by `deno task npm-index`.
+import { load } from "../load.js";
+
+export const {
+  CATALOGUE,
+  POSE_FORMATS,
+  WorkerPool,
+  cachedFeatures,
+  downloadDataset,
+  exampleFolder,
+  exportCloud,
+  exportPose,
+  initRecording,
+  looseExample,
+  openBag,
+  openRecording,
+  readCamera,
+  readCloud,
+  readExtrinsic,
+  readImage,
+  readPairs,
+  readRangeImage,
+  readReference,
+  readResult,
+  readScan,
+  resultToJson,
+  saveRecording,
+  saveResult,
+  writeAtomically,
+} = await load("io/mod.ts");

@@ -1,0 +1,24 @@
+// deno-fmt-ignore-file
+// Written by `deno task npm-index`.
+import { load } from "../load.js";
+
+export const {
+  extractPyramidFeatures,
+  findLidarPyramids,
+  matchPyramids,
+  meanReprojectionError,
+  pointToPlaneRms,
+  pyramidCloudView,
+  pyramidFlatnessStudy,
+  pyramidFrameStudy,
+  pyramidImageView,
+  pyramidIncrementStudy,
+  pyramidMethod,
+  pyramidNoiseStudy,
+  pyramidResidualPlots,
+  rangeImageView,
+  simulatePyramidRecording,
+  solvePyramid,
+  solvePyramidBest,
+  solvePyramidPaper,
+} = await load("studies/pyramid/mod.ts");

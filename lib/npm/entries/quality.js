@@ -1,0 +1,14 @@
+// deno-fmt-ignore-file
+// Written by `deno task npm-index`.
+import { load } from "../load.js";
+
+export const {
+  assess,
+  calibrate,
+  extractFeatures,
+  formatPoseError,
+  formatResult,
+  holdOut,
+  projectionSigma,
+  solveFeatures,
+} = await load("quality/mod.ts");

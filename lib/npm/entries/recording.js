@@ -1,0 +1,14 @@
+// deno-fmt-ignore-file
+// Written by `deno task npm-index`.
+import { load } from "../load.js";
+
+export const {
+  NoResultError,
+  cloudSource,
+  colorCloud,
+  forEachFrame,
+  inMemory,
+  loadFrame,
+  projectCloud,
+  scanSource,
+} = await load("recording/mod.ts");

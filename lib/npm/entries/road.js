@@ -1,0 +1,25 @@
+// deno-fmt-ignore-file
+// Written by `deno task npm-index`.
+import { load } from "../load.js";
+
+export const {
+  RoadMonitor,
+  describeSweep,
+  extractRoadFeatures,
+  matchRoad,
+  monitorPlots,
+  monitorRecording,
+  roadContrastPlot,
+  roadEdgesView,
+  roadLandscapes,
+  roadLinesTable,
+  roadLinesView,
+  roadMethod,
+  roadScore,
+  roadSweepView,
+  simulateRoadRecording,
+  solveRoad,
+  solveRoadBest,
+  solveRoadLines,
+  solveRoadPaper,
+} = await load("studies/road/mod.ts");

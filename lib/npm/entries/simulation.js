@@ -1,0 +1,11 @@
+// deno-fmt-ignore-file
+// Written by `deno task npm-index`.
+import { load } from "../load.js";
+
+export const {
+  flashLidar,
+  mounting,
+  planarLidar,
+  solidStateLidar,
+  spinningLidar,
+} = await load("simulation/mod.ts");

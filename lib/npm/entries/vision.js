@@ -1,0 +1,13 @@
+// deno-fmt-ignore-file
+// Written by `deno task npm-index`.
+import { load } from "../load.js";
+
+export const {
+  calibrateCamera,
+  cornerMatches,
+  estimateBoardPose,
+  findChessboards,
+  findSegments,
+  toGray,
+  zhangClosedForm,
+} = await load("vision/mod.ts");

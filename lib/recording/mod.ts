@@ -1,0 +1,31 @@
+/** What every method takes and gives: recordings, features and estimates. */
+export { forEachFrame } from "./each_frame.ts";
+export {
+  type Estimate,
+  type Features,
+  type Finding,
+  type Fit,
+  type FrameReport,
+  type Level,
+  NoResultError,
+  type Solution,
+  type Variant,
+} from "./estimate.ts";
+export { type Calibration, colorCloud, projectCloud, type ProjectedPoint } from "./fusion.ts";
+export {
+  cloudSource,
+  type Frame,
+  type FrameFailure,
+  type FrameOptions,
+  type InitialGuess,
+  inMemory,
+  loadFrame,
+  type MethodName,
+  type Pool,
+  type Progress,
+  type Recording,
+  type ScanPixelPair,
+  scanSource,
+  type Source,
+  type Target,
+} from "./recording.ts";

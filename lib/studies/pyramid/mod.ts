@@ -1,0 +1,15 @@
+/** The pyramid method: its stages, its simulated scene, its figures and its paper's experiments. */
+export * from "../../methods/pyramid/mod.ts";
+export {
+  pyramidFlatnessStudy,
+  pyramidFrameStudy,
+  pyramidIncrementStudy,
+  pyramidNoiseStudy,
+} from "./experiments.ts";
+export {
+  pyramidCloudView,
+  pyramidImageView,
+  pyramidResidualPlots,
+  rangeImageView,
+} from "./figures.ts";
+export { type PyramidSceneOptions, simulatePyramidRecording } from "./scene.ts";

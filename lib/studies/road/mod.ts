@@ -1,0 +1,12 @@
+/** The road method: its stages, its simulated scene, its figures and its paper's experiments. */
+export * from "../../methods/road/mod.ts";
+export {
+  monitorPlots,
+  roadContrastPlot,
+  roadEdgesView,
+  roadLandscapes,
+  roadLinesTable,
+  roadLinesView,
+  roadSweepView,
+} from "./figures.ts";
+export { type RoadSceneOptions, simulateRoadRecording } from "./scene.ts";

@@ -1,0 +1,17 @@
+/** The stripe method: its stages, its simulated scene, its figures and its paper's experiments. */
+export * from "../../methods/stripe/mod.ts";
+export {
+  minimalInstance,
+  stripeNoiseStudy,
+  stripeSlantStudy,
+  stripeStabilityStudy,
+  stripeStereoStudy,
+} from "./experiments.ts";
+export {
+  stripeConicsPlot,
+  stripeImageView,
+  stripeResidualPlot,
+  stripeScanPlots,
+  sweptCloudView,
+} from "./figures.ts";
+export { simulateStripeRecording, simulateSweep, type StripeSceneOptions } from "./scene.ts";

@@ -1,0 +1,12 @@
+/** The trihedron method: its stages, its simulated scene, its figures and its paper's experiments. */
+export * from "../../methods/trihedron/mod.ts";
+export { cornerPose, type Placement } from "./corner.ts";
+export { type PlacementRow, trihedronPlacementStudy, trihedronRootStudy } from "./experiments.ts";
+export {
+  trihedronCornerView,
+  trihedronImageView,
+  trihedronScanPlots,
+  trihedronTable,
+  trihedronValidationPlot,
+} from "./figures.ts";
+export { simulateTrihedronRecording, type TrihedronSceneOptions } from "./scene.ts";
