@@ -1,5 +1,6 @@
 /**
- * Boresight calibrates a LiDAR against a camera. This module is its whole public surface.
+ * Boresight calibrates a LiDAR against a camera. This module is its whole public surface. The same
+ * names come by subject too, as in `boresight/geometry` and `boresight/board`.
  *
  * ```ts
  * import { calibrate, exampleFolder, formatResult, openRecording } from "boresight";

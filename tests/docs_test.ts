@@ -18,12 +18,18 @@ const textOf = (page: string) => Deno.readTextFileSync(projectPath(page));
 
 Deno.test("every example in the docs compiles and runs", async () => {
   using folder = scratch();
-  const texts = [...PAGES.map(textOf), textOf("lib/mod.ts").replace(/^ \* ?/gm, "")];
+  const sources = readdirSync(projectPath("lib"), { recursive: true, encoding: "utf8" }).filter((
+    name,
+  ) => name.endsWith(".ts"));
+  const texts = [
+    ...PAGES.map(textOf),
+    ...sources.map((name) => textOf(`lib/${name}`).replace(/^ \* ?/gm, "")),
+  ];
   const files = texts.flatMap((text) => [...text.matchAll(/```ts\n(.*?)```/gs)]).map((
     [, code],
     k,
   ) => folder.write(`${k}.ts`, code));
-  assert.ok(files.length >= 5);
+  assert.ok(files.length >= 25);
   const main = folder.write(
     "main.ts",
     files.map((file) => `await import("${pathToFileURL(file)}");`).join("\n"),

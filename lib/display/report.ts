@@ -44,7 +44,20 @@ function residualsHtml(held: HeldOut): string {
   return cardHtml(heldOutTable(held)).replaceAll("</td></tr>", () => `</td>${bars[row++]}</tr>`);
 }
 
-/** The verdict, the uncertainty over the image, the next pose, overlays, residuals, and every frame's fate. */
+/**
+ * The verdict, the uncertainty over the image, the next pose, overlays, residuals, and every
+ * frame's fate.
+ *
+ * ```ts
+ * import { exampleFolder, extractFeatures, openRecording, solveFeatures } from "boresight";
+ * import { reportHtml } from "boresight/display";
+ *
+ * const recording = await openRecording(exampleFolder("stripe"));
+ * const features = await extractFeatures(recording);
+ * const html = await reportHtml(recording, { features, result: solveFeatures(features) });
+ * console.log(html.length);
+ * ```
+ */
 export async function reportHtml(
   recording: Recording,
   { features, result, ...options }: SolveOptions & { features: MethodFeatures; result: Result },

@@ -77,7 +77,21 @@ class NormalEquations {
   };
 }
 
-/** Minimises the problem's sum of losses, starting from `start`. */
+/**
+ * Minimises the problem's sum of losses, starting from `start`.
+ *
+ * ```ts
+ * import { levenbergMarquardt } from "boresight/estimation";
+ *
+ * // The square root of 2.
+ * const { state } = levenbergMarquardt<number>({
+ *   size: 1,
+ *   evaluate: (x, add) => add(x * x - 2, [0], [2 * x]),
+ *   step: (x, [delta]) => x + delta,
+ * }, 1);
+ * console.log(state);
+ * ```
+ */
 export function levenbergMarquardt<State>(
   problem: LeastSquaresProblem<State>,
   start: State,

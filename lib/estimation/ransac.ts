@@ -28,7 +28,22 @@ export interface RansacResult<Model> {
   readonly iterations: number;
 }
 
-/** The model with the least truncated squared error, or nothing if no sample gave one. */
+/**
+ * The model with the least truncated squared error, or nothing if no sample gave one.
+ *
+ * ```ts
+ * import { ransac } from "boresight/estimation";
+ *
+ * const values = [2.01, 1.98, 7, 2.02, -3];
+ * const found = ransac<number>({
+ *   count: values.length,
+ *   sampleSize: 1,
+ *   solve: ([i]) => [values[i]],
+ *   residual: (level, i) => values[i] - level,
+ * }, { threshold: 0.1 });
+ * console.log(found?.inliers);
+ * ```
+ */
 export function ransac<Model>(
   problem: RansacProblem<Model>,
   options: RansacOptions,

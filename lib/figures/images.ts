@@ -21,7 +21,17 @@ export function imageView(
   return { figure: "image", title, image, marks };
 }
 
-/** The cloud on the photo, with a wipe against `before` and sliders that nudge the pose. */
+/**
+ * The cloud on the photo, with a wipe against `before` and sliders that nudge the pose.
+ *
+ * ```ts
+ * import { calibrate, exampleFolder, loadFrame, openRecording } from "boresight";
+ * import { overlayView } from "boresight/figures";
+ *
+ * const recording = await openRecording(exampleFolder("stripe"));
+ * overlayView(await loadFrame(recording, 0), await calibrate(recording)); // A notebook draws it.
+ * ```
+ */
 export function overlayView(
   { image, cloud }: { image: Image; cloud: PointCloud },
   { camera, cameraFromLidar }: Calibration,

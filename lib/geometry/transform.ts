@@ -34,7 +34,16 @@ export function identity<To extends string, From extends string = To>(): Transfo
   return { rotation: IDENTITY3, translation: [0, 0, 0] };
 }
 
-/** `aFromC = aFromB · bFromC`. */
+/**
+ * `aFromC = aFromB · bFromC`.
+ *
+ * ```ts
+ * import { compose, identity, invert, perturb, poseError } from "boresight/geometry";
+ *
+ * const cameraFromLidar = perturb(identity<"camera", "lidar">(), [0, 0.1, 0, 0.2, 0, 0]);
+ * console.log(poseError(compose(cameraFromLidar, invert(cameraFromLidar)), identity()));
+ * ```
+ */
 export function compose<A extends string, B extends string, C extends string>(
   aFromB: Transform<A, B>,
   bFromC: Transform<NoInfer<B>, C>,

@@ -18,7 +18,16 @@ export interface PlaneSearchOptions {
   readonly random?: Random;
 }
 
-/** The dominant plane of some points, by RANSAC. */
+/**
+ * The dominant plane of some points, by RANSAC.
+ *
+ * ```ts
+ * import { findPlane } from "boresight/lidar";
+ *
+ * const points = [[0, 0, 2], [1, 0, 2], [0, 1, 2], [1, 1, 2], [0, 0, 5]] as const;
+ * console.log(findPlane(points, { threshold: 0.01 })?.plane);
+ * ```
+ */
 export function findPlane(
   points: readonly Vec3[],
   options: PlaneSearchOptions,

@@ -19,7 +19,18 @@ export interface ProjectedPoint {
   readonly range: number;
 }
 
-/** The points of a cloud that fall inside the image. */
+/**
+ * The points of a cloud that fall inside the image.
+ *
+ * ```ts
+ * import { calibrate, exampleFolder, openRecording } from "boresight";
+ * import { loadFrame, projectCloud } from "boresight/recording";
+ *
+ * const recording = await openRecording(exampleFolder("stripe"));
+ * const { cloud } = await loadFrame(recording, 0);
+ * console.log(projectCloud(cloud, await calibrate(recording))[0]);
+ * ```
+ */
 export function projectCloud(
   cloud: PointCloud,
   { camera, cameraFromLidar }: Calibration,

@@ -95,7 +95,16 @@ export function advisePose(
   };
 }
 
-/** Poses to record, before there is any result: each is the best addition to those before it. */
+/**
+ * Poses to record, before there is any result: each is the best addition to those before it.
+ *
+ * ```ts
+ * import { describePose, planPoses, setupFor } from "boresight/studies";
+ *
+ * const setup = setupFor("board");
+ * for (const pose of planPoses(setup, 3, { candidates: 20 })) console.log(describePose(setup, pose));
+ * ```
+ */
 export function planPoses(setup: Setup, count: number, options: PlanOptions = {}): TargetPose[] {
   let left = drawCandidates(setup, { candidates: Math.max(120, 4 * count), ...options });
   let covariance = NOTHING_KNOWN;

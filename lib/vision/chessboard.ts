@@ -174,7 +174,17 @@ export function chessboardsInPyramid(
   return boards.sort((a, b) => b.corners.length - a.corners.length);
 }
 
-/** The chessboards in an image, the one with most corners first. */
+/**
+ * The chessboards in an image, the one with most corners first.
+ *
+ * ```ts
+ * import { exampleFolder, loadFrame, openRecording } from "boresight";
+ * import { findChessboards } from "boresight/vision";
+ *
+ * const { image } = await loadFrame(await openRecording(exampleFolder("board")), 0);
+ * console.log(findChessboards(image)[0].size);
+ * ```
+ */
 export function findChessboards(image: Image, options: ChessboardOptions = {}): Chessboard[] {
   return chessboardsInPyramid(imagePyramid(image), options);
 }

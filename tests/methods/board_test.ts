@@ -10,7 +10,13 @@ import { boardFromLidar } from "../../lib/methods/board/pairing.ts";
 import { addConstraints, type Similarity } from "../../lib/methods/board/paper.ts";
 import { edgeLine } from "../../lib/targets/chessboard/camera_board.ts";
 import { sidePoint } from "../../lib/targets/chessboard/layout.ts";
-import { assertJacobian, assertNear, assertPose } from "../support/assert.ts";
+import {
+  assertBelow,
+  assertHonest,
+  assertJacobian,
+  assertNear,
+  assertPose,
+} from "../support/assert.ts";
 
 const example = await bs.openRecording(bs.exampleFolder("board"));
 const reference = (await bs.readReference(bs.exampleFolder("board")))!;
@@ -159,4 +165,23 @@ Deno.test("board: without a camera, the intrinsics come from the same boards", a
   assertNear(result.camera.fx / example.camera!.fx, 1, 0.005);
   assertPose(result.cameraFromLidar, reference, [0.4, 15]);
   assert.ok(result.lens!.terms.includes("k1"));
+});
+
+Deno.test("board: the uncertainty covers the error from squares declared 3 % too large", async () => {
+  const target = { ...example.target, squareSize: 1.03 * example.target.squareSize! };
+  const result = await bs.calibrate({ ...example, target });
+  assertBelow(0.04, bs.poseError(result.cameraFromLidar, reference).translation);
+  assertHonest(result, reference);
+});
+
+Deno.test("board: good ends at a σ of a third of 1° and of 5 cm, and weak at 3° and 15 cm", () => {
+  const estimate = { ...bs.solveBoard(features), findings: [] };
+  const levelAt = (axis: number, sigma: number) => {
+    const diagonal = [1e-9, 1e-9, 1e-9, 1e-9, 1e-9, 1e-9].with(axis, sigma ** 2);
+    const covariance = diagonal.map((value, i) => diagonal.map((_, j) => i === j ? value : 0));
+    return bs.assess({ ...estimate, covariance }).verdict.level;
+  };
+  const levels = ["good", "weak", "weak", "bad"];
+  assert.deepEqual([0.33, 0.34, 2.9, 3.1].map((angle) => levelAt(1, bs.radians(angle))), levels);
+  assert.deepEqual([0.016, 0.017, 0.14, 0.16].map((length) => levelAt(5, length)), levels);
 });

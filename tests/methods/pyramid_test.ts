@@ -141,3 +141,23 @@ dataTest(
     assertBelow(bs.pointToPlaneRms(pairs, cameraFromLidar), bs.pointToPlaneRms(pairs, reference));
   },
 );
+
+Deno.test("pyramid: over several frames, the paper's rotation comes from the normals alone", () => {
+  const setup = bs.setupFor("pyramid");
+  const random = new bs.Random();
+  const features = bs.simulateFeatures(
+    setup,
+    bs.randomPoses(setup, 3, random),
+    random,
+  ) as bs.PyramidFeatures;
+  const { pairs } = bs.matchPyramids(features);
+  const { closedForm, cameraFromLidar } = bs.solvePyramidPaper(pairs);
+  assert.deepEqual(cameraFromLidar.rotation, closedForm.rotation);
+  const least = bs.pointToPlaneRms(pairs, cameraFromLidar);
+  for (const axis of [3, 4, 5]) {
+    for (const step of [-1e-4, 1e-4]) {
+      const moved = bs.perturb(cameraFromLidar, [0, 0, 0, 0, 0, 0].with(axis, step));
+      assert.ok(least < bs.pointToPlaneRms(pairs, moved));
+    }
+  }
+});

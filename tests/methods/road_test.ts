@@ -142,3 +142,11 @@ Deno.test("monitor --json prints a line per frame", async () => {
   ]);
   assertPose(bs.fromMatrix(lines[3].cameraFromLidar), reference, [0.2, 30]);
 });
+
+Deno.test("road: the paper's Algorithm 1 climbs back from a translation that is off", () => {
+  const start = bs.perturb(reference, [0, 0, 0, 0.08, -0.06, 0]);
+  const { cameraFromLidar, scores } = bs.solveRoadPaper(features, start);
+  assert.deepEqual(cameraFromLidar.rotation, start.rotation);
+  assertBelow(scores[0], scores.at(-1)!);
+  assertNear(cameraFromLidar.translation.slice(0, 2), reference.translation.slice(0, 2), 0.03);
+});

@@ -35,7 +35,18 @@ export function resultToJson(result: Result): string {
   });
 }
 
-/** Writes a result as JSON. A file that is there already is kept unless `overwrite` is set. */
+/**
+ * Writes a result as JSON. A file that is there already is kept unless `overwrite` is set.
+ *
+ * ```ts
+ * import { calibrate } from "boresight";
+ * import { exampleFolder, openRecording, readResult, saveResult } from "boresight/io";
+ *
+ * const path = `${await Deno.makeTempDir()}/result.json`;
+ * await saveResult(await calibrate(await openRecording(exampleFolder("stripe"))), path);
+ * console.log((await readResult(path)).verdict.level);
+ * ```
+ */
 export async function saveResult(
   result: Result,
   path: string,

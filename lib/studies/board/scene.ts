@@ -86,7 +86,18 @@ export function boardShape(
   };
 }
 
-/** A recording whose frames are ray-cast when they are loaded. It does not state `boardSize`. */
+/**
+ * A recording whose frames are ray-cast when they are loaded. It does not state `boardSize`.
+ *
+ * ```ts
+ * import { calibrate, poseError } from "boresight";
+ * import { simulateBoardRecording } from "boresight/board";
+ * import { solidStateLidar } from "boresight/simulation";
+ *
+ * const { recording, truth } = simulateBoardRecording({ poses: 2, lidar: solidStateLidar() });
+ * console.log(poseError((await calibrate(recording)).cameraFromLidar, truth));
+ * ```
+ */
 export function simulateBoardRecording(options: BoardSceneOptions = {}): Simulation {
   const {
     poses = 6,
