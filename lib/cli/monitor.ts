@@ -54,7 +54,7 @@ export const monitorCommand: Command = {
     for await (
       const step of monitorRecording(recording, { ...motionOf(args), cameraFromLidar: start })
     ) {
-      const { frame, alarm, state, clarity, problem } = step;
+      const { frame, alarm, state, zScore, problem } = step;
       pose = step.cameraFromLidar;
       if (problem) {
         unread++;
@@ -62,7 +62,14 @@ export const monitorCommand: Command = {
       }
       console.log(
         args.switches.has("json")
-          ? JSON.stringify({ frame, alarm, cameraFromLidar: toMatrix(pose), state, clarity })
+          ? JSON.stringify({
+            frame,
+            alarm,
+            cameraFromLidar: toMatrix(pose),
+            state,
+            clarity: zScore,
+            zScore,
+          })
           : `frame ${frame}: ${alarm ? "ALARM" : state}, ${
             formatPoseError(poseError(pose, start))
           } from the start`,

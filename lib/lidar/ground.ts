@@ -6,6 +6,23 @@ import { addScaled, dot, norm, normalize, perpendiculars, type Vec3 } from "../g
 import { pointAt, type PointCloud } from "./cloud.ts";
 import { findPlane } from "./planes.ts";
 
+/** So many points count a plane's inliers to within 1 %. */
+const COUNTED_POINTS = 12_000;
+/** The last step is the threshold over this, which is below the range noise. */
+const FINEST_STEPS = 20;
+/** In sensor heights: the distance at which a tilt moves the ground as much as a lift. */
+const TILT_LEVER = 5;
+/** Enough to find a ground that holds a quarter of the points. */
+const MAX_DRAWS = 400;
+/** In metres. A plane nearer to the sensor is a ring seen edge-on, or the vehicle's roof. */
+const MIN_HEIGHT = 0.2;
+/** The ground is within 35° of perpendicular to the axis; walls are not. */
+const LEVEL_COSINE = 0.82;
+/** The inliers stop changing after so many least-squares fits. */
+const REFITS = 4;
+/** Fewer points are no ground. */
+const MIN_INLIERS = 30;
+
 export interface GroundOptions {
   /** The largest distance of a ground point from the plane. Default 0.1 m. */
   readonly groundThreshold?: number;
@@ -27,7 +44,7 @@ function climbToMostInliers(
   start: Plane<"lidar">,
   threshold: number,
 ): Plane<"lidar"> {
-  const stride = 3 * Math.ceil(count / 12_000);
+  const stride = 3 * Math.ceil(count / COUNTED_POINTS);
   const [u, v] = perpendiculars(start.normal);
   const inliersOf = ({ normal: [x, y, z], offset }: Plane<"lidar">): number => {
     let inliers = 0;
@@ -38,11 +55,10 @@ function climbToMostInliers(
   };
   let plane = start;
   let most = inliersOf(start);
-  for (let step = threshold / 2; step > threshold / 20;) {
-    // A tilt moves the ground by about `step` at five times the sensor's height.
+  for (let step = threshold / 2; step > threshold / FINEST_STEPS;) {
     const { normal, offset } = plane;
     const before = most;
-    const tilt = step / (5 * offset);
+    const tilt = step / (TILT_LEVER * offset);
     for (const move of indices(27)) {
       const [a, b, c] = [1, 3, 9].map((place) => Math.floor(move / place) % 3 - 1);
       const trial = {
@@ -71,13 +87,14 @@ export function findGround(
     threshold,
     random,
     confidence: 1 - 1e-9,
-    maxIterations: 400,
-    accept: ({ normal, offset }) => offset > 0.2 && (!axis || Math.abs(dot(normal, axis)) > 0.82),
+    maxIterations: MAX_DRAWS,
+    accept: ({ normal, offset }) =>
+      offset > MIN_HEIGHT && (!axis || Math.abs(dot(normal, axis)) > LEVEL_COSINE),
   })?.plane;
-  for (let round = 0; plane && round < 4; round++) {
+  for (let round = 0; plane && round < REFITS; round++) {
     const last: Plane<"lidar"> = plane;
     const inliers = points.filter((point) => Math.abs(signedDistance(last, point)) < threshold);
-    plane = inliers.length >= 30 ? fitPlane(inliers) : undefined;
+    plane = inliers.length >= MIN_INLIERS ? fitPlane(inliers) : undefined;
   }
   return plane && options.fit !== "least squares"
     ? climbToMostInliers(cloud, plane, threshold)

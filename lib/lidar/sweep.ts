@@ -19,6 +19,31 @@ import {
 import { pointAt, type PointCloud } from "./cloud.ts";
 import { elevationBands, spinAxis } from "./rings.ts";
 
+/** In radians. Nearer returns are echoes of one pulse. */
+const SAME_RAY = 1e-5;
+/** No spinning LiDAR turns farther between two returns of a ring. */
+const MAX_STEP = radians(1);
+/** The sine of the steepest step that still runs along a ring. */
+const MAX_STEP_SLOPE = 0.5;
+/** Points are in ring order if this share of the steps, net, goes one way round. */
+const ORDERED_SHARE = 0.6;
+/** In radians. A leap of nearly a turn is a return that jitters across ±π. */
+const WRAP = 6;
+/** In radians. The azimuth falls back by more only where a new ring starts. */
+const FALL_BACK = 0.2;
+/** This share of the returns, at the top and at the bottom, does not set the field of view. */
+const STRAY_SHARE = 0.002;
+/** In mean spacings of the returns, so that a strip has few holes. */
+const STRIP_WIDTH = 1.4;
+/** So many rays give the spin axis to well under a ring's width. */
+const AXIS_SAMPLE = 1500;
+/** The cosine within which the neighbours' axis has to confirm the cloud's flattest direction. */
+const AXES_AGREE = 0.9;
+/** So many returns give a row's elevation and step. */
+const ROW_SAMPLE = 15;
+/** In azimuth steps: the farthest that a return's neighbour in the next row may be. */
+const NEIGHBOUR_STEPS = 1.1;
+
 export interface Sweep {
   readonly cloud: PointCloud;
   /** The spin axis, up to its sign. */
@@ -34,6 +59,7 @@ export interface Sweep {
   readonly source: "ring field" | "point order" | "elevations" | "strips";
 }
 
+/** Fewer points form no rows. */
 const MIN_POINTS = 500;
 
 function rayAt(cloud: PointCloud, index: number): Vec3 {
@@ -45,21 +71,21 @@ function rayAt(cloud: PointCloud, index: number): Vec3 {
 function axisFromOrder(
   cloud: PointCloud,
   sample: readonly number[],
-  rough: Vec3,
+  initialAxis: Vec3,
 ): Vec3 | undefined {
   const steps = sample.filter((i) => i > 0).map((i) => {
     const ray = rayAt(cloud, i);
     return { ray, step: subtract(ray, rayAt(cloud, i - 1)) };
-  }).filter(({ step }) => norm(step) > 1e-5);
+  }).filter(({ step }) => norm(step) > SAME_RAY);
   const along = steps.filter(({ step }) =>
-    norm(step) < radians(1) && Math.abs(dot(step, rough)) < 0.5 * norm(step)
+    norm(step) < MAX_STEP && Math.abs(dot(step, initialAxis)) < MAX_STEP_SLOPE * norm(step)
   );
-  const turns = along.map(({ ray, step }) => Math.sign(dot(cross(ray, step), rough)));
+  const turns = along.map(({ ray, step }) => Math.sign(dot(cross(ray, step), initialAxis)));
   const vote = turns.reduce((total, turn) => total + turn, 0);
-  if (!(Math.abs(vote) > 0.6 * steps.length)) return undefined;
+  if (!(Math.abs(vote) > ORDERED_SHARE * steps.length)) return undefined;
   const [axis] =
     symmetricEigen(scatter(along.map(({ step }) => normalize(step)), [0, 0, 0])).vectors;
-  return scale(axis, Math.sign(vote * dot(axis, rough)));
+  return scale(axis, Math.sign(vote * dot(axis, initialAxis)));
 }
 
 /** The axis along which the rays of each ring spread least. */
@@ -94,8 +120,8 @@ function rowsFromOrder({ range, azimuth }: Pick<Sweep, "range" | "azimuth">): nu
   let row: number[] = [];
   let last = Infinity;
   for (let i = 0; i < range.length; i++) {
-    if (range[i] === 0 || azimuth[i] > last + 6) continue;
-    if (azimuth[i] < last - 0.2) rows.push(row = []);
+    if (range[i] === 0 || azimuth[i] > last + WRAP) continue;
+    if (azimuth[i] < last - FALL_BACK) rows.push(row = []);
     row.push(i);
     last = azimuth[i];
   }
@@ -113,9 +139,9 @@ function rowsFromLabels(
 
 /** Slices of elevation, about as many as a sensor with this many returns has rings. */
 function strips(elevations: Float32Array, azimuth: Float32Array): Uint16Array {
-  const [low, high] = [0.002, 0.998].map((share) => quantile(elevations, share));
+  const [low, high] = [STRAY_SHARE, 1 - STRAY_SHARE].map((share) => quantile(elevations, share));
   const [left, right] = extent(azimuth);
-  const width = 1.4 * Math.sqrt((high - low) * (right - left) / elevations.length) || 1;
+  const width = STRIP_WIDTH * Math.sqrt((high - low) * (right - left) / elevations.length) || 1;
   return Uint16Array.from(elevations, (value) => Math.max(0, (value - low) / width));
 }
 
@@ -124,15 +150,15 @@ export function organiseSweep(cloud: PointCloud): Sweep {
     throw new StageError("sweep", `the cloud has ${cloud.count} points; it takes ${MIN_POINTS}`);
   }
   const random = new Random();
-  const sample = indices(1500).map(() => random.integer(cloud.count));
+  const sample = indices(AXIS_SAMPLE).map(() => random.integer(cloud.count));
   const rays = sample.map((i) => rayAt(cloud, i));
   const middle = centroid(rays);
   const hasRings = cloud.ring?.some((ring) => ring !== cloud.ring![0]);
-  const [rough] = symmetricEigen(scatter(rays, [0, 0, 0])).vectors;
-  const ordered = hasRings ? undefined : axisFromOrder(cloud, sample, rough);
+  const [initialAxis] = symmetricEigen(scatter(rays, [0, 0, 0])).vectors;
+  const ordered = hasRings ? undefined : axisFromOrder(cloud, sample, initialAxis);
   const nearest = (): Vec3 => {
     const axis = spinAxis(indices(cloud.count).map((i) => rayAt(cloud, i)));
-    return Math.abs(dot(axis, rough)) > 0.9 ? axis : rough;
+    return Math.abs(dot(axis, initialAxis)) > AXES_AGREE ? axis : initialAxis;
   };
   const axis = hasRings ? axisFromRings(cloud, sample) : ordered ?? nearest();
   const place = polar(cloud, axis, middle);
@@ -150,12 +176,19 @@ export function organiseSweep(cloud: PointCloud): Sweep {
     source = bands ? "elevations" : "strips";
   }
   const some = (row: readonly number[]): number[] =>
-    indices(15).map((k) => Math.floor(k / 15 * (row.length - 1)));
+    indices(ROW_SAMPLE).map((k) => Math.floor(k / ROW_SAMPLE * (row.length - 1)));
   rows = rows.filter((row) => row.length > 1)
     .map((row) => ({ row, height: median(some(row).map((k) => elevation(row[k]))) }))
     .sort((a, b) => a.height - b.height).map(({ row }) => row);
   const gaps = rows.flatMap((row) => some(row).map((k) => azimuth[row[k + 1]] - azimuth[row[k]]));
-  return { cloud, axis, ...place, rows, step: median(gaps.filter((gap) => gap > 2e-5)), source };
+  return {
+    cloud,
+    axis,
+    ...place,
+    rows,
+    step: median(gaps.filter((gap) => gap > 2 * SAME_RAY)),
+    source,
+  };
 }
 
 /** For each return, the one at its azimuth in the next row (`+1`) or the previous (`-1`); else -1. */
@@ -168,7 +201,7 @@ export function acrossRows({ cloud, azimuth, rows, step }: Sweep, way: 1 | -1): 
     for (const i of row) {
       const at = azimuth[i];
       while (k + 1 < other.length && azimuth[other[k + 1]] - at <= at - azimuth[other[k]]) k++;
-      if (Math.abs(azimuth[other[k]] - at) < 1.1 * step) neighbours[i] = other[k];
+      if (Math.abs(azimuth[other[k]] - at) < NEIGHBOUR_STEPS * step) neighbours[i] = other[k];
     }
   });
   return neighbours;

@@ -13,6 +13,11 @@ import {
   type ScoredFrame,
 } from "./score.ts";
 
+/** The score's curvature over the points' squared motion in pixels. It only preconditions the ascent. */
+const CURVATURE_PER_METRIC = 0.1;
+/** The step that ends an ascent, in a level's pixels. A coarse level only has to start the next. */
+const TOLERANCE = { finest: 0.003, coarse: 0.02 };
+
 export interface Alignment {
   readonly pose: CameraFromLidar;
   /** Per frame: metres advanced per radian of the sweep. */
@@ -53,15 +58,14 @@ export function alignmentProblem(
   const offset = poseDelta(model.anchor, at.pose);
   const isFixed = model.skew !== undefined;
   const pixel = 1 / parts[0].maps[level].shrink;
-  const stiffness = model.sigmas.map((sigma) => SCORE_PER_NAT / sigma ** 2);
+  const priorWeights = model.sigmas.map((sigma) => SCORE_PER_NAT / sigma ** 2);
   const own = SCORE_PER_NAT / SKEW_SIGMAS.own ** 2;
   const common = SCORE_PER_NAT / SKEW_SIGMAS.common ** 2;
   const metrics = parts.map(motionMetric);
   const weight = metrics.reduce((total, one) => total + one.weight, 1e-9);
 
-  // The score's curvature is about a tenth of the metric, in the level's pixels.
   const curvature = new EnvelopeMatrix(count + 6);
-  const gain = 0.1 / pixel ** 2;
+  const gain = CURVATURE_PER_METRIC / pixel ** 2;
   metrics.forEach(({ matrix }, k) => {
     curvature.rows[k][0] = gain * matrix[PARAMETERS * PARAMETERS - 1] + own;
     for (let i = 0; i < 6; i++) {
@@ -70,7 +74,7 @@ export function alignmentProblem(
       for (let j = 0; j <= i; j++) row[i - j] += gain * matrix[i * PARAMETERS + j];
     }
   });
-  stiffness.forEach((value, i) => curvature.rows[count + i][0] += value);
+  priorWeights.forEach((value, i) => curvature.rows[count + i][0] += value);
   const factor = curvature.cholesky()!;
   const delta = new Float64Array(PARAMETERS);
   const deltaOf = (x: Float64Array, k: number): Float64Array => {
@@ -83,17 +87,19 @@ export function alignmentProblem(
     evaluate(x, gradient): number {
       const slope = new Float64Array(PARAMETERS);
       const skews = at.skews.map((skew, k) => skew + x[k]);
-      const usual = mean(skews);
-      let value = isFixed ? 0 : -common * usual ** 2 / 2;
+      const meanSkew = mean(skews);
+      let value = isFixed ? 0 : -common * meanSkew ** 2 / 2;
       parts.forEach((part, k) => {
         slope[6] = 0;
-        value += scoreAt(part, level, deltaOf(x, k), slope) - own * (skews[k] - usual) ** 2 / 2;
-        gradient[k] = isFixed ? 0 : slope[6] - own * (skews[k] - usual) - common * usual / count;
+        value += scoreAt(part, level, deltaOf(x, k), slope) - own * (skews[k] - meanSkew) ** 2 / 2;
+        gradient[k] = isFixed
+          ? 0
+          : slope[6] - own * (skews[k] - meanSkew) - common * meanSkew / count;
       });
-      stiffness.forEach((spring, i) => {
-        const stretch = offset[i] + x[count + i];
-        value -= spring * stretch ** 2 / 2;
-        gradient[count + i] = slope[i] - spring * stretch;
+      priorWeights.forEach((priorWeight, i) => {
+        const deviation = offset[i] + x[count + i];
+        value -= priorWeight * deviation ** 2 / 2;
+        gradient[count + i] = slope[i] - priorWeight * deviation;
       });
       return value;
     },
@@ -124,7 +130,7 @@ export function align(
     const count = model.frames.length;
     const problem = alignmentProblem(model, at, { level });
     const { x, value } = ascend(problem, new Float64Array(count + 6), {
-      tolerance: level === 0 ? 0.003 : 0.02,
+      tolerance: level === 0 ? TOLERANCE.finest : TOLERANCE.coarse,
     });
     at = {
       pose: perturb(at.pose, x, count),

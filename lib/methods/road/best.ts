@@ -19,6 +19,17 @@ import { scoreAt } from "./score.ts";
 import { atAnchor, coarsePeaks, type Evidence, evidenceFor, searchAround } from "./search.ts";
 import { alignmentCovariance } from "./spread.ts";
 
+/** Without a start, so many headings are tried round the circle. */
+const HEADINGS = 30;
+/** Each is searched this far to either side, in radians, so that together they leave no gap. */
+const HEADING_REACH = radians(180 / HEADINGS);
+/** So many frames rank the headings, which keeps that search short. */
+const HEADING_FRAMES = 3;
+/** The best few rotations from the lines, or headings, are followed up. */
+const STARTS = 3;
+/** Starts nearer than this lead to the same peak. */
+const SAME_START = radians(1.5);
+
 export interface BestOptions {
   /** The vehicle's speed along the camera's axis, in m/s. Default: estimated for each frame. */
   readonly speed?: number;
@@ -29,6 +40,8 @@ export interface BestOptions {
 export interface BestSolution extends Evidence {
   readonly cameraFromLidar: CameraFromLidar;
   readonly covariance: number[][];
+  /** @deprecated Use `zScore`. */
+  readonly clarity: number;
   /** Per frame, in m/s, at the given `spinRate`. */
   readonly speeds: readonly number[];
   /** What the winning search started from. */
@@ -36,9 +49,10 @@ export interface BestSolution extends Evidence {
 }
 
 /** In σ. A search over six parameters finds a few by chance, so a match needs far more. */
-export const CLARITY = { chance: 7, clear: 10 };
+export const Z_SCORE = { chance: 7, clear: 10 };
 /** The rotation is held within about this of where a search starts. */
-const BOUND = radians(5);
+const ROTATION_PRIOR_SIGMA = radians(5);
+/** So many frames find the peak; all of them then refine it. */
 const SEARCH_FRAMES = 6;
 
 /** From m/s to metres per radian. */
@@ -58,7 +72,7 @@ export function roadModel(
     camera,
     frames,
     anchor: { ...anchor, translation },
-    sigmas: [BOUND, BOUND, BOUND, sigma, sigma, sigma],
+    sigmas: [ROTATION_PRIOR_SIGMA, ROTATION_PRIOR_SIGMA, ROTATION_PRIOR_SIGMA, sigma, sigma, sigma],
     skew: speed === undefined ? undefined : speed * skewPerSpeed(options),
   };
 }
@@ -79,16 +93,22 @@ function levelStarts(
 ): CameraFromLidar[] {
   const [right] = perpendiculars(up);
   const down = scale(up, -1);
-  const reach = radians(6);
+  const reach = HEADING_REACH;
   const level: CameraFromLidar = { rotation: [right, down, cross(right, down)], translation };
-  return indices(30).flatMap((k) => {
+  return indices(HEADINGS).flatMap((k) => {
     const model = modelAt(turnedAbout(level, up, 2 * k * reach));
-    const parts = lineariseAll({ ...model, frames: thin(model.frames, 3) }, atAnchor(model));
+    const parts = lineariseAll(
+      { ...model, frames: thin(model.frames, HEADING_FRAMES) },
+      atAnchor(model),
+    );
     return coarsePeaks(parts, { reach, rolls: [0], count: 2 }).map((delta) => {
       const start = { ...atAnchor(model), pose: perturb(model.anchor, delta) };
       return align(model, start, [3, 2]);
     });
-  }).sort((a, b) => b.score - a.score).slice(0, 3).map(({ pose }) => ({ ...pose, translation }));
+  }).sort((a, b) => b.score - a.score).slice(0, STARTS).map(({ pose }) => ({
+    ...pose,
+    translation,
+  }));
 }
 
 /** Tries the initial pose, then the lines' rotations, then every bearing, until one is clear. */
@@ -107,7 +127,7 @@ export function solveRoadBest(
     initial: () => initial?.cameraFromLidar ? [initial.cameraFromLidar] : [],
     // Lines look the same ahead and behind.
     lines: () =>
-      lines.slice(0, 3).flatMap((
+      lines.slice(0, STARTS).flatMap((
         { cameraFromLidar: pose },
       ) => [pose, turnedAbout(pose, up, Math.PI)]),
     ground: () => levelStarts(modelAt, up, translation),
@@ -119,23 +139,24 @@ export function solveRoadBest(
     for (const anchor of stages[start]()) {
       if (
         tried.some(({ model }) =>
-          rotationDistance(model.anchor.rotation, anchor.rotation) < radians(1.5)
+          rotationDistance(model.anchor.rotation, anchor.rotation) < SAME_START
         )
       ) continue;
       const { pose } = searchAround(modelAt(anchor));
       const model = modelAt(anchor, frames);
       const at = align(model, { ...atAnchor(model), pose }, [2, 1, 0]);
       tried.push({ model, at, start, ...evidenceFor(model, at) });
-      if (tried.at(-1)!.clarity > CLARITY.clear) break search;
+      if (tried.at(-1)!.zScore > Z_SCORE.clear) break search;
     }
   }
   // Where nothing beats chance, the first start is the most credible.
   const { model, at, ...found } = minBy(
     tried,
-    ({ clarity }) => -Math.max(clarity, CLARITY.chance),
+    ({ zScore }) => -Math.max(zScore, Z_SCORE.chance),
   )!;
   return {
     ...found,
+    clarity: found.zScore,
     cameraFromLidar: at.pose,
     covariance: alignmentCovariance(model, at),
     speeds: at.skews.map((skew) => skew / gain),

@@ -12,6 +12,15 @@ import { pointAt } from "../../lidar/cloud.ts";
 import { acrossRows, type Sweep } from "../../lidar/sweep.ts";
 import { isLow } from "./paint.ts";
 
+/** In metres, and per metre of range: more than a slanted surface gives from ray to ray. */
+const MIN_JUMP = { least: 0.3, perRange: 0.02 };
+/** In metres. Nearer returns are mostly from the vehicle itself. */
+const MIN_RANGE = 2.5;
+/** In azimuth steps: up to the first a gap is a dropout, and from the second it is open space. */
+const GAP_STEPS = { dropout: 3.5, open: 6 };
+/** Neighbours on one surface differ by less, in metres and per metre of range. */
+const SAME_SURFACE = { least: 0.08, perRange: 0.012 };
+
 /** Something in the cloud that should fall on an edge, or on paint, in the image. */
 export interface EdgePoint {
   readonly point: Vec3;
@@ -22,9 +31,6 @@ export interface EdgePoint {
   /** Whether neighbouring rays show the same edge, as they do at an outline and not in foliage. */
   readonly isOutline: boolean;
 }
-
-const MIN_JUMP = 0.3;
-const MIN_RANGE = 2.5;
 
 /** The returns that are nearer than a neighbour, each moved out to where the edge most likely is. */
 export function findDepthEdges(sweep: Sweep, heights: Float32Array): EdgePoint[] {
@@ -40,8 +46,8 @@ export function findDepthEdges(sweep: Sweep, heights: Float32Array): EdgePoint[]
       const a = row[k - 1];
       const b = row[k];
       const gap = azimuth[b] - azimuth[a];
-      if (gap < 3.5 * step) [next[a], previous[b]] = [b, a];
-      else if (gap > 6 * step && holesCount) {
+      if (gap < GAP_STEPS.dropout * step) [next[a], previous[b]] = [b, a];
+      else if (gap > GAP_STEPS.open * step && holesCount) {
         isOpen[a] |= 1;
         isOpen[b] |= 2;
       }
@@ -51,7 +57,7 @@ export function findDepthEdges(sweep: Sweep, heights: Float32Array): EdgePoint[]
   const below = acrossRows(sweep, -1);
   const edges: EdgePoint[] = [];
   const isBeside = (i: number, j: number): boolean =>
-    j >= 0 && Math.abs(range[j] - range[i]) < 0.08 + 0.012 * range[i];
+    j >= 0 && Math.abs(range[j] - range[i]) < SAME_SURFACE.least + SAME_SURFACE.perRange * range[i];
   const ways = [
     { out: next, back: previous, aside: [above, below], open: 1, turn: step / 2 },
     { out: previous, back: next, aside: [above, below], open: 2, turn: -step / 2 },
@@ -63,7 +69,7 @@ export function findDepthEdges(sweep: Sweep, heights: Float32Array): EdgePoint[]
     const found: number[] = [];
     for (let i = 0; i < count; i++) {
       const jump = out[i] >= 0 ? range[out[i]] - range[i] : isOpen[i] & open ? Infinity : 0;
-      if (jump < MIN_JUMP + 0.02 * range[i] || range[i] < MIN_RANGE) continue;
+      if (jump < MIN_JUMP.least + MIN_JUMP.perRange * range[i] || range[i] < MIN_RANGE) continue;
       if (isLow(heights[i], range[i]) || !isBeside(i, back[i])) continue;
       jumps[i] = jump;
       found.push(i);

@@ -6,6 +6,9 @@
 import type { Image } from "../../vision/image.ts";
 import { Scratch, withScratch } from "../../vision/simd/kernels.ts";
 
+/** The image's noise in square roots of gray levels, and by what factor each halving lowers it. */
+const NOISE_FLOOR = { finest: 0.1, fall: 1.4 };
+
 /** Values in units of 1 / {@link MAP_GAIN}. `shrink` is its size over the image's. */
 export interface EdgeMap {
   readonly width: number;
@@ -15,7 +18,9 @@ export interface EdgeMap {
   readonly channels: readonly Int8Array[];
 }
 
+/** Counts per standard deviation, so that a byte holds ±5 of them. */
 export const MAP_GAIN = 24;
+/** The coarsest has pixels of about 0.6°, which a search on a grid can afford. */
 const LEVELS = 4;
 
 /** A grid of floats in scratch memory. */
@@ -85,7 +90,7 @@ export function edgeMaps(gray: Image, first: number): EdgeMap[] {
       height: stacks[0][level].height,
       shrink: 2 ** -(first + level),
       channels: stacks.map((stack) =>
-        standardise(stack[level], stack[level + 2], 0.1 / 1.4 ** level)
+        standardise(stack[level], stack[level + 2], NOISE_FLOOR.finest / NOISE_FLOOR.fall ** level)
       ),
     }));
   });

@@ -25,6 +25,9 @@ import { findLidarRoads, type LidarRoad } from "./lidar_lines.ts";
 import { findCurbs, findPaint, type Paint } from "./paint.ts";
 import type { ScoredFrame } from "./score.ts";
 
+/** In metres: as far as a road is one plane. */
+const GROUND_REACH = 25;
+
 export interface RoadFrame extends ScoredFrame {
   readonly index: number;
   /** The image at the size of the finest map. */
@@ -55,7 +58,7 @@ const RESOLUTION = 1 / 750;
 export function describeSweep(cloud: PointCloud, options: RoadExtractOptions = {}): SweepFeatures {
   const sweep = organiseSweep(cloud);
   const { axis } = sweep;
-  const ground = findGround(cloud, { ...options, axis, reach: 25, fit: "least squares" });
+  const ground = findGround(cloud, { ...options, axis, reach: GROUND_REACH, fit: "least squares" });
   if (!ground) {
     throw new StageError(
       "ground",

@@ -2,7 +2,7 @@
 import { degrees, radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import type { Finding, Fit } from "../../recording/estimate.ts";
-import { type BestSolution, CLARITY } from "./best.ts";
+import { type BestSolution, Z_SCORE } from "./best.ts";
 import type { RoadFeatures } from "./extract.ts";
 import { whyNoLines } from "./lines.ts";
 import type { RoadMatch } from "./match.ts";
@@ -19,19 +19,19 @@ const FAR_FROM_INITIAL = radians(5);
 const LINES_AGREE = radians(2);
 
 function roadFindings(
-  { clarity, perFrame, cameraFromLidar }: BestSolution,
+  { zScore, perFrame, cameraFromLidar }: BestSolution,
   { initial }: RoadFeatures,
 ): Finding[] {
   const findings: Finding[] = [];
   const backers = perFrame.filter((value) => value > BACKING_Z_SCORE).length;
-  if (clarity < CLARITY.clear) {
+  if (zScore < Z_SCORE.clear) {
     findings.push({
-      level: clarity < CLARITY.chance ? "bad" : "weak",
+      level: zScore < Z_SCORE.chance ? "bad" : "weak",
       reason:
         `The edges line up only ${
-          clarity.toFixed(1)
+          zScore.toFixed(1)
         } standard deviations better than by chance, and a sure match ` +
-        `has ${CLARITY.clear}. Record streets with poles, parked cars and lane paint in daylight, and check the intrinsics and that images and clouds are paired.`,
+        `has ${Z_SCORE.clear}. Record streets with poles, parked cars and lane paint in daylight, and check the intrinsics and that images and clouds are paired.`,
     });
   } else if (backers < BACKING_SHARE * perFrame.length) {
     findings.push({

@@ -7,6 +7,9 @@ import { type BestOptions, roadModel } from "./best.ts";
 import type { RoadFeatures } from "./extract.ts";
 import { atAnchor } from "./search.ts";
 
+/** A prior σ, in radians or metres, that holds a parameter still. */
+const HELD = 1e-5;
+
 /** A frame's miss is the number of pixels by which its own edges would turn a pose. */
 export function roadRefit(
   features: RoadFeatures,
@@ -31,7 +34,7 @@ export function roadRefit(
   return {
     solve: (chosen) => climb(whole, chosen, start),
     miss(index, pose): number {
-      const own = climb({ ...whole, anchor: pose, sigmas: [turn, turn, 1e-5, 1e-5, 1e-5, 1e-5] }, [
+      const own = climb({ ...whole, anchor: pose, sigmas: [turn, turn, HELD, HELD, HELD, HELD] }, [
         index,
       ], pose);
       return camera.fx * rotationDistance(own.rotation, pose.rotation);

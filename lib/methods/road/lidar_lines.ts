@@ -17,6 +17,37 @@ import {
 import { pointAt, type PointCloud } from "../../lidar/cloud.ts";
 import type { GroundMark } from "./paint.ts";
 
+/** In metres ahead: where a camera begins to see the road. */
+const NEAR = 4;
+/** In metres ahead: as far as the road is still straight. */
+const FAR = 24;
+/** In metres: three lanes to either side. */
+const ASIDE = 10;
+/** In metres: just beyond the far corners of that stretch. */
+const MAX_RANGE = 27;
+/** The Hough transform's step in offset, in metres: a line's width. */
+const BIN = 0.12;
+/** Its steps round the circle. One moves the far end of a line by under two bins. */
+const ANGLES = 720;
+/** The road's length is cut in so many parts, one bit of an integer each. */
+const STRETCHES = 30;
+/** Per road: few enough to try every triple. */
+const MAX_LINES = 8;
+/** How far a mark may lie from its line in each round, in metres, down to a line's width. */
+const LINE_TOLERANCES = [0.16, 0.12, 0.1];
+/** So many marks line up by chance. */
+const CHANCE_CROSSINGS = 3;
+/** A line has more. */
+const MIN_CROSSINGS = CHANCE_CROSSINGS + 1;
+/** In metres. A shorter line has no direction to speak of. */
+const MIN_LENGTH = 1.5;
+/** Ahead, behind, and one that crosses. */
+const MAX_ROADS = 3;
+/** Directions nearer than this are the same road. */
+const ROAD_SEPARATION = radians(30);
+/** In metres. Nearer lines are the halves of a double one. */
+const LINE_SEPARATION = 0.4;
+
 export interface LidarLine {
   readonly kind: "paint" | "curb";
   /** Where each ring crosses it. */
@@ -37,14 +68,6 @@ interface Spot {
   readonly kind: LidarLine["kind"];
 }
 
-/** The stretch in which a camera sees the road and the road is still straight. */
-const NEAR = 4;
-const FAR = 24;
-const ASIDE = 10;
-const BIN = 0.12;
-const ANGLES = 720;
-const MAX_LINES = 8;
-
 function bitCount(bits: number): number {
   let count = 0;
   for (; bits !== 0; bits &= bits - 1) count++;
@@ -60,20 +83,21 @@ function coverage(flat: Float64Array, angle: number): number[] {
     const along = cos * flat[i] + sin * flat[i + 1];
     const aside = cos * flat[i + 1] - sin * flat[i];
     if (along < NEAR || along > FAR || Math.abs(aside) >= ASIDE) continue;
-    cells[((aside + ASIDE) / BIN) | 0] |= 1 << (30 * Math.sqrt((along - NEAR) / (FAR - NEAR)));
+    cells[((aside + ASIDE) / BIN) | 0] |= 1 <<
+      (STRETCHES * Math.sqrt((along - NEAR) / (FAR - NEAR)));
   }
   return indices(cells.length - 1).map((bin) => bitCount(cells[bin] | cells[bin + 1]));
 }
 
 /** Fits one direction to all lines, and gathers each line's marks afresh. */
-function settle(
+function refineLines(
   spots: readonly Spot[],
   start: { direction: Vec3; normal: Vec3; offsets: number[] },
 ): LidarRoad {
   let { direction, offsets } = start;
   let lines: LidarLine[] = [];
   const leftOf = (): Vec3 => normalize(cross(start.normal, direction));
-  for (const tolerance of [0.16, 0.12, 0.1]) {
+  for (const tolerance of LINE_TOLERANCES) {
     const left = leftOf();
     const ahead = spots.filter(({ point }) =>
       dot(point, direction) > NEAR && dot(point, direction) < FAR
@@ -86,7 +110,7 @@ function settle(
       return { kind, points: near.filter((spot) => spot.kind === kind).map(({ point }) => point) };
     }).filter(({ points }) => {
       const [first, last] = extent(points.map((point) => dot(point, direction)));
-      return points.length >= 4 && last - first > 1.5;
+      return points.length >= MIN_CROSSINGS && last - first > MIN_LENGTH;
     });
     if (lines.length === 0) break;
     const spread = lines.map(({ points }) => scatter(points, centroid(points))).reduce(addMatrices);
@@ -110,7 +134,7 @@ export function findLidarRoads(
     kind,
     point: centroid(members.map((i) => pointAt(cloud, i))),
   }))
-    .filter(({ point }) => norm(point) < FAR + 3);
+    .filter(({ point }) => norm(point) < MAX_RANGE);
   const [u, v] = perpendiculars(normal);
   const flat = new Float64Array(spots.flatMap(({ point }) => [dot(point, u), dot(point, v)]));
   let votes = indices(ANGLES).map((k) => {
@@ -119,18 +143,23 @@ export function findLidarRoads(
     return {
       angle,
       counts,
-      strength: sum(counts.map((count) => count > 3 ? (count - 3) ** 2 : 0)),
+      strength: sum(
+        counts.map((count) => count > CHANCE_CROSSINGS ? (count - CHANCE_CROSSINGS) ** 2 : 0),
+      ),
     };
   });
   const roads: LidarRoad[] = [];
-  for (let rank = 0; rank < 3; rank++) {
+  for (let rank = 0; rank < MAX_ROADS; rank++) {
     const best = minBy(votes, ({ strength }) => strength > 0 ? -strength : Infinity);
     if (!best) break;
     const { angle, counts } = best;
     const peaks: number[] = [];
-    votes = votes.filter((vote) => Math.abs(wrapAngle(vote.angle - angle)) > radians(30));
+    votes = votes.filter((vote) => Math.abs(wrapAngle(vote.angle - angle)) > ROAD_SEPARATION);
     for (const bin of indices(counts.length).sort((a, b) => counts[b] - counts[a])) {
-      if (counts[bin] >= 4 && peaks.every((peak) => Math.abs(peak - bin) * BIN > 0.4)) {
+      if (
+        counts[bin] >= MIN_CROSSINGS &&
+        peaks.every((peak) => Math.abs(peak - bin) * BIN > LINE_SEPARATION)
+      ) {
         peaks.push(bin);
       }
     }
@@ -138,7 +167,7 @@ export function findLidarRoads(
       a - b
     );
     roads.push(
-      settle(spots, {
+      refineLines(spots, {
         direction: addScaled(scale(u, Math.cos(angle)), v, Math.sin(angle)),
         normal,
         offsets,

@@ -7,6 +7,11 @@ import type { InitialGuess } from "../../recording/recording.ts";
 import type { RoadFeatures, RoadFrame } from "./extract.ts";
 import { type LineSolution, solveLines, type TranslationGuess } from "./three_lines.ts";
 
+/** In metres. A tape is good to a decimetre or so; without one, the sensors are taken to be close. */
+const TRANSLATION_SIGMA = { measured: 0.15, unknown: 0.5 };
+/** Rotations with less support than the first few are mismatches. */
+const MAX_ROTATIONS = 6;
+
 /** Frames whose lines give one rotation. */
 export interface LineConsensus {
   /** Their mean. */
@@ -14,14 +19,17 @@ export interface LineConsensus {
   readonly members: readonly (LineSolution & { readonly index: number })[];
 }
 
+/** One frame's lines give the rotation to about this. */
 const AGREEMENT = radians(1);
 
-/** A measured mounting is good to a decimetre or so. Without one, the sensors are taken to be close. */
+/** The prior on the translation. */
 export function translationGuess(
   { translation, cameraFromLidar }: InitialGuess = {},
 ): TranslationGuess {
   const given = translation ?? cameraFromLidar?.translation;
-  return given ? { translation: given, sigma: 0.15 } : { translation: [0, 0, 0], sigma: 0.5 };
+  return given
+    ? { translation: given, sigma: TRANSLATION_SIGMA.measured }
+    : { translation: [0, 0, 0], sigma: TRANSLATION_SIGMA.unknown };
 }
 
 /** Why a frame's lines gave no rotation. */
@@ -47,7 +55,7 @@ export function solveRoadLines({ frames, initial }: RoadFeatures): LineConsensus
   let left = frames.flatMap(({ index, seen, scanned }) =>
     seen ? solveLines({ seen, scanned }, guess).map((solution) => ({ ...solution, index })) : []
   );
-  while (left.length > 0 && found.length < 6) {
+  while (left.length > 0 && found.length < MAX_ROTATIONS) {
     const groups = left.map(({ cameraFromLidar: { rotation } }) =>
       left.filter((other) => rotationDistance(other.cameraFromLidar.rotation, rotation) < AGREEMENT)
     );

@@ -2,6 +2,35 @@
 import { otsu, quantile } from "../../estimation/statistics.ts";
 import type { Sweep } from "../../lidar/sweep.ts";
 
+/** In metres, and per metre of range: a curb's height, plus a camber of half a degree. */
+const GROUND_BAND = { least: 0.2, perRange: 0.008 };
+/** In metres. Nearer returns are mostly from the vehicle itself. */
+const MIN_RANGE = 2.5;
+/** Paint outshines the road's mean by this many of the road's standard deviations. */
+const ROAD_SIGMAS = 1.5;
+/** The fewest returns that give the road's mean and spread. */
+const MIN_BESIDE = 5;
+/** How many contrasts Otsu's threshold needs, and how many are enough. */
+const CONTRAST_SAMPLE = { least: 20, most: 4000 };
+/** Contrasts are clipped at this quantile. */
+const CLIP_QUANTILE = 0.995;
+/** The road's height is read this many returns before and after a mark, clear of the beam's blur. */
+const MARGIN = 3;
+/** In metres. Paint is flat to within the range noise; a larger step is a curb or a rail. */
+const MAX_PAINT_STEP = 0.035;
+/** In azimuth steps. Where returns lie farther apart, the row has a hole. */
+const MAX_SPACING = 2;
+/** In metres: how far a curb still shows, and the unit of its profile; then the profile's length in those. */
+const CURB = { maxRange: 25, span: 0.3, spans: 3 };
+/** The rise in metres at some spans from a curb's foot: at once steep, level before, a curb's height after. */
+const CURB_PROFILE = [
+  { spans: 1, least: 0.04, most: Infinity },
+  { spans: 0.3, least: 0.012, most: Infinity },
+  { spans: -1, least: -0.015, most: 0.015 },
+  { spans: -2, least: -0.025, most: 0.025 },
+  { spans: CURB.spans, least: 0.06, most: 0.25 },
+];
+
 /** A run of bright returns along one row, or a step in its height. */
 export interface GroundMark {
   /** Point indices. */
@@ -18,9 +47,10 @@ export interface Paint {
 
 /** How far from the ground plane a cambered road and its verges may be. */
 export function isLow(height: number, range: number): boolean {
-  return Math.abs(height) < 0.2 + 0.008 * range;
+  return Math.abs(height) < GROUND_BAND.least + GROUND_BAND.perRange * range;
 }
 
+/** In metres. Farther paint is hit too rarely. */
 const MAX_RANGE = 45;
 /** The road beside a line is read between these distances from it, which no line is wider than. */
 const BESIDE = [0.3, 0.8];
@@ -45,11 +75,12 @@ function reflectanceContrast(sweep: Sweep, heights: Float32Array): Float32Array 
     const ceiling = (from: number, to: number): number => {
       const level = (totals[to] - totals[from]) / (to - from);
       return level +
-        1.5 * Math.sqrt(Math.max(0, (squares[to] - squares[from]) / (to - from) - level * level));
+        ROAD_SIGMAS *
+          Math.sqrt(Math.max(0, (squares[to] - squares[from]) / (to - from) - level * level));
     };
     low.forEach((i, k) => {
       const near = Math.ceil(BESIDE[0] / (range[i] * step));
-      const far = Math.max(near + 5, Math.ceil(BESIDE[1] / (range[i] * step)));
+      const far = Math.max(near + MIN_BESIDE, Math.ceil(BESIDE[1] / (range[i] * step)));
       if (k < far || k + far >= low.length) return;
       contrast[i] = Math.max(
         0,
@@ -69,23 +100,23 @@ export function findPaint(
   const contrast = reflectanceContrast(sweep, heights);
   const positive = contrast.filter((value) => value > 0);
   const marks: GroundMark[] = [];
-  const stride = Math.ceil(positive.length / 4000);
+  const stride = Math.ceil(positive.length / CONTRAST_SAMPLE.most);
   const contrasts = positive.filter((_, i) => i % stride === 0);
-  if (contrasts.length < 20) return { marks, contrasts, threshold: Infinity };
+  if (contrasts.length < CONTRAST_SAMPLE.least) return { marks, contrasts, threshold: Infinity };
   // A few retroreflectors would otherwise be the bright class by themselves.
-  const ceiling = quantile(contrasts, 0.995);
+  const ceiling = quantile(contrasts, CLIP_QUANTILE);
   const { threshold } = otsu(contrasts.map((value) => Math.min(value, ceiling)));
   for (const row of rows) {
-    for (let k = 3; k < row.length - 3; k++) {
+    for (let k = MARGIN; k < row.length - MARGIN; k++) {
       if (contrast[row[k]] <= threshold) continue;
       const first = k;
-      while (k < row.length - 4 && contrast[row[k + 1]] > threshold) k++;
-      const before = row[first - 3];
-      const after = row[k + 3];
-      const isSmooth = Math.abs(heights[before] - heights[after]) < 0.035 &&
-        Math.abs(heights[row[k]] - heights[after]) < 0.035 &&
-        azimuth[after] - azimuth[before] < 2 * step * (k - first + 6);
-      if (isSmooth && range[row[k]] > 2.5) {
+      while (k < row.length - MARGIN - 1 && contrast[row[k + 1]] > threshold) k++;
+      const before = row[first - MARGIN];
+      const after = row[k + MARGIN];
+      const isSmooth = Math.abs(heights[before] - heights[after]) < MAX_PAINT_STEP &&
+        Math.abs(heights[row[k]] - heights[after]) < MAX_PAINT_STEP &&
+        azimuth[after] - azimuth[before] < MAX_SPACING * step * (k - first + 2 * MARGIN);
+      if (isSmooth && range[row[k]] > MIN_RANGE) {
         marks.push({ members: row.slice(first, k + 1), kind: "paint" });
       }
     }
@@ -101,14 +132,16 @@ export function findCurbs({ rows, range, step }: Sweep, heights: Float32Array): 
       for (let k = way > 0 ? 0 : row.length - 1; k >= 0 && k < row.length; k += way) {
         const i = row[k];
         const height = heights[i];
-        if (range[i] > 25 || range[i] < 2.5 || !isLow(height, range[i])) continue;
-        const span = way * Math.ceil(0.3 / (range[i] * step));
+        if (range[i] > CURB.maxRange || range[i] < MIN_RANGE || !isLow(height, range[i])) continue;
+        const span = way * Math.ceil(CURB.span / (range[i] * step));
         const rise = (spans: number): number => heights[row[k + Math.round(spans * span)]] - height;
-        const isFoot = rise(1) > 0.04 && rise(0.3) > 0.012 && Math.abs(rise(-1)) < 0.015 &&
-          Math.abs(rise(-2)) < 0.025 && rise(3) > 0.06 && rise(3) < 0.25;
+        const isFoot = CURB_PROFILE.every(({ spans, least, most }) => {
+          const risen = rise(spans);
+          return risen > least && risen < most;
+        });
         if (!isFoot) continue;
         marks.push({ members: [i], kind: "curb" });
-        k += 3 * span;
+        k += CURB.spans * span;
       }
     }
   }

@@ -16,6 +16,9 @@ import type { RoadFeatures, RoadFrame } from "./extract.ts";
 import { translationGuess, whyNoLines } from "./lines.ts";
 import type { RoadMatch } from "./match.ts";
 
+/** λ of equation 14 for level edges. Upright ones have 1. */
+const LEVEL_EDGE_WEIGHT = 0.7;
+
 export interface PaperOptions {
   /** γ of equation 13. Default 0.5. */
   readonly gamma?: number;
@@ -27,7 +30,9 @@ export interface PaperOptions {
 
 /** `D_roi` of equation 15. A jump to nothing, or farther than this, counts as this much. */
 const REGION = 40;
+/** What is left of an edge a pixel away: it reaches about half a degree. */
 const DECAY = 0.85;
+/** Algorithm 1's steps in metres, down to what still moves a near point by half a pixel. */
 const STEPS = [0.04, 0.02, 0.01, 0.005];
 /** A plain sum can rise for ever along the forward axis, so the search stays within this. */
 const BOUND = 0.3;
@@ -42,7 +47,7 @@ export function paperEdgeImage(
   );
   return inverseDistanceTransform({
     ...upright,
-    data: upright.data.map((value, i) => Math.max(value, 0.7 * level.data[i])),
+    data: upright.data.map((value, i) => Math.max(value, LEVEL_EDGE_WEIGHT * level.data[i])),
   }, DECAY);
 }
 

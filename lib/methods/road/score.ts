@@ -9,6 +9,15 @@ import { addScaled, cross, dot, norm, normalize, type Vec3 } from "../../geometr
 import type { EdgePoint } from "./depth_edges.ts";
 import { type EdgeMap, MAP_GAIN } from "./edge_maps.ts";
 
+/** Against an upright outline's 1. Rows lie farther apart than returns along them, and a lone edge is as likely a leaf. */
+const WEIGHT = { level: 0.5, lone: 0.4 };
+/** In metres ahead of the LiDAR. Points beside or behind it have no certain time in the sweep. */
+const MIN_AHEAD = 1;
+/** In metres from the camera. Nearer points move too much for a linear model. */
+const MIN_DEPTH = 1.5;
+/** What a motion along an edge counts, against one across it: edges are seldom quite straight. */
+const ALONG_EDGE = 0.1;
+
 /** What the score needs of a frame. */
 export interface ScoredFrame {
   readonly maps: readonly EdgeMap[];
@@ -30,9 +39,8 @@ const STRIDE = 18;
 /** (ω, δt), then the skew. */
 export const PARAMETERS = 7;
 
-/** Rows lie farther apart than returns along them, and a lone edge is as likely a leaf. */
 function weightOf({ kind, isOutline }: EdgePoint): number {
-  return (kind === "level" ? 0.5 : 1) * (isOutline ? 1 : 0.4);
+  return (kind === "level" ? WEIGHT.level : 1) * (isOutline ? 1 : WEIGHT.lone);
 }
 
 /**
@@ -60,14 +68,14 @@ export function linearise(
     const y = edge.point[1];
     const z = edge.point[2];
     const forward = x * ahead[0] + y * ahead[1] + z * ahead[2];
-    if (forward < 1) continue;
+    if (forward < MIN_AHEAD) continue;
     const turn = Math.atan((x * left[0] + y * left[1] + z * left[2]) / forward);
     const drift = turn * skew;
     const ax = r0 * x + r1 * y + r2 * z + mx * drift;
     const ay = r3 * x + r4 * y + r5 * z + my * drift;
     const az = r6 * x + r7 * y + r8 * z + mz * drift;
     const point: Vec3 = [ax + translation[0], ay + translation[1], az + translation[2]];
-    const seen = norm(point) >= 1.5 && visibleProjection(camera, point);
+    const seen = norm(point) >= MIN_DEPTH && visibleProjection(camera, point);
     if (!seen) continue;
     rows[i++] = seen.pixel[0];
     rows[i++] = seen.pixel[1];
@@ -154,8 +162,8 @@ export function motionMetric({ rows }: Linearised): { matrix: Float64Array; weig
   let weight = 0;
   for (let i = 0; i < rows.length; i += STRIDE) {
     const w = rows[i + 2];
-    const alongU = rows[i + 3] === 1 ? 0.1 * w : w;
-    const alongV = rows[i + 3] === 0 ? 0.1 * w : w;
+    const alongU = rows[i + 3] === 1 ? ALONG_EDGE * w : w;
+    const alongV = rows[i + 3] === 0 ? ALONG_EDGE * w : w;
     weight += w;
     for (let j = 0; j < PARAMETERS; j++) {
       for (let k = 0; k <= j; k++) {

@@ -12,11 +12,15 @@ import {
 } from "./align.ts";
 import { PARAMETERS, scoreAt, type ScoredFrame } from "./score.ts";
 
+/** The skew's prior in metres per radian: town speeds, or held still. */
+const SKEW_SIGMA = { free: 0.2, known: 1e-4 };
+
+/** The jackknife leaves out so many groups in turn: more than the pose has parameters. */
 const GROUPS = 8;
 /** What all frames get wrong alike: the beam's width, the intrinsics, the exposure's timing. */
-const SHARED = [radians(0.05), radians(0.05), radians(0.05), 0.008, 0.008, 0.012];
+const SYSTEMATIC_SIGMAS = [radians(0.05), radians(0.05), radians(0.05), 0.008, 0.008, 0.012];
 /** Each moves a typical point by about a pixel. The last is the skew. */
-const STEPS = [0.0015, 0.0015, 0.003, 0.015, 0.015, 0.04, 0.08];
+const DIFFERENCE_STEPS = [0.0015, 0.0015, 0.003, 0.015, 0.015, 0.04, 0.08];
 
 /** The frames without one group: whole frames if there are enough, else upright strips of them. */
 function leaveOut({ frames }: AlignmentModel, { pose }: Alignment, group: number): ScoredFrame[] {
@@ -40,16 +44,16 @@ function leaveOut({ frames }: AlignmentModel, { pose }: Alignment, group: number
 }
 
 /** A direction in which the score is flat keeps the prior's uncertainty, however the frames agree. */
-function fromSharpness(model: AlignmentModel, at: Alignment): Matrix {
+function fromCurvature(model: AlignmentModel, at: Alignment): Matrix {
   const parts = lineariseAll(model, at);
-  const priors = [...model.sigmas, model.skew === undefined ? 0.2 : 1e-4];
+  const priors = [...model.sigmas, model.skew === undefined ? SKEW_SIGMA.free : SKEW_SIGMA.known];
   const slopeAt = (i: number, way: number): Float64Array => {
     const gradient = new Float64Array(PARAMETERS);
-    const delta = new Float64Array(PARAMETERS).with(i, way * STEPS[i]);
+    const delta = new Float64Array(PARAMETERS).with(i, way * DIFFERENCE_STEPS[i]);
     for (const part of parts) scoreAt(part, 1, delta, gradient);
     return gradient;
   };
-  const rows = new Matrix(STEPS.map((step, i) => {
+  const rows = new Matrix(DIFFERENCE_STEPS.map((step, i) => {
     const [after, before] = [slopeAt(i, 1), slopeAt(i, -1)];
     return priors.map((prior, j) =>
       (before[j] - after[j]) / (2 * step) * prior * priors[i] / SCORE_PER_NAT
@@ -72,6 +76,6 @@ export function alignmentCovariance(model: AlignmentModel, at: Alignment): numbe
   const centre = indices(6).map((i) => mean(shifts.map((shift) => shift[i])));
   const deviations = new Matrix(shifts).subRowVector(centre);
   const sum = deviations.transpose().mmul(deviations).mul((GROUPS - 1) / GROUPS)
-    .add(fromSharpness(model, at)).add(Matrix.diag(SHARED.map((sigma) => sigma ** 2)));
+    .add(fromCurvature(model, at)).add(Matrix.diag(SYSTEMATIC_SIGMAS.map((sigma) => sigma ** 2)));
   return Matrix.add(sum, sum.transpose()).div(2).to2DArray();
 }

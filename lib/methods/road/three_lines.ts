@@ -21,6 +21,33 @@ import {
 import { type CameraLine, type CameraRoad, lengthOf } from "./camera_lines.ts";
 import type { LidarLine, LidarRoad } from "./lidar_lines.ts";
 
+/** Against paint's 1: the two sensors see different parts of a curb. */
+const CURB_WEIGHT = 0.4;
+/** A line has full weight from so many rings, and so many radians in the image. */
+const FULL_LINE = { crossings: 12, length: 0.1 };
+/** The camera is rolled by at most 20° against the road. */
+const UPRIGHT_COSINE = 0.94;
+/** In σ of the translation's prior. A farther solution has paired the wrong lines. */
+const MAX_PRIOR_DISTANCE = 4;
+/** The merit lost per squared σ from the prior, so that 2.6 σ cost a whole line. */
+const PRIOR_PENALTY = 0.15;
+/** Lines match within half a line's width in metres, plus camber per metre aside. */
+const MATCH_GAP = { least: 0.06, perOffset: 0.025 };
+/** The share of its weight that a line loses at that limit. */
+const GAP_PENALTY = 0.5;
+/** How well a ring's crossing marks its line, in metres. */
+const CROSSING_SIGMA = { paint: 0.01, curb: 0.05 };
+/** A line counts as at most so many crossings. */
+const INDEPENDENT_CROSSINGS = 4;
+/** A crossing's distances to a dash's ends, over the dash's length: it may overshoot by 30 %. */
+const MAX_BEYOND = 1.6;
+/** In radians. Nearer solutions refine to the same one. */
+const SAME_ROTATION = 0.03;
+/** A solution is worth at least one full line. */
+const MIN_MERIT = 1;
+/** Per frame: the right pairing, and those that are a lane off. */
+const MAX_SOLUTIONS = 3;
+
 export interface LinePair {
   readonly seen: CameraLine;
   readonly scanned: LidarLine;
@@ -110,32 +137,32 @@ function closedForms(
   });
   const expected = apply(fromCamera, guess.translation);
   const solutions: LineSolution[] = [];
-  const worth = scanned.lines.map(({ kind, points }) =>
+  const weights = scanned.lines.map(({ kind, points }) =>
     seen.lines.map((line) =>
-      kind === "paint" && line.kind === "edge"
-        ? 0
-        : (kind === "paint" ? 1 : 0.4) * Math.min(1, Math.sqrt(points.length / 12)) *
-          Math.min(1, Math.sqrt(lengthOf(line.strokes) / 0.1))
+      kind === "paint" && line.kind === "edge" ? 0 : (kind === "paint" ? 1 : CURB_WEIGHT) *
+        Math.min(1, Math.sqrt(points.length / FULL_LINE.crossings)) *
+        Math.min(1, Math.sqrt(lengthOf(line.strokes) / FULL_LINE.length))
     )
   );
   const seenTriples = triples(rays.length);
   for (const own of triples(places.length)) {
     for (const other of seenTriples) {
-      if (own.some((i, k) => worth[i][other[k]] === 0)) continue;
+      if (own.some((i, k) => weights[i][other[k]] === 0)) continue;
       const [a, b, c] = own.map((i, k) => ({ place: places[i], ray: rays[other[k]] }));
       const { cos, sin, shift } = resect([a, b, c]);
-      const stray = Math.hypot(shift[0] - expected[0], shift[1] - expected[1]) / guess.sigma;
-      if (!(cos > 0.94 && stray < 4)) continue;
+      const priorDistance = Math.hypot(shift[0] - expected[0], shift[1] - expected[1]) /
+        guess.sigma;
+      if (!(cos > UPRIGHT_COSINE && priorDistance < MAX_PRIOR_DISTANCE)) continue;
       const matches = places.flatMap(([x, y], i) => {
         const px = cos * x - sin * y + shift[0];
         const py = sin * x + cos * y + shift[1];
         // On the ground, sideways, in metres.
         const gap = (j: number): number =>
-          worth[i][j] > 0 ? Math.abs(px - py * rays[j][0] / rays[j][1]) : Infinity;
+          weights[i][j] > 0 ? Math.abs(px - py * rays[j][0] / rays[j][1]) : Infinity;
         const j = minBy(indices(rays.length), gap);
-        const limit = 0.06 + 0.025 * Math.abs(px);
+        const limit = MATCH_GAP.least + MATCH_GAP.perOffset * Math.abs(px);
         return j !== undefined && gap(j) < limit
-          ? [{ i, j, fit: worth[i][j] * (1 - 0.5 * (gap(j) / limit) ** 2) }]
+          ? [{ i, j, fit: weights[i][j] * (1 - GAP_PENALTY * (gap(j) / limit) ** 2) }]
           : [];
       });
       solutions.push({
@@ -147,13 +174,14 @@ function closedForms(
           translation: apply(transpose(fromCamera), [...shift, expected[2]]),
         },
         pairs: matches.map(({ i, j }) => ({ scanned: scanned.lines[i], seen: seen.lines[j] })),
-        merit: sum(matches.map(({ fit }) => fit)) - 0.15 * stray ** 2,
+        merit: sum(matches.map(({ fit }) => fit)) - PRIOR_PENALTY * priorDistance ** 2,
       });
     }
   }
   return solutions;
 }
 
+/** A crossing more than two σ off is likely on another mark. */
 const OUTLIERS = cauchy(2);
 
 /** Each ring's crossing should lie in the plane through the camera and the nearest dash of its line. */
@@ -170,8 +198,9 @@ export function linesProblem(
         (norm(subtract(ray, a)) + norm(subtract(ray, b))) / norm(subtract(a, b));
       const stroke = minBy(seen.strokes, beyond)!;
       // A line's crossings share most of their error.
-      const sigma = (kind === "paint" ? 0.01 : 0.05) * Math.sqrt(Math.max(1, points.length / 4));
-      return beyond(stroke) < 1.6
+      const sigma = CROSSING_SIGMA[kind] *
+        Math.sqrt(Math.max(1, points.length / INDEPENDENT_CROSSINGS));
+      return beyond(stroke) < MAX_BEYOND
         ? [{ point, normal: scale(normalize(cross(...stroke)), 1 / sigma) }]
         : [];
     })
@@ -208,9 +237,10 @@ export function solveLines(
     )
   ) {
     const isNew = kept.every((other) =>
-      rotationDistance(other.cameraFromLidar.rotation, solution.cameraFromLidar.rotation) > 0.03
+      rotationDistance(other.cameraFromLidar.rotation, solution.cameraFromLidar.rotation) >
+        SAME_ROTATION
     );
-    if (isNew && solution.merit > 1 && kept.length < 3) kept.push(solution);
+    if (isNew && solution.merit > MIN_MERIT && kept.length < MAX_SOLUTIONS) kept.push(solution);
   }
   return kept.map((solution) => {
     const { pairs, cameraFromLidar: start } = solution;

@@ -214,6 +214,6 @@ export function monitorPlots(
         degrees(poseError(cameraFromLidar, truthAt(frame)).rotation)
       ),
     ),
-    panel("How well the edges line up", "above chance (σ)", steps.map(({ clarity }) => clarity)),
+    panel("How well the edges line up", "above chance (σ)", steps.map(({ zScore }) => zScore)),
   );
 }
