@@ -1,6 +1,7 @@
 /**
- * Where two conics meet. Some combination of them is a pair of lines, found from one root of a cubic,
- * and each line meets a conic in a quadratic's roots. This is steadier than solving their quartic.
+ * Where two conics meet. Their pencil holds a degenerate conic, a pair of lines, found from one root
+ * of a cubic. Each line then meets a conic in the roots of a quadratic. This is numerically more
+ * stable than solving the quartic.
  */
 import { cubicRoot } from "./polynomial.ts";
 
@@ -9,7 +10,7 @@ export type Conic = Float64Array;
 
 const adjugateA = new Float64Array(6);
 const adjugateB = new Float64Array(6);
-const pair = new Float64Array(6);
+const linePair = new Float64Array(6);
 const other = new Float64Array(6);
 
 function adjugate(c: Conic, out: Conic): void {
@@ -26,12 +27,21 @@ function inner(a: Conic, b: Conic): number {
   return a[0] * b[0] + a[3] * b[3] + a[5] * b[5] + 2 * (a[1] * b[1] + a[2] * b[2] + a[4] * b[4]);
 }
 
-function form(c: Conic, x: number, y: number, z: number, u: number, v: number, w: number): number {
+/** `(x, y, z) C (u, v, w)ᵀ`. */
+function bilinear(
+  c: Conic,
+  x: number,
+  y: number,
+  z: number,
+  u: number,
+  v: number,
+  w: number,
+): number {
   return x * (c[0] * u + c[1] * v + c[2] * w) + y * (c[1] * u + c[3] * v + c[4] * w) +
     z * (c[2] * u + c[4] * v + c[5] * w);
 }
 
-/** Writes the real meetings as homogeneous triples into `out`, and returns how many. Allocates nothing. */
+/** Writes the real intersections as homogeneous triples into `out`, and returns how many. Allocates nothing. */
 export function intersectConics(a: Conic, b: Conic, out: Float64Array): number {
   adjugate(a, adjugateA);
   adjugate(b, adjugateB);
@@ -39,7 +49,7 @@ export function intersectConics(a: Conic, b: Conic, out: Float64Array): number {
   const detB = inner(b, adjugateB) / 3;
   const mixedA = inner(adjugateA, b);
   const mixedB = inner(adjugateB, a);
-  // det(s a + t b) = 0, led by the larger determinant.
+  // Solve det(s a + t b) = 0, dividing by the larger determinant for stability.
   const isB = Math.abs(detB) > Math.abs(detA);
   const root = isB
     ? cubicRoot(mixedB / detB, mixedA / detB, detA / detB)
@@ -47,26 +57,28 @@ export function intersectConics(a: Conic, b: Conic, out: Float64Array): number {
   const s = isB ? 1 : root;
   const t = isB ? root : 1;
   for (let i = 0; i < 6; i++) {
-    pair[i] = s * a[i] + t * b[i];
+    linePair[i] = s * a[i] + t * b[i];
     other[i] = s * b[i] - t * a[i];
   }
 
-  // The two lines cross at the point that the adjugate's columns all give.
+  // The adjugate of a line pair has rank one: each column is the lines' intersection, p. The column
+  // with the largest diagonal entry in magnitude is the most accurate.
   const n = adjugateA;
-  adjugate(pair, n);
+  adjugate(linePair, n);
   const column = n[0] < n[3] && n[0] < n[5] ? 0 : n[3] < n[5] ? 1 : 2;
   const px = n[column];
   const py = n[column === 0 ? 1 : column + 2];
   const pz = n[column === 0 ? 2 : column + 3];
-  const spread = -n[column === 0 ? 0 : column === 1 ? 3 : 5];
-  if (!(spread > 0)) return 0;
+  const lineDiscriminant = -n[column === 0 ? 0 : column === 1 ? 3 : 5];
+  if (!(lineDiscriminant > 0)) return 0;
 
-  // Each line also meets the coordinate line that lies farthest from that point.
-  const first = pair[column === 0 ? 3 : 0];
-  const mixed = pair[column === 0 ? 4 : column === 1 ? 2 : 1];
-  const second = pair[column === 2 ? 3 : 5];
-  const lead = -(mixed + (mixed < 0 ? -1 : 1) * Math.sqrt(spread));
-  const pp = form(other, px, py, pz, px, py, pz);
+  // A second point q of each line is where it crosses x = 0, y = 0 or z = 0, whichever is farthest
+  // from p. The intersections are then combinations of p and q.
+  const first = linePair[column === 0 ? 3 : 0];
+  const mixed = linePair[column === 0 ? 4 : column === 1 ? 2 : 1];
+  const second = linePair[column === 2 ? 3 : 5];
+  const lead = -(mixed + (mixed < 0 ? -1 : 1) * Math.sqrt(lineDiscriminant));
+  const pp = bilinear(other, px, py, pz, px, py, pz);
   let count = 0;
   for (let line = 0; line < 2; line++) {
     const u = line === 0 ? lead : second;
@@ -74,8 +86,8 @@ export function intersectConics(a: Conic, b: Conic, out: Float64Array): number {
     const qx = column === 0 ? 0 : u;
     const qy = column === 0 ? u : column === 1 ? 0 : v;
     const qz = column === 2 ? 0 : v;
-    const pq = form(other, px, py, pz, qx, qy, qz);
-    const qq = form(other, qx, qy, qz, qx, qy, qz);
+    const pq = bilinear(other, px, py, pz, qx, qy, qz);
+    const qq = bilinear(other, qx, qy, qz, qx, qy, qz);
     const discriminant = pq * pq - pp * qq;
     if (!(discriminant >= 0)) continue;
     const half = -(pq + (pq < 0 ? -1 : 1) * Math.sqrt(discriminant));

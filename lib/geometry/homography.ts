@@ -8,8 +8,8 @@ function applyHomography(homography: Mat3, [x, y]: Vec2): Vec2 {
   return [u / w, v / w];
 }
 
-/** Hartley's conditioning: the similarity that centres points and gives them unit spread. */
-function conditioner(points: readonly Vec2[]): Mat3 {
+/** Hartley's normalisation: the similarity that centres points and gives them unit spread. */
+function normalization(points: readonly Vec2[]): Mat3 {
   let x = 0;
   let y = 0;
   let squares = 0;
@@ -24,8 +24,8 @@ function conditioner(points: readonly Vec2[]): Mat3 {
 
 /** The direct linear transform from four or more pairs of points. */
 export function fitHomography(from: readonly Vec2[], to: readonly Vec2[]): Mat3 {
-  const a = conditioner(from);
-  const b = conditioner(to);
+  const a = normalization(from);
+  const b = normalization(to);
   const normal = Array.from({ length: 9 }, () => new Array<number>(9).fill(0));
   from.forEach((point, k) => {
     const [x, y] = applyHomography(a, point);
@@ -38,6 +38,6 @@ export function fitHomography(from: readonly Vec2[], to: readonly Vec2[]): Mat3 
   });
   const h = new EigenvalueDecomposition(normal, { assumeSymmetric: true }).eigenvectorMatrix
     .getColumn(0);
-  const conditioned: Mat3 = [[h[0], h[1], h[2]], [h[3], h[4], h[5]], [h[6], h[7], h[8]]];
-  return multiply(inverse(b), multiply(conditioned, a));
+  const normalized: Mat3 = [[h[0], h[1], h[2]], [h[3], h[4], h[5]], [h[6], h[7], h[8]]];
+  return multiply(inverse(b), multiply(normalized, a));
 }

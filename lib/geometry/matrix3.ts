@@ -7,10 +7,12 @@ export type Mat3 = readonly [Vec3, Vec3, Vec3];
 
 export const IDENTITY3: Mat3 = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 
+/** The product `matrix vector`. */
 export function apply(matrix: Mat3, vector: Vec3): Vec3 {
   return [dot(matrix[0], vector), dot(matrix[1], vector), dot(matrix[2], vector)];
 }
 
+/** The product `matrixᵀ vector`, which for a rotation applies its inverse. */
 export function applyTransposed([a, b, c]: Mat3, [x, y, z]: Vec3): Vec3 {
   return [
     a[0] * x + b[0] * y + c[0] * z,
@@ -19,26 +21,32 @@ export function applyTransposed([a, b, c]: Mat3, [x, y, z]: Vec3): Vec3 {
   ];
 }
 
+/** The matrix with rows and columns exchanged. */
 export function transpose([a, b, c]: Mat3): Mat3 {
   return [[a[0], b[0], c[0]], [a[1], b[1], c[1]], [a[2], b[2], c[2]]];
 }
 
+/** The matrix product `a b`. */
 export function multiply(a: Mat3, b: Mat3): Mat3 {
   return [applyTransposed(b, a[0]), applyTransposed(b, a[1]), applyTransposed(b, a[2])];
 }
 
+/** The sum `a + b`. */
 export function addMatrices(a: Mat3, b: Mat3): Mat3 {
   return [add(a[0], b[0]), add(a[1], b[1]), add(a[2], b[2])];
 }
 
+/** A matrix times a number. */
 export function scaleMatrix(matrix: Mat3, factor: number): Mat3 {
   return [scale(matrix[0], factor), scale(matrix[1], factor), scale(matrix[2], factor)];
 }
 
+/** The determinant, as the triple product of the rows. */
 export function determinant([a, b, c]: Mat3): number {
   return dot(a, cross(b, c));
 }
 
+/** The inverse, by the adjugate. A singular matrix gives entries that are not finite. */
 export function inverse(matrix: Mat3): Mat3 {
   const [a, b, c] = matrix;
   return scaleMatrix(transpose([cross(b, c), cross(c, a), cross(a, b)]), 1 / determinant(matrix));

@@ -15,10 +15,12 @@ export function cubicRoot(a: number, b: number, c: number): number {
       Math.cos(Math.acos(Math.max(-1, Math.min(1, -q / (2 * radius * radius * radius)))) / 3);
   }
   x -= a / 3;
+  // One Newton step removes the closed form's rounding error.
   const slope = (3 * x + 2 * a) * x + b;
   return slope === 0 ? x : x - (((x + a) * x + b) * x + c) / slope;
 }
 
+/** The real roots of `a x² + b x + c`, in the form that avoids cancellation. */
 export function quadraticRoots(a: number, b: number, c: number): number[] {
   const q = -(b + (b < 0 ? -1 : 1) * Math.sqrt(b * b - 4 * a * c)) / 2;
   return [q / a, c / q].filter(Number.isFinite);
@@ -40,7 +42,10 @@ function quarticRoots([lead, ...rest]: readonly number[]): number[] {
   return roots.map((root) => root - a / 4);
 }
 
-/** The quartic through a function's values at five evenly spaced places, `middle` ± 0, 1 and 2 `step`s: its real roots. */
+/**
+ * The real roots of the quartic that interpolates a function at five points: `middle`, and one and
+ * two `step`s to each side of it.
+ */
 export function rootsOfSampledQuartic(
   value: (x: number) => number,
   middle: number,

@@ -11,6 +11,16 @@ import {
 } from "./matrix3.ts";
 import { norm, scale, type Vec3 } from "./vector.ts";
 
+/**
+ * Below this angle, in radians, the limits of Rodrigues' coefficients are exact in double
+ * precision.
+ */
+const EXP_SERIES_ANGLE = 1e-8;
+/** Below this sine of the half angle, angle over sine is taken at its limit, 2, to avoid 0 / 0. */
+const LOG_SERIES_SINE = 1e-12;
+/** Below this angle, in radians, cancellation makes the closed form less exact than its limit. */
+const DERIVATIVE_SERIES_ANGLE = 1e-4;
+
 /** A unit quaternion as x, y, z, w: the order of ROS and three.js. */
 export type Quaternion = readonly [number, number, number, number];
 
@@ -23,7 +33,7 @@ function skewSeries(omega: Vec3, a: number, b: number): Mat3 {
 /** exp: the rotation by `|omega|` radians about `omega`. */
 export function rotationFromVector(omega: Vec3): Mat3 {
   const angle = norm(omega);
-  if (angle < 1e-8) return skewSeries(omega, 1, 0.5);
+  if (angle < EXP_SERIES_ANGLE) return skewSeries(omega, 1, 0.5);
   return skewSeries(omega, Math.sin(angle) / angle, 2 * (Math.sin(angle / 2) / angle) ** 2);
 }
 
@@ -46,13 +56,15 @@ export function quaternionFromRotation([a, b, c]: Mat3): Quaternion {
 export function vectorFromRotation(rotation: Mat3): Vec3 {
   const [x, y, z, w] = quaternionFromRotation(rotation);
   const sine = norm([x, y, z]);
-  return scale([x, y, z], sine < 1e-12 ? 2 : 2 * Math.atan2(sine, w) / sine);
+  return scale([x, y, z], sine < LOG_SERIES_SINE ? 2 : 2 * Math.atan2(sine, w) / sine);
 }
 
 /** The derivative of `log(exp(δ) exp(omega))` by δ at zero. Its transpose is for δ on the right. */
 export function logDerivative(omega: Vec3): Mat3 {
   const angle = norm(omega);
-  const b = angle < 1e-4 ? 1 / 12 : (1 - angle / 2 / Math.tan(angle / 2)) / angle ** 2;
+  const b = angle < DERIVATIVE_SERIES_ANGLE
+    ? 1 / 12
+    : (1 - angle / 2 / Math.tan(angle / 2)) / angle ** 2;
   return skewSeries(omega, -0.5, b);
 }
 
@@ -89,7 +101,10 @@ export function alignDirections(pairs: readonly { from: Vec3; to: Vec3 }[]): Mat
   return nearestRotation(sum);
 }
 
-/** The inverse of {@link rotationFromRollPitchYaw}. The roll takes up what the yaw leaves, so a pitch of 90° loses nothing. */
+/**
+ * The inverse of {@link rotationFromRollPitchYaw}. The roll is computed after the yaw is removed,
+ * so the angles give back the rotation even at gimbal lock (a pitch of ±90°).
+ */
 export function rollPitchYawFromRotation(rotation: Mat3): Vec3 {
   const yaw = Math.atan2(rotation[1][0], rotation[0][0]);
   const [a, b, c] = multiply(rotationFromVector([0, 0, -yaw]), rotation);
