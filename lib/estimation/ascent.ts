@@ -1,5 +1,12 @@
 /** Maximises a smooth function that is no sum of squares, by L-BFGS. */
 
+/** The first step's length, in the units of `lengthOf`: half of where the function is smooth. */
+const FIRST_STEP = 0.5;
+/** The line search divides the step by this until the value rises. */
+const BACKTRACK_FACTOR = 3;
+/** The past steps that approximate the Hessian. Between 3 and 20 is usual (Nocedal and Wright). */
+const HISTORY_SIZE = 8;
+
 export interface AscentProblem {
   /** The value at `x`. Its gradient is written to `gradient`. */
   evaluate(x: Float64Array, gradient: Float64Array): number;
@@ -28,40 +35,43 @@ export function ascend(
   let x = start;
   let gradient = new Float64Array(x.length);
   let value = problem.evaluate(x, gradient);
-  const history: { step: Float64Array; fall: Float64Array; product: number }[] = [];
+  const history: { step: Float64Array; gradientDrop: Float64Array; curvature: number }[] = [];
   for (let iteration = 0; iteration < maxIterations; iteration++) {
+    // The two-loop recursion (Nocedal and Wright, algorithm 7.4).
     let direction: Float64Array = gradient;
-    const shares = history.toReversed().map(({ step, fall, product }) => {
-      const share = dot(step, direction) / product;
-      direction = addScaled(direction, fall, -share);
-      return share;
+    const alphas = history.toReversed().map(({ step, gradientDrop, curvature }) => {
+      const alpha = dot(step, direction) / curvature;
+      direction = addScaled(direction, gradientDrop, -alpha);
+      return alpha;
     }).reverse();
     const last = history.at(-1);
-    const raw = problem.precondition(direction);
+    const preconditioned = problem.precondition(direction);
     const gain = last
-      ? last.product / dot(last.fall, problem.precondition(last.fall))
-      : 0.5 / problem.lengthOf(raw);
-    direction = raw.map((part) => part * gain);
-    history.forEach(({ step, fall, product }, k) => {
-      direction = addScaled(direction, step, shares[k] - dot(fall, direction) / product);
+      ? last.curvature / dot(last.gradientDrop, problem.precondition(last.gradientDrop))
+      : FIRST_STEP / problem.lengthOf(preconditioned);
+    direction = preconditioned.map((part) => part * gain);
+    history.forEach(({ step, gradientDrop, curvature }, k) => {
+      direction = addScaled(direction, step, alphas[k] - dot(gradientDrop, direction) / curvature);
     });
 
+    // Backtracking line search.
     const length = problem.lengthOf(direction);
-    const next = new Float64Array(x.length);
-    let share = Math.min(1, 1 / length);
-    let reached = -Infinity;
-    for (; share * length > tolerance; share /= 3) {
-      reached = problem.evaluate(addScaled(x, direction, share), next);
-      if (reached > value) break;
+    const nextGradient = new Float64Array(x.length);
+    let stepSize = Math.min(1, 1 / length);
+    let nextValue = -Infinity;
+    for (; stepSize * length > tolerance; stepSize /= BACKTRACK_FACTOR) {
+      nextValue = problem.evaluate(addScaled(x, direction, stepSize), nextGradient);
+      if (nextValue > value) break;
     }
-    if (!(reached > value)) break;
-    const step = direction.map((part) => part * share);
-    const fall = addScaled(gradient, next, -1);
-    const product = dot(step, fall);
-    if (product > 0) history.push({ step, fall, product });
+    if (!(nextValue > value)) break;
+    const step = direction.map((part) => part * stepSize);
+    const gradientDrop = addScaled(gradient, nextGradient, -1);
+    const curvature = dot(step, gradientDrop);
+    // A step without positive curvature would make the approximation indefinite, so start afresh.
+    if (curvature > 0) history.push({ step, gradientDrop, curvature });
     else history.length = 0;
-    if (history.length > 8) history.shift();
-    [x, gradient, value] = [addScaled(x, step, 1), next, reached];
+    if (history.length > HISTORY_SIZE) history.shift();
+    [x, gradient, value] = [addScaled(x, step, 1), nextGradient, nextValue];
   }
   return { x, value };
 }

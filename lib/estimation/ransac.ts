@@ -15,7 +15,7 @@ export interface RansacProblem<Model> {
 export interface RansacOptions {
   /** The largest residual of an inlier. */
   readonly threshold: number;
-  /** The wanted chance of having drawn one clean sample. Default 0.999. */
+  /** The probability of having drawn a sample of inliers alone, at which to stop. Default 0.999. */
   readonly confidence?: number;
   /** Default 1000. */
   readonly maxIterations?: number;
@@ -74,8 +74,8 @@ export function ransac<Model>(
     for (const model of problem.solve(random.sample(sampleSize, count))) {
       if (!consider(model) || inliers.length < sampleSize) continue;
       if (problem.refit && inliers.length > sampleSize) consider(problem.refit(inliers, model));
-      const clean = (inliers.length / count) ** sampleSize;
-      needed = Math.min(maxIterations, Math.log(1 - confidence) / Math.log1p(-clean));
+      const allInlierChance = (inliers.length / count) ** sampleSize;
+      needed = Math.min(maxIterations, Math.log(1 - confidence) / Math.log1p(-allInlierChance));
     }
   }
   return best === undefined ? undefined : { model: best, inliers, iterations };

@@ -2,6 +2,12 @@
 import { InputError } from "../errors.ts";
 import type { PointCloud } from "./cloud.ts";
 
+/**
+ * A mixed pixel differs from both neighbours by this share of its range. A surface does so only at
+ * grazing incidence.
+ */
+const MIXED_PIXEL_JUMP = 0.06;
+
 /** Counts of `rangeScale`, row by row. 0 is no return. */
 export interface RangeImage {
   readonly width: number;
@@ -29,7 +35,7 @@ function isMixed(data: Uint16Array, i: number, stride: number): boolean {
   const before = data[i] - data[i - stride];
   const after = data[i + stride] - data[i];
   return data[i - stride] > 0 && data[i + stride] > 0 && before * after > 0 &&
-    Math.min(Math.abs(before), Math.abs(after)) > 0.06 * data[i];
+    Math.min(Math.abs(before), Math.abs(after)) > MIXED_PIXEL_JUMP * data[i];
 }
 
 /** Dropouts and, unless `keepMixed` is set, mixed pixels give no point. */

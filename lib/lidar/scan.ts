@@ -5,6 +5,17 @@ import { wrapAngle } from "../geometry/angle.ts";
 import type { Vec2 } from "../geometry/vector.ts";
 import type { PointCloud } from "./cloud.ts";
 
+/**
+ * The largest |z| in a 2D scan, in metres: room for rounding, and less than any 3D LiDAR's spread.
+ */
+const PLANAR_TOLERANCE = 1e-3;
+/**
+ * Weighs a gap in angle, per radian, against a jump in log range, so that missing beams count most.
+ */
+const ANGLE_GAP_WEIGHT = 10;
+/** A scan that spans this many radians (350°) is a full turn, give or take some dropouts. */
+const FULL_TURN = 6.1;
+
 /** The beams that gave a return, by ascending angle, counter-clockwise from x. */
 export interface Scan {
   readonly angles: Float64Array;
@@ -48,7 +59,9 @@ export function cloudFromScan(scan: Scan): PointCloud {
 
 /** Whether a cloud lies in its x-y plane, as a 2D LiDAR's does. */
 export function isPlanar({ count, positions }: PointCloud): boolean {
-  for (let i = 0; i < count; i++) if (Math.abs(positions[3 * i + 2]) > 1e-3) return false;
+  for (let i = 0; i < count; i++) {
+    if (Math.abs(positions[3 * i + 2]) > PLANAR_TOLERANCE) return false;
+  }
   return count > 0;
 }
 
@@ -75,9 +88,9 @@ export function startAtGap(scan: Scan): Scan {
   const first = minBy(indices(count), (i) => {
     const j = (i + count - 1) % count;
     const turn = Math.abs(wrapAngle(angles[i] - angles[j]));
-    return -(Math.abs(Math.log(ranges[i] / ranges[j])) + 10 * turn);
+    return -(Math.abs(Math.log(ranges[i] / ranges[j])) + ANGLE_GAP_WEIGHT * turn);
   }) ?? 0;
-  if (first === 0 || angles[count - 1] - angles[0] < 6.1) return scan;
+  if (first === 0 || angles[count - 1] - angles[0] < FULL_TURN) return scan;
   return scanFromBeams({
     ...scan,
     angles: angles.map((angle, i) => i < first ? angle + 2 * Math.PI : angle),

@@ -5,6 +5,17 @@ import { cross, type Vec3 } from "../geometry/vector.ts";
 import { type PlanePoint, sumUpReturns } from "./flat_summary.ts";
 import { beamPoint, type Scan } from "./scan.ts";
 
+/**
+ * A floor on the range noise, in metres, so that weights stay finite on noiseless or rounded data.
+ */
+const MIN_RANGE_SIGMA = 5e-4;
+/** The fit is nearly linear, so a few steps suffice. */
+const GAUSS_NEWTON_STEPS = 3;
+/** In a run's noise estimate, the whole scan's noise weighs as much as this many beams. */
+const PRIOR_BEAMS = 20;
+/** Two beams fix a line, and two more check it. */
+const MIN_RUN_BEAMS = 4;
+
 /** Returns along one straight line. */
 export interface ScanLine {
   /** Indices into the scan. */
@@ -18,12 +29,15 @@ export interface ScanLine {
   readonly summary: readonly PlanePoint[];
 }
 
-/** The standard deviation of a range, from second differences, which straight surfaces do not feed. */
+/**
+ * The standard deviation of a range, from second differences of the ranges. These nearly cancel a
+ * smooth surface, and have six times the variance of one range.
+ */
 export function scanNoise({ ranges }: Scan): number {
-  const bends = indices(Math.max(0, ranges.length - 4)).map((i) =>
+  const secondDifferences = indices(Math.max(0, ranges.length - 4)).map((i) =>
     ranges[i] - 2 * ranges[i + 2] + ranges[i + 4]
   );
-  return Math.max(5e-4, robustSigma(bends) / Math.sqrt(6) || 0);
+  return Math.max(MIN_RANGE_SIGMA, robustSigma(secondDifferences) / Math.sqrt(6) || 0);
 }
 
 /**
@@ -35,32 +49,35 @@ export function fitScanLine(scan: Scan, beams: readonly number[], noise: number)
   const ranges = beams.map((i) => scan.ranges[i]);
   let a = 0;
   let b = 0;
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < GAUSS_NEWTON_STEPS; round++) {
     let xx = 0;
     let xy = 0;
     let yy = 0;
     let xr = 0;
     let yr = 0;
     points.forEach(([px, py], k) => {
-      // On the line a x + b y = 1. The measured range over the line's is `share`.
-      const share = round === 0 ? 1 : a * px + b * py;
-      const gain = ranges[k] / share ** 2;
+      // On the line a x + b y = 1. The measured range over the line's is `rangeRatio`.
+      const rangeRatio = round === 0 ? 1 : a * px + b * py;
+      const gain = ranges[k] / rangeRatio ** 2;
       const x = gain * px;
       const y = gain * py;
-      const wanted = 2 * ranges[k] / share - ranges[k];
+      const target = 2 * ranges[k] / rangeRatio - ranges[k];
       xx += x * x;
       xy += x * y;
       yy += y * y;
-      xr += x * wanted;
-      yr += y * wanted;
+      xr += x * target;
+      yr += y * target;
     });
     [a, b] = [(yy * xr - xy * yr) / (xx * yy - xy * xy), (xx * yr - xy * xr) / (xx * yy - xy * xy)];
   }
   const offset = 1 / Math.hypot(a, b);
   const plane = { normal: [-a * offset, -b * offset, 0] as const, offset };
   const count = beams.length;
-  const own = rms(points.map(([x, y], k) => ranges[k] * (1 - 1 / (a * x + b * y))));
-  const rangeNoise = Math.sqrt((count * own ** 2 + 20 * noise ** 2) / (count + 18));
+  const residualRms = rms(points.map(([x, y], k) => ranges[k] * (1 - 1 / (a * x + b * y))));
+  const degreesOfFreedom = count + PRIOR_BEAMS - 2;
+  const rangeNoise = Math.sqrt(
+    (count * residualRms ** 2 + PRIOR_BEAMS * noise ** 2) / degreesOfFreedom,
+  );
   const ends = [intersectRay(plane, points[0]), intersectRay(plane, points[count - 1])] as const;
   return {
     beams,
@@ -82,14 +99,17 @@ export function meet({ plane: a }: ScanLine, { plane: b }: ScanLine): Vec3 {
   return [x / w, y / w, 0];
 }
 
-/** What one more run has to gain, in variances. */
-const PENALTY = 30;
+/**
+ * How much another run must lower the squared error, in range variances. It is well above what two
+ * more parameters gain on noise alone.
+ */
+const SPLIT_PENALTY = 30;
 
 /** The split into straight runs with the least squared error plus a penalty per run (Killick's PELT, 2012). */
 export function splitScan(scan: Scan, noise: number = scanNoise(scan)): ScanLine[] {
   const count = scan.angles.length;
   const starts = new Int32Array(count);
-  const penalty = PENALTY * noise * noise;
+  const penalty = SPLIT_PENALTY * noise * noise;
   let open: { start: number; before: number; cost: number; sums: number[] }[] = [];
   let least = 0;
   for (let i = 0; i < count; i++) {
@@ -115,7 +135,7 @@ export function splitScan(scan: Scan, noise: number = scanNoise(scan)): ScanLine
   }
   const lines: ScanLine[] = [];
   for (let last = count - 1; last >= 0; last = starts[last] - 1) {
-    if (last - starts[last] >= 3) {
+    if (last - starts[last] + 1 >= MIN_RUN_BEAMS) {
       lines.push(
         fitScanLine(scan, indices(last - starts[last] + 1).map((k) => starts[last] + k), noise),
       );

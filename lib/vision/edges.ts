@@ -2,6 +2,11 @@
 import type { Vec2 } from "../geometry/vector.ts";
 import { blurRegion, type FloatImage, type Image } from "./image.ts";
 
+/** A pixel inside an edge has a neighbour on each side. A speck of noise has not. */
+const MIN_NEIGHBOURS = 2;
+/** Added to a gradient, in gray levels per pixel, to keep its logarithm finite. */
+const LOG_FLOOR = 1e-3;
+
 /** Sobel's two gradients of a gray image, in gray levels per pixel. The border is zero. */
 export function sobel({ width, height, data }: Image | FloatImage): [FloatImage, FloatImage] {
   const across = new Float32Array(data.length);
@@ -19,7 +24,7 @@ export function sobel({ width, height, data }: Image | FloatImage): [FloatImage,
   return [{ width, height, data: across }, { width, height, data: down }];
 }
 
-/** The size of a gradient where it passes `threshold` and two of its eight neighbours do too. */
+/** A gradient's magnitude where it and two of its eight neighbours pass `threshold`; else zero. */
 export function withoutIsolated(
   { width, height, data }: FloatImage,
   threshold: number,
@@ -30,7 +35,7 @@ export function withoutIsolated(
     if (Math.abs(data[i]) < threshold) continue;
     let neighbours = 0;
     for (const offset of around) if (Math.abs(data[i + offset]) >= threshold) neighbours++;
-    if (neighbours >= 2) kept[i] = Math.abs(data[i]);
+    if (neighbours >= MIN_NEIGHBOURS) kept[i] = Math.abs(data[i]);
   }
   return { width, height, data: kept };
 }
@@ -43,19 +48,23 @@ export function inverseDistanceTransform(
   { width, height, data }: FloatImage,
   decay: number,
 ): FloatImage {
-  const spill = data.slice();
-  for (const way of [1, -1]) {
-    for (let y = way > 0 ? 1 : height - 2; y >= 0 && y < height; y += way) {
-      for (let k = 1, i = y * width + (way > 0 ? 1 : width - 2); k < width - 1; k++, i += way) {
-        const row = i - way * width;
-        spill[i] = Math.max(
-          spill[i],
-          decay * Math.max(spill[i - way], spill[row - 1], spill[row], spill[row + 1]),
+  const spread = data.slice();
+  for (const direction of [1, -1]) {
+    for (let y = direction > 0 ? 1 : height - 2; y >= 0 && y < height; y += direction) {
+      for (
+        let k = 1, i = y * width + (direction > 0 ? 1 : width - 2);
+        k < width - 1;
+        k++, i += direction
+      ) {
+        const row = i - direction * width;
+        spread[i] = Math.max(
+          spread[i],
+          decay * Math.max(spread[i - direction], spread[row - 1], spread[row], spread[row + 1]),
         );
       }
     }
   }
-  return { width, height, data: spill.map((value, i) => (data[i] + 2 * value) / 3) };
+  return { width, height, data: spread.map((value, i) => (data[i] + 2 * value) / 3) };
 }
 
 /** A point on an edge, to a fraction of a pixel, and the gradient there. */
@@ -74,26 +83,28 @@ export function canny(
   const [{ data: gx }, { data: gy }] = sobel(smooth);
   const ridges = new Map<number, Edgel>();
   const strong: number[] = [];
-  const size = (i: number): number => Math.sqrt(gx[i] * gx[i] + gy[i] * gy[i]);
+  const magnitude = (i: number): number => Math.sqrt(gx[i] * gx[i] + gy[i] * gy[i]);
   for (let y = 2; y < height - 2; y++) {
     for (let x = 2, i = y * width + 2; x < width - 2; x++, i++) {
       if (gx[i] * gx[i] + gy[i] * gy[i] < low * low) continue;
       // The peak is interpolated along the nearer image axis, where no resampling blurs it.
-      const isUpright = Math.abs(gx[i]) > Math.abs(gy[i]);
-      const stride = isUpright ? 1 : width;
-      const peak = size(i);
-      const before = size(i - stride);
-      const after = size(i + stride);
+      const isVertical = Math.abs(gx[i]) > Math.abs(gy[i]);
+      const stride = isVertical ? 1 : width;
+      const peak = magnitude(i);
+      const before = magnitude(i - stride);
+      const after = magnitude(i + stride);
       if (peak <= before || peak < after) continue;
-      const [a, b, c] = [before, peak, after].map((value) => Math.log(value + 1e-3));
+      // A parabola through the logarithms finds the peak of a Gaussian profile.
+      const [a, b, c] = [before, peak, after].map((value) => Math.log(value + LOG_FLOOR));
       const shift = (a - c) / (2 * (a - 2 * b + c));
       ridges.set(i, {
-        pixel: isUpright ? [x + shift, y] : [x, y + shift],
+        pixel: isVertical ? [x + shift, y] : [x, y + shift],
         gradient: [gx[i], gy[i]],
       });
       if (peak > high) strong.push(i);
     }
   }
+  // Hysteresis: follow the weak edges outwards from the strong ones.
   const edgels: Edgel[] = [];
   for (const i of strong) {
     const edgel = ridges.get(i);

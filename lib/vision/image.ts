@@ -2,6 +2,16 @@
 import { clamp } from "../estimation/statistics.ts";
 import { type Scratch, withScratch } from "./simd/kernels.ts";
 
+/**
+ * A pyramid level whose shorter side has fewer pixels is the last: half of it would show too
+ * little.
+ */
+const MIN_SIZE_TO_HALVE = 160;
+/**
+ * Keeps a sample just short of the last row and column, in pixels, so that it has four neighbours.
+ */
+const LAST_PIXEL_MARGIN = 1.001;
+
 /** 8-bit pixels, row by row. Three channels are interleaved red, green, blue. */
 export interface Image {
   readonly width: number;
@@ -25,7 +35,7 @@ export interface Region {
   readonly height: number;
 }
 
-/** Pixels go through a kernel about this many at a time, which stay in the processor's cache. */
+/** Pixels per call of a kernel: few enough to stay in the processor's cache. */
 const BAND = 16384;
 
 /** An image's luminance. A gray image is given back as it is. */
@@ -69,7 +79,9 @@ function halve(gray: Image): Image {
 /** The image in gray, then at each half of its size down to about a hundred pixels. */
 export function imagePyramid(image: Image): Image[] {
   const levels = [toGray(image)];
-  for (let top = levels[0]; Math.min(top.width, top.height) >= 160;) levels.push(top = halve(top));
+  for (let top = levels[0]; Math.min(top.width, top.height) >= MIN_SIZE_TO_HALVE;) {
+    levels.push(top = halve(top));
+  }
   return levels;
 }
 
@@ -123,8 +135,8 @@ export function blurInto(
 /** The bilinear value of a one-channel image; outside it, the value at the nearest border. */
 export function sample(image: Image | FloatImage, u: number, v: number): number {
   const { width, height, data } = image;
-  const x = Math.max(0, Math.min(width - 1.001, u));
-  const y = Math.max(0, Math.min(height - 1.001, v));
+  const x = Math.max(0, Math.min(width - LAST_PIXEL_MARGIN, u));
+  const y = Math.max(0, Math.min(height - LAST_PIXEL_MARGIN, v));
   const column = x | 0;
   const row = y | 0;
   const a = x - column;

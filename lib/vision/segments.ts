@@ -6,6 +6,11 @@ import type { Vec2 } from "../geometry/vector.ts";
 import { blurInto, type Image, type Region, toGray } from "./image.ts";
 import { Scratch, withScratch } from "./simd/kernels.ts";
 
+/** An image of N pixels holds about N to this power rectangles: LSD's number of tests. */
+const TESTS_EXPONENT = 2.5;
+/** The share of its rectangle that a straight region fills, at the least. */
+const MIN_DENSITY = 0.55;
+
 /** Going from `from` to `to` in the image, the brighter side is on the left. */
 export interface Segment {
   readonly from: Vec2;
@@ -21,9 +26,10 @@ export interface SegmentOptions {
   readonly minLength?: number;
 }
 
-const TOLERANCE = Math.PI / 8;
-/** Of the tolerance, and of the two stricter ones. */
-const COSINES = [1, 2, 4].map((part) => Math.cos(TOLERANCE / part));
+/** How far a gradient may turn from its region's direction: LSD's 22.5°. */
+const ANGLE_TOLERANCE = Math.PI / 8;
+/** The cosines of that tolerance, and of a half and a quarter of it, for regrowing a region. */
+const COSINES = [1, 2, 4].map((part) => Math.cos(ANGLE_TOLERANCE / part));
 
 /** Unit gradients between pixels. A pixel is `free` until a region claims it. */
 interface Gradients {
@@ -52,11 +58,12 @@ function gradients(
   const starts = new Int32Array(257);
   const usable = new Int32Array(x.buffer, smooth, count);
   let used = 0;
-  // Without a branch, which noise would make a coin toss.
+  // Written without a branch, which the processor could not predict on a noisy image.
   for (let i = 0; i < count; i++) {
     usable[used] = i;
     used += free[i] = +(strength[i] > 0);
   }
+  // Counting sort by strength, in 256 bins.
   for (let k = 0; k < used; k++) starts[256 - (strength[usable[k]] | 0)]++;
   for (let bin = 1; bin <= 256; bin++) starts[bin] += starts[bin - 1];
   const order = new Int32Array(used);
@@ -69,7 +76,7 @@ function grow(field: Gradients, members: Int32Array, seed: number, cosine: numbe
   const { width, x, y, free } = field;
   let sumX = x[seed];
   let sumY = y[seed];
-  let needed = cosine;
+  let minDot = cosine;
   let count = 1;
   members[0] = seed;
   free[seed] = 0;
@@ -77,19 +84,19 @@ function grow(field: Gradients, members: Int32Array, seed: number, cosine: numbe
     const at = members[next];
     const up = at - width;
     const down = at + width;
-    // The free neighbours as bits, so that only they cost a branch.
+    // A bit mask of the free neighbours, so that the loop visits only those.
     let open = free[up - 1] | free[up] << 1 | free[up + 1] << 2 | free[at - 1] << 4 |
       free[at + 1] << 6 |
       free[down - 1] << 8 | free[down] << 9 | free[down + 1] << 10;
     for (; open !== 0; open &= open - 1) {
       const bit = 31 - Math.clz32(open & -open);
       const i = up + (bit >> 2) * width + (bit & 3) - 1;
-      if (x[i] * sumX + y[i] * sumY < needed) continue;
+      if (x[i] * sumX + y[i] * sumY < minDot) continue;
       free[i] = 0;
       members[count++] = i;
       sumX += x[i];
       sumY += y[i];
-      needed = cosine * Math.sqrt(sumX * sumX + sumY * sumY);
+      minDot = cosine * Math.sqrt(sumX * sumX + sumY * sumY);
     }
   }
   return count;
@@ -137,11 +144,11 @@ function fitRectangle(field: Gradients, members: Int32Array, count: number): Rec
     const u = members[k] - row * width - cx;
     const v = row - cy;
     const along = u * dx + v * dy;
-    const aside = v * dx - u * dy;
+    const across = v * dx - u * dy;
     first = Math.min(first, along);
     last = Math.max(last, along);
-    left = Math.min(left, aside);
-    right = Math.max(right, aside);
+    left = Math.min(left, across);
+    right = Math.max(right, across);
   }
   return {
     from: [cx + first * dx, cy + first * dy],
@@ -152,8 +159,8 @@ function fitRectangle(field: Gradients, members: Int32Array, count: number): Rec
 }
 
 /** Chernoff's bound on -log of the chance that `aligned` of `area` random gradients agree. */
-function surprise(aligned: number, area: number): number {
-  const chance = TOLERANCE / Math.PI;
+function significance(aligned: number, area: number): number {
+  const chance = ANGLE_TOLERANCE / Math.PI;
   const share = aligned / area;
   if (share <= chance) return 0;
   const rest = share < 1 ? (1 - share) * Math.log((1 - share) / (1 - chance)) : 0;
@@ -181,23 +188,23 @@ function segmentsOf(
   const { order, free } = field;
   const members = new Int32Array(order.length);
   const segments: Segment[] = [];
-  const logTests = 2.5 * Math.log(region.width * region.height);
-  const fewest = logTests / surprise(1, 1);
-  const place = ([u, v]: Vec2): Vec2 => [u + region.left + 0.5, v + region.top + 0.5];
+  const logTests = TESTS_EXPONENT * Math.log(region.width * region.height);
+  const minPixels = logTests / significance(1, 1);
+  const toImage = ([u, v]: Vec2): Vec2 => [u + region.left + 0.5, v + region.top + 0.5];
   for (let next = 0; next < order.length; next++) {
     const seed = order[next];
     if (!free[seed]) continue;
     // A region that fills little of its box is a curve or a corner: regrow it more strictly.
     for (let attempt = 0;; attempt++) {
       const count = grow(field, members, seed, COSINES[attempt]);
-      if (count < fewest) break;
+      if (count < minPixels) break;
       const { from, to, length, area } = fitRectangle(field, members, count);
-      if (count < 0.55 * area && attempt + 1 < COSINES.length) {
+      if (count < MIN_DENSITY * area && attempt + 1 < COSINES.length) {
         for (let k = 1; k < count; k++) free[members[k]] = 1;
         continue;
       }
-      if (length >= minLength && surprise(count, area) > logTests) {
-        segments.push({ from: place(from), to: place(to) });
+      if (length >= minLength && significance(count, area) > logTests) {
+        segments.push({ from: toImage(from), to: toImage(to) });
       }
       break;
     }

@@ -37,8 +37,9 @@ export function zhangClosedForm(
   const [b11, b22, b13, b23, b33] = new EigenvalueDecomposition(rows.transpose().mmul(rows), {
     assumeSymmetric: true,
   }).eigenvectorMatrix.getColumn(0);
-  const size = b33 - b13 * b13 / b11 - b23 * b23 / b22;
-  const [fx, fy] = [b11, b22].map((value) => width * Math.sqrt(size / value));
+  // B is known up to the scale λ (Zhang's appendix B).
+  const lambda = b33 - b13 * b13 / b11 - b23 * b23 / b22;
+  const [fx, fy] = [b11, b22].map((value) => width * Math.sqrt(lambda / value));
   const cx = width * (0.5 - b13 / b11);
   const cy = height / 2 - width * b23 / b22;
   return Number.isFinite(fx + fy + cx + cy)
