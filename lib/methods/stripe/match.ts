@@ -30,6 +30,19 @@ import { type PointOnPlane, solveSix } from "./minimal.ts";
 import { solveSixByResultants } from "./resultants.ts";
 import type { ScanStripe } from "./scan_stripes.ts";
 
+/** How far from its pixel's ray a clicked point may be, in radians: it only has to be in front. */
+const CLICKED_MAX_ANGLE = 1;
+/** How far from the stripe's middle the scan may cross, in stripe lengths: half, and a margin. */
+const MAX_OFFSET_ALONG_STRIPE = 0.6;
+/** Nearly 1, because six noisy inliers often give a poor pose: one clean sample is not enough. */
+const RANSAC_CONFIDENCE = 1 - 1e-12;
+/** Bounds the time spent when few frames agree. */
+const MAX_RANSAC_SAMPLES = 4000;
+/** Rounds of refining the pose and choosing its inliers again, since each changes the other. */
+const REFINEMENT_ROUNDS = 3;
+/** Failed frames listed in an error message, to keep it short. */
+const FAILURES_SHOWN = 5;
+
 /** A stripe in an image paired with one in a scan, whose edges are in the same order. */
 export interface StripePair {
   readonly index: number;
@@ -52,17 +65,18 @@ export interface StripeMatchOptions {
 }
 
 /**
- * One way to read a frame. For `best` a stripe stands for its middle line, so its edges need no
- * order yet. For `paper` it stands for its upper edge, which is one of the scan's two.
+ * One candidate correspondence in a frame. For `best` it uses the stripe's middle line, so the
+ * edges need no order yet. For `paper` it uses the upper edge, which is one of the scan's two.
  */
-interface Reading {
+interface Candidate {
   readonly pair: StripePair | ClickedFrame;
   readonly point: Vec3;
   readonly normals: readonly Vec3[];
-  /** The point must be seen within `reach` of this ray. */
+  /** The point must be seen within `maxAngle` radians of this ray. */
   readonly ray: Vec3;
-  readonly reach: number;
-  readonly odds: number;
+  readonly maxAngle: number;
+  /** How likely RANSAC is to draw it, relative to the frame's other candidates. */
+  readonly weight: number;
 }
 
 /** Which of the scan's two edges is the upper one in the image. It depends on the mounting. */
@@ -72,11 +86,11 @@ function middleRay({ edges }: ImageStripe): Vec3 {
   return normalize(centroid(edges.flatMap(({ ends }) => ends)));
 }
 
-function readingsOf(
+function candidatesOf(
   frame: StripeFrame | ClickedFrame,
   { camera, frames }: StripeFeatures,
   upperEdge?: UpperEdge,
-): Reading[] {
+): Candidate[] {
   if ("pixel" in frame) {
     const ray = unproject(camera, frame.pixel);
     return ray
@@ -85,8 +99,8 @@ function readingsOf(
         point: [...frame.point, 0],
         normals: perpendiculars(ray),
         ray,
-        reach: 1,
-        odds: 1,
+        maxAngle: CLICKED_MAX_ANGLE,
+        weight: 1,
       }]
       : [];
   }
@@ -96,7 +110,7 @@ function readingsOf(
     // A dark bar in the background stays put while the target moves.
     const repeats = frames.slice(0, COMPARED_FRAMES).filter((other) =>
       "seen" in other && other.seen.some((one) =>
-        distance(middleRay(one), ray) < STAYS_PUT
+        distance(middleRay(one), ray) < STATIC_ANGLE
       )
     ).length;
     return frame.scanned.map((scanned) => ({
@@ -106,16 +120,17 @@ function readingsOf(
         upperEdge === undefined ? normalize(add(upper.normal, lower.normal)) : upper.normal,
       ],
       ray,
-      reach: 0.6 * angleBetween(...upper.ends),
-      odds: (seen.score * scanned.score) ** 2 / Math.max(1, repeats),
+      maxAngle: MAX_OFFSET_ALONG_STRIPE * angleBetween(...upper.ends),
+      weight: (seen.score * scanned.score) ** 2 / Math.max(1, repeats),
     }));
   });
 }
 
-function miss({ point, normals, ray, reach }: Reading, pose: CameraFromLidar): number {
+/** The sine of the angle between the scan's point and the image's line or pixel, under a pose. */
+function angularError({ point, normals, ray, maxAngle }: Candidate, pose: CameraFromLidar): number {
   const moved = transformPoint(pose, point);
   const range = norm(moved);
-  if (dot(moved, ray) < range * Math.cos(reach)) return Infinity;
+  if (dot(moved, ray) < range * Math.cos(maxAngle)) return Infinity;
   return Math.sqrt(sum(normals.map((normal) => dot(normal, moved) ** 2))) / range;
 }
 
@@ -135,15 +150,27 @@ export function ordered(
 
 /** Six constraints give up to four poses, so it takes a seventh, and more to be sure. */
 const MIN_CONSTRAINTS = 8;
-/** About three steps of a common 2D LiDAR. */
+/** In radians: about three beam steps of a common 2D LiDAR. */
 const INLIER_ANGLE = 0.012;
 
-/** The angle within which a stripe repeats in another image, if it is part of the background. */
-const STAYS_PUT = 0.003;
-/** So many frames are searched for such repeats. */
+/** A stripe found within this angle, in radians, in other images is probably background. */
+const STATIC_ANGLE = 0.003;
+/** The frames searched for such repeats, so that the time stays linear in their number. */
 const COMPARED_FRAMES = 40;
 /** Refinement moves the pose, so it keeps frames within this many times the inlier angle. */
 const REFINED_GATE = 1.5;
+
+function tooFewFrames(features: StripeFeatures, what: string): StageError {
+  return new StageError(
+    "solving",
+    [
+      `${what}, and it takes ${MIN_CONSTRAINTS} frames or ${
+        MIN_CONSTRAINTS / 2
+      } clicked pairs. Record 30 or more, with the stripe near and far, at many slants, and across the scan's plane`,
+      ...reportFrames([], features.failures.slice(0, FAILURES_SHOWN)).map(describeFrame),
+    ].join("\n  "),
+  );
+}
 
 function findConsensus(
   features: StripeFeatures,
@@ -151,29 +178,22 @@ function findConsensus(
   upperEdge?: UpperEdge,
 ): StripeMatch {
   const random = new Random(seed);
-  const readings = features.frames.map((frame) => readingsOf(frame, features, upperEdge)).filter((
-    { length },
-  ) => length > 0);
+  const candidates = features.frames.map((frame) => candidatesOf(frame, features, upperEdge))
+    .filter(({ length }) => length > 0);
   const constraintsIn = (chosen: readonly number[]): number =>
-    sum(chosen.map((i) => readings[i][0].normals.length));
-  const tooFew = (what: string): StageError =>
-    new StageError(
-      "solving",
-      [
-        `${what}, and it takes ${MIN_CONSTRAINTS} frames or ${
-          MIN_CONSTRAINTS / 2
-        } clicked pairs. Record 30 or more, with the stripe near and far, at many slants, and across the scan's plane`,
-        ...reportFrames([], features.failures.slice(0, 5)).map(describeFrame),
-      ].join("\n  "),
+    sum(chosen.map((i) => candidates[i][0].normals.length));
+  if (constraintsIn(indices(candidates.length)) < MIN_CONSTRAINTS) {
+    throw tooFewFrames(
+      features,
+      `only ${candidates.length} frames show the stripe to both sensors`,
     );
-  if (constraintsIn(indices(readings.length)) < MIN_CONSTRAINTS) {
-    throw tooFew(`only ${readings.length} frames show the stripe to both sensors`);
   }
 
-  const draw = (options: readonly Reading[]): Reading =>
-    minBy(options, ({ odds }) => -Math.log(1 - random.uniform()) / odds) ?? options[0];
-  const nearest = (i: number, pose: CameraFromLidar): Reading =>
-    minBy(readings[i], (one) => miss(one, pose)) ?? readings[i][0];
+  // Weighted sampling: the least of exponential variates whose rates are the weights.
+  const draw = (options: readonly Candidate[]): Candidate =>
+    minBy(options, ({ weight }) => -Math.log(1 - random.uniform()) / weight) ?? options[0];
+  const nearest = (i: number, pose: CameraFromLidar): Candidate =>
+    minBy(candidates[i], (one) => angularError(one, pose)) ?? candidates[i][0];
   const refine = (inliers: readonly number[], pose: CameraFromLidar): CameraFromLidar =>
     refineOnPlanes(
       inliers.map((i) => nearest(i, pose)).flatMap(({ point, normals }) =>
@@ -182,35 +202,43 @@ function findConsensus(
       pose,
     );
   const found = ransac<CameraFromLidar>({
-    count: readings.length,
+    count: candidates.length,
     sampleSize: Math.min(
-      readings.length,
-      readings.every(([{ normals }]) => normals.length === 2) ? 3 : 6,
+      candidates.length,
+      candidates.every(([{ normals }]) => normals.length === 2) ? 3 : 6,
     ),
     solve(sample): CameraFromLidar[] {
-      const six = sample.map((i) => draw(readings[i])).flatMap(({ point: [x, y], normals }) =>
+      const six = sample.map((i) => draw(candidates[i])).flatMap(({ point: [x, y], normals }) =>
         normals.map((normal): PointOnPlane => ({ point: [x, y], normal }))
       );
       return (variant === "paper" ? solveSixByResultants : solveSix)(six.slice(0, 6));
     },
-    residual: (pose, i) => miss(nearest(i, pose), pose),
+    residual: (pose, i) => angularError(nearest(i, pose), pose),
     refit: refine,
-  }, { threshold: inlierAngle, random, confidence: 1 - 1e-12, maxIterations: 4000 });
+  }, {
+    threshold: inlierAngle,
+    random,
+    confidence: RANSAC_CONFIDENCE,
+    maxIterations: MAX_RANSAC_SAMPLES,
+  });
 
   let initialPose = found?.model;
   let inliers = found?.inliers ?? [];
   for (
     let round = 0;
-    initialPose && round < 3 && constraintsIn(inliers) >= MIN_CONSTRAINTS;
+    initialPose && round < REFINEMENT_ROUNDS && constraintsIn(inliers) >= MIN_CONSTRAINTS;
     round++
   ) {
     const pose: CameraFromLidar = initialPose = refine(inliers, initialPose);
-    inliers = indices(readings.length).filter((i) =>
-      miss(nearest(i, pose), pose) < REFINED_GATE * inlierAngle
+    inliers = indices(candidates.length).filter((i) =>
+      angularError(nearest(i, pose), pose) < REFINED_GATE * inlierAngle
     );
   }
   if (!initialPose || constraintsIn(inliers) < MIN_CONSTRAINTS) {
-    throw tooFew(`only ${inliers.length} of ${readings.length} frames agree on one pose`);
+    throw tooFewFrames(
+      features,
+      `only ${inliers.length} of ${candidates.length} frames agree on one pose`,
+    );
   }
   const pairs = inliers.map((i) => ordered(nearest(i, initialPose).pair, initialPose));
   const failures = unmatchedFrames(
@@ -234,12 +262,12 @@ export function matchStripes(
   );
   const { inlierAngle = INLIER_ANGLE } = options;
   const cost = ({ pairs, rough: pose }: StripeMatch): number =>
-    sum(pairs.map((pair) => Math.min(1, (upperEdgeMiss(pair, pose) / inlierAngle) ** 2) - 1));
+    sum(pairs.map((pair) => Math.min(1, (upperEdgeError(pair, pose) / inlierAngle) ** 2) - 1));
   // If neither gives a pose, running one again throws the reason.
   return minBy(matches, cost) ?? findConsensus(features, options, 0);
 }
 
-function upperEdgeMiss(pair: StripePair | ClickedFrame, pose: CameraFromLidar): number {
+function upperEdgeError(pair: StripePair | ClickedFrame, pose: CameraFromLidar): number {
   if ("pixel" in pair) return 0;
   return dot(pair.seen.edges[0].normal, normalize(transformPoint(pose, pair.scanned.edges[0])));
 }

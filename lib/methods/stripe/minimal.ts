@@ -17,14 +17,14 @@ export interface PointOnPlane {
 const WIDTH = 9;
 const rows = new Float64Array(6 * WIDTH);
 const basis = new Float64Array(3 * WIDTH);
-const order = new Int32Array(WIDTH);
+const columnOrder = new Int32Array(WIDTH);
 const perpendicular = new Float64Array(6);
-const equal = new Float64Array(6);
-const meetings = new Float64Array(12);
+const equalLength = new Float64Array(6);
+const intersections = new Float64Array(12);
 
 /** Gaussian elimination: t first, then whichever three of the rest give the largest pivots. */
 function eliminate(): void {
-  for (let i = 0; i < WIDTH; i++) order[i] = i;
+  for (let i = 0; i < WIDTH; i++) columnOrder[i] = i;
   for (let k = 0; k < 6; k++) {
     let largest = -1;
     let row = k;
@@ -44,9 +44,9 @@ function eliminate(): void {
         rows[i + k] = rows[i + column];
         rows[i + column] = kept;
       }
-      const kept = order[k];
-      order[k] = order[column];
-      order[column] = kept;
+      const kept = columnOrder[k];
+      columnOrder[k] = columnOrder[column];
+      columnOrder[column] = kept;
     }
     const top = k * WIDTH;
     const from = row * WIDTH;
@@ -63,18 +63,20 @@ function eliminate(): void {
   }
 }
 
+/** Fills `basis` with three vectors that span the null space of the eliminated rows. */
 function backSubstitute(): void {
   for (let free = 0; free < 3; free++) {
     const at = free * WIDTH;
-    for (let j = 0; j < 3; j++) basis[at + order[6 + j]] = j === free ? 1 : 0;
+    for (let j = 0; j < 3; j++) basis[at + columnOrder[6 + j]] = j === free ? 1 : 0;
     for (let k = 5; k >= 0; k--) {
       let value = -rows[k * WIDTH + 6 + free];
-      for (let j = k + 1; j < 6; j++) value -= rows[k * WIDTH + j] * basis[at + order[j]];
-      basis[at + order[k]] = value;
+      for (let j = k + 1; j < 6; j++) value -= rows[k * WIDTH + j] * basis[at + columnOrder[j]];
+      basis[at + columnOrder[k]] = value;
     }
   }
 }
 
+/** The dot product of the 3-vectors that start at two offsets in `basis`. */
 function product(a: number, b: number): number {
   return basis[a] * basis[b] + basis[a + 1] * basis[b + 1] + basis[a + 2] * basis[b + 2];
 }
@@ -97,15 +99,15 @@ export function solveSixRaw(input: Float64Array, output: Float64Array): number {
   for (let i = 0, k = 0; i < 3 * WIDTH; i += WIDTH) {
     for (let j = i; j < 3 * WIDTH; j += WIDTH, k++) {
       perpendicular[k] = product(i + 3, j + 6) + product(j + 3, i + 6);
-      equal[k] = product(i + 3, j + 3) - product(i + 6, j + 6);
+      equalLength[k] = product(i + 3, j + 3) - product(i + 6, j + 6);
     }
   }
-  const count = intersectConics(perpendicular, equal, meetings);
+  const count = intersectConics(perpendicular, equalLength, intersections);
   for (let s = 0; s < count; s++) {
     const at = s * WIDTH;
-    const a = meetings[3 * s];
-    const b = meetings[3 * s + 1];
-    const c = meetings[3 * s + 2];
+    const a = intersections[3 * s];
+    const b = intersections[3 * s + 1];
+    const c = intersections[3 * s + 2];
     let squares = 0;
     for (let j = 0; j < WIDTH; j++) {
       const value = output[at + j] = a * basis[j] + b * basis[WIDTH + j] + c * basis[2 * WIDTH + j];

@@ -20,6 +20,13 @@ import type { CameraFromLidar } from "../../geometry/transform.ts";
 import { add, dot, scale, type Vec3 } from "../../geometry/vector.ts";
 import { type PointOnPlane, poseInFront } from "./minimal.ts";
 
+/** z² lies between 0 and 1, since r2 is a unit vector. Its quartic is sampled about the middle. */
+const Z_SQUARED_MIDDLE = 0.5;
+/** Five samples this far apart stay inside that interval. */
+const Z_SQUARED_STEP = 0.2;
+/** Five samples this far apart span the range of x, from -1 to 1. */
+const X_STEP = 0.5;
+
 /** What is left of six constraints once t and r1 are eliminated. */
 export interface Elimination {
   /** (8): `t = byFirst r1 + bySecond r2`. */
@@ -33,6 +40,7 @@ export interface Elimination {
   readonly perpendicular: Mat3;
 }
 
+/** Eliminates t with the first three constraints, then r1 with the other three. */
 export function eliminate(constraints: readonly PointOnPlane[]): Elimination {
   const block = (from: number, axis?: number): Mat3 => {
     const [a, b, c] = constraints.slice(from, from + 3).map(({ point, normal }) =>
@@ -57,7 +65,7 @@ export function eliminate(constraints: readonly PointOnPlane[]): Elimination {
 }
 
 /** `r2ᵀ q r2 - value` at a given last component z, as a quadratic form in (x, y, 1). */
-function atHeight(q: Mat3, value: number, z: number): Mat3 {
+function conicAtZ(q: Mat3, value: number, z: number): Mat3 {
   return [[q[0][0], q[0][1], q[0][2] * z], [q[1][0], q[1][1], q[1][2] * z], [
     q[2][0] * z,
     q[2][1] * z,
@@ -67,11 +75,12 @@ function atHeight(q: Mat3, value: number, z: number): Mat3 {
 
 /** The powers of x, y and 1 in the fifteen monomials of degree four. */
 const MONOMIALS = indices(5).flatMap((i) => indices(5 - i).map((j) => [i, j, 4 - i - j]));
+/** The monomials divisible by two squares. They index the minor that is Macaulay's denominator. */
 const DOUBLY_SQUARE = indices(15).filter((k) =>
   MONOMIALS[k].filter((power) => power >= 2).length === 2
 );
 
-/** (17) over (15): zero exactly where three quadratic forms share a root. */
+/** Macaulay's resultant, (17) over (15): zero exactly where three quadratic forms share a root. */
 function macaulay(forms: readonly Mat3[]): number {
   const matrix = Matrix.zeros(15, 15);
   MONOMIALS.forEach((powers, row) => {
@@ -94,7 +103,7 @@ function inY(q: Mat3, x: number): Vec3 {
   return [q[1][1], 2 * (q[0][1] * x + q[1][2]), (q[0][0] * x + 2 * q[0][2]) * x + q[2][2]];
 }
 
-/** (18): zero exactly where two quadratics share a root. */
+/** Sylvester's resultant, (18): zero exactly where two quadratics share a root. */
 function sylvester([a, b, c]: Vec3, [d, e, f]: Vec3): number {
   return (a * f - c * d) ** 2 - (a * e - b * d) * (b * f - c * e);
 }
@@ -105,15 +114,19 @@ export function solveSixByResultants(constraints: readonly PointOnPlane[]): Came
   const formsAt = (
     z: number,
   ): Mat3[] => [
-    atHeight(unitLength, 1, z),
-    atHeight(IDENTITY3, 1, z),
-    atHeight(perpendicular, 0, z),
+    conicAtZ(unitLength, 1, z),
+    conicAtZ(IDENTITY3, 1, z),
+    conicAtZ(perpendicular, 0, z),
   ];
-  const squares = rootsOfSampledQuartic((square) => macaulay(formsAt(Math.sqrt(square))), 0.5, 0.2);
+  const squares = rootsOfSampledQuartic(
+    (square) => macaulay(formsAt(Math.sqrt(square))),
+    Z_SQUARED_MIDDLE,
+    Z_SQUARED_STEP,
+  );
   return squares.filter((square) => square >= 0).flatMap((square) => {
     const z = Math.sqrt(square);
     const [unit, sphere, right] = formsAt(z);
-    const options = rootsOfSampledQuartic((x) => sylvester(inY(unit, x), inY(sphere, x)), 0, 0.5)
+    const options = rootsOfSampledQuartic((x) => sylvester(inY(unit, x), inY(sphere, x)), 0, X_STEP)
       .flatMap((x) => quadraticRoots(...inY(right, x)).map((y): Vec3 => [x, y, z]));
     const r2 = minBy(options, (one) => Math.abs(dot(one, one) - 1));
     if (!r2) return [];

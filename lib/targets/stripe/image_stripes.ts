@@ -16,6 +16,29 @@ import { canny, type Edgel } from "../../vision/edges.ts";
 import { type HoughSegment, houghSegments } from "../../vision/hough.ts";
 import { type Image, toGray } from "../../vision/image.ts";
 
+/** The cosine of the widest angle off the optical axis (73°). A pinhole image diverges beyond. */
+const MIN_RAY_COSINE = 0.3;
+/** How far from parallel perspective may make the stripe's two edges. */
+const MAX_EDGE_ANGLE = radians(12);
+/** Nearer edges blur into one. */
+const MIN_WIDTH_PIXELS = 1.5;
+/** The widest stripe, in focal lengths (about radians). Wider dark areas are background. */
+const MAX_WIDTH_ANGLE = 0.3;
+/** The factor by which the aspect ratio in the image may differ from the real one, either way. */
+const MAX_FORESHORTENING = 4;
+/** The least length over width when the size is unknown. It rules out squarish patches. */
+const MIN_ASPECT = 2.5;
+/** The share of the longer edge that the other must run beside, for both to bound one stripe. */
+const MIN_OVERLAP = 0.6;
+/** Only the strongest segments are paired, since the time is quadratic in their number. */
+const MAX_SEGMENTS = 300;
+/** A floor on an edge's standard deviation, in pixels, so that no edge gets unbounded weight. */
+const MIN_EDGE_SIGMA = 0.01;
+/** Blur correlates the noise of neighbouring edge points, so this many count as one. */
+const CORRELATED_POINTS = 3;
+/** Candidates kept per image. Each false one makes a clean RANSAC sample rarer. */
+const MAX_CANDIDATES = 5;
+
 /** A line in the image, which stands for the plane through it and the camera. */
 export interface ImageEdge {
   /** Unit rays to its ends. */
@@ -38,16 +61,16 @@ export function edgeThrough(a: Vec3, b: Vec3, sigma: number): ImageEdge {
 
 /** Edge points as a camera without distortion would see them, about its principal point. */
 function undistort(edgels: readonly Edgel[], camera: Camera): Edgel[] {
-  const flatten = (pixel: Vec2): Vec2 | undefined => {
+  const toPinhole = (pixel: Vec2): Vec2 | undefined => {
     const ray = unproject(camera, pixel);
-    return ray && ray[2] > 0.3
+    return ray && ray[2] > MIN_RAY_COSINE
       ? [camera.fx * ray[0] / ray[2], camera.fx * ray[1] / ray[2]]
       : undefined;
   };
   return edgels.flatMap(({ pixel, gradient }): Edgel[] => {
     const size = length2(gradient);
-    const here = flatten(pixel);
-    const next = flatten(addScaled2(pixel, [-gradient[1], gradient[0]], 1 / size));
+    const here = toPinhole(pixel);
+    const next = toPinhole(addScaled2(pixel, [-gradient[1], gradient[0]], 1 / size));
     if (!here || !next) return [];
     const [x, y] = subtract2(next, here);
     const gain = size / length2([x, y]);
@@ -66,17 +89,17 @@ function isStripe(
     const [x, y] = subtract2(pixel, a.from);
     return [nx * y - ny * x, -nx * x - ny * y];
   };
-  if (nx * b.normal[0] + ny * b.normal[1] > -Math.cos(radians(12))) return false;
+  if (nx * b.normal[0] + ny * b.normal[1] > -Math.cos(MAX_EDGE_ANGLE)) return false;
   const [start, end] = [inA(b.to), inA(b.from)];
   const length = distance2(a.from, a.to);
   const width = (start[1] + end[1]) / 2;
-  const isClose = Math.min(start[1], end[1]) > 1.5 && width < 0.3 * fx;
+  const isClose = Math.min(start[1], end[1]) > MIN_WIDTH_PIXELS && width < MAX_WIDTH_ANGLE * fx;
   // A stripe may be foreshortened either way, or run out of the image.
   const isSlender = aspect
-    ? length / width > aspect / 4 && length / width < 4 * aspect
-    : length > 2.5 * width;
+    ? length / width > aspect / MAX_FORESHORTENING && length / width < MAX_FORESHORTENING * aspect
+    : length > MIN_ASPECT * width;
   const overlap = Math.min(length, end[0]) - Math.max(0, start[0]);
-  return isClose && isSlender && overlap > 0.6 * Math.max(length, end[0] - start[0]);
+  return isClose && isSlender && overlap > MIN_OVERLAP * Math.max(length, end[0] - start[0]);
 }
 
 /** What in an image could be the stripe, the likeliest first; and all the segments that were tried. */
@@ -88,11 +111,14 @@ export function findImageStripes(
   const aspect = stripeSize && Math.max(...stripeSize) / Math.min(...stripeSize);
   const found = houghSegments(undistort(canny(toGray(image)), camera)).sort((a, b) =>
     b.linescore - a.linescore
-  ).slice(0, 300);
+  ).slice(0, MAX_SEGMENTS);
   const edgeOf = ({ from, to, scatter, count }: HoughSegment, isReversed = false): ImageEdge => {
     const [a, b] = (isReversed ? [to, from] : [from, to]).map((pixel) => normalize([...pixel, fx]));
-    // Blur makes neighbouring points share their noise.
-    return edgeThrough(a, b, Math.hypot(0.01, scatter * Math.sqrt(3 / count)) / fx);
+    return edgeThrough(
+      a,
+      b,
+      Math.hypot(MIN_EDGE_SIGMA, scatter * Math.sqrt(CORRELATED_POINTS / count)) / fx,
+    );
   };
   const stripes = found.flatMap((a, i) =>
     found.slice(i + 1).filter((b) => isStripe(a, b, { aspect, fx })).map((b): ImageStripe => {
@@ -102,7 +128,7 @@ export function findImageStripes(
         score: Math.min(a.linescore / a.count, b.linescore / b.count),
       };
     })
-  ).sort((a, b) => b.score - a.score).slice(0, 5);
+  ).sort((a, b) => b.score - a.score).slice(0, MAX_CANDIDATES);
   if (stripes.length > 0) return { stripes, segments: found.map((segment) => edgeOf(segment)) };
   throw new StageError(
     "stripe in image",
