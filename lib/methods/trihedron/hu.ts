@@ -18,7 +18,10 @@ export function controlPoints(
   return [cross(alongX, floor), cross(alongY, floor), cross(alongX, alongY)];
 }
 
-/** Equations 10 to 12: each control point's squared distance from the foot, by Pythagoras thrice. */
+/**
+ * Equations 10 to 12: each control point's squared distance from the corner's origin (its leg). The
+ * axes are perpendicular, so each side of the points' triangle is the hypotenuse of two legs.
+ */
 export function squaredLegs(points: readonly Vec3[]): number[] {
   const opposite = points.map((_, i) => distance(points[(i + 1) % 3], points[(i + 2) % 3]) ** 2);
   return opposite.map((own) => (opposite[0] + opposite[1] + opposite[2]) / 2 - own);

@@ -17,6 +17,31 @@ import { controlPoints, poseFromLegs, squaredLegs } from "./hu.ts";
 import { trihedronModel } from "./model.ts";
 import type { TrihedronMatch, TrihedronPair } from "./pair.ts";
 
+/** How negative noise may make a squared leg, as a share of the largest one. */
+const MAX_NEGATIVE_SQUARE = 0.15;
+/** Such a squared leg is raised to this, in square metres, so that it has a real root. */
+const MIN_SQUARED_LEG = 1e-3;
+/** Added to the largest baseline, per metre of range, for the error of one shot's closed form. */
+const BASELINE_MARGIN = 0.2;
+/**
+ * Two shots agree within this: more than the closed form's error, less than a wrong labelling's.
+ */
+const MAX_ROTATION_DIFFERENCE = radians(25);
+/** The largest error of a shot that agrees with a pose, in standard deviations. */
+const INLIER_SIGMAS = 3;
+/** The baseline, in metres, that halves a pose's support: sensors are usually near each other. */
+const BASELINE_SCALE = 2;
+/**
+ * A mirror image ties if its cost is within this factor of the least, which allows for model error.
+ */
+const TIE_COST_RATIO = 2;
+/** Added to that limit, as a chi-squared (five standard deviations), which allows for noise. */
+const TIE_COST_MARGIN = 25;
+/** Another object with this share of the best support makes the match ambiguous. */
+const RIVAL_SUPPORT_RATIO = 0.8;
+/** Floor runs farther apart than this, in metres, belong to different objects. */
+const MIN_RIVAL_DISTANCE = 0.3;
+
 const ORDERS = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
 const SIGNS = indices(8).map((bits) => [1, 2, 4].map((bit) => bits & bit ? -1 : 1));
 
@@ -28,12 +53,13 @@ function labellings({ candidates, ...shot }: TrihedronFrame, maxBaseline: number
       const lines = order.map((i) => triple[i]);
       const points = controlPoints(lines);
       const squares = squaredLegs(points);
-      // Noise can make a short leg imaginary. It is then a start for `best`, which needs no root.
-      if (!(Math.min(...squares) > -0.15 * Math.max(...squares))) return [];
+      // Noise can make a short leg's square negative. The labelling is kept as an initial pose for
+      // `best`, which takes no square root.
+      if (!(Math.min(...squares) > -MAX_NEGATIVE_SQUARE * Math.max(...squares))) return [];
       return SIGNS.flatMap((signs) => {
         const cornerFromLidar = poseFromLegs(
           points,
-          squares.map((square, i) => signs[i] * Math.sqrt(Math.max(square, 1e-3))),
+          squares.map((square, i) => signs[i] * Math.sqrt(Math.max(square, MIN_SQUARED_LEG))),
         );
         const [x, y, z] = cornerFromLidar.translation;
         const middles = lines.map(({ points }) =>
@@ -47,7 +73,7 @@ function labellings({ candidates, ...shot }: TrihedronFrame, maxBaseline: number
         const isInFront = z > 0 && (isConvex ? x < 0 && y < 0 : x > 0 && y > 0);
         const pose = compose(cameraFromCorner, cornerFromLidar);
         return isOnFaces && isInFront &&
-            norm(pose.translation) < maxBaseline + 0.2 * norm([x, y, z])
+            norm(pose.translation) < maxBaseline + BASELINE_MARGIN * norm([x, y, z])
           ? [{ ...shot, lines, signs, pose }]
           : [];
       });
@@ -55,8 +81,11 @@ function labellings({ candidates, ...shot }: TrihedronFrame, maxBaseline: number
   );
 }
 
-/** How far a shot's returns and trace are from their faces under a pose, over the corner's distance. */
-function misfit({ seen, dummy, lines }: TrihedronPair, pose: CameraFromLidar): number {
+/**
+ * The mean distance of a shot's returns from their faces, and of its trace from the scan's plane,
+ * as a share of the corner's range.
+ */
+function relativeError({ seen, dummy, lines }: TrihedronPair, pose: CameraFromLidar): number {
   const cornerFromLidar = compose(invert(seen.cameraFromCorner), pose);
   const lidarFromCorner = invert(cornerFromLidar);
   const heights = lines.flatMap(({ summary }, face) =>
@@ -74,7 +103,57 @@ export interface TrihedronMatchOptions {
 }
 
 /** One shot's closed form is good to a few degrees, which is a few per cent of the distance. */
-const TOLERANCE = 0.03;
+const RELATIVE_SIGMA = 0.03;
+
+interface Hypothesis {
+  readonly pose: CameraFromLidar;
+  readonly pairs: TrihedronPair[];
+  readonly support: number;
+}
+
+/** Each shot votes with its labelling that agrees best with the pose, under a Cauchy weight. */
+function vote(options: readonly TrihedronPair[][], pose: CameraFromLidar): Hypothesis {
+  const pairs = options.flatMap((own) =>
+    minBy(
+      own,
+      (pair) =>
+        rotationDistance(pair.pose.rotation, pose.rotation) < MAX_ROTATION_DIFFERENCE &&
+          relativeError(pair, pose) < INLIER_SIGMAS * RELATIVE_SIGMA
+          ? relativeError(pair, pose)
+          : Infinity,
+    ) ?? []
+  );
+  const errors = pairs.map((pair) => relativeError(pair, pose));
+  return {
+    pose,
+    pairs,
+    support: sum(errors.map((error) => 1 / (1 + (error / RELATIVE_SIGMA) ** 2))) /
+      (1 + (norm(pose.translation) / BASELINE_SCALE) ** 2),
+  };
+}
+
+/** Of the best hypothesis and its mirror image, the one that fits better, or both if they tie. */
+function bestOfMirrorImages(
+  hypotheses: readonly Hypothesis[],
+  features: TrihedronFeatures,
+): Hypothesis[] {
+  const [first] = hypotheses;
+  const isMirror = ({ pairs, pose }: Hypothesis): boolean =>
+    pairs.length === first.pairs.length && pairs.every(({ lines }, k) =>
+      lines[2] === first.pairs[k].lines[2]
+    ) && rotationDistance(pose.rotation, first.pose.rotation) > Math.PI / 2;
+  const mirror = hypotheses.find(isMirror);
+  // The closed form is too inexact to tell mirror images apart, so both are refined and compared.
+  const costs = mirror && [first, mirror].map(({ pairs, pose }) => {
+    const { model, start } = trihedronModel({ pairs, rough: pose }, features);
+    return crossSensorCost(model, start);
+  });
+  return costs
+    ? [first, mirror].filter((_, k) =>
+      costs[k] < TIE_COST_RATIO * Math.min(...costs) + TIE_COST_MARGIN
+    )
+    : [first];
+}
 
 /** Labels each scan's lines as the corner's faces, in the way that most shots agree on. */
 export function matchCorners(
@@ -83,25 +162,9 @@ export function matchCorners(
 ): TrihedronMatch {
   const { frames, failures, initial } = features;
   const options = frames.map((frame) => labellings(frame, maxBaseline));
-  const readings = options.flat().map(({ pose }) => {
-    const pairs = options.flatMap((own) =>
-      minBy(
-        own,
-        (pair) =>
-          rotationDistance(pair.pose.rotation, pose.rotation) < radians(25) &&
-            misfit(pair, pose) < 3 * TOLERANCE
-            ? misfit(pair, pose)
-            : Infinity,
-      ) ?? []
-    );
-    const misses = pairs.map((pair) => misfit(pair, pose));
-    return {
-      pose,
-      pairs,
-      support: sum(misses.map((miss) => 1 / (1 + (miss / TOLERANCE) ** 2))) /
-        (1 + (norm(pose.translation) / 2) ** 2),
-    };
-  }).filter(({ pairs }) => pairs.length > 0).sort((a, b) => b.support - a.support);
+  const hypotheses = options.flat().map(({ pose }) => vote(options, pose))
+    .filter(({ pairs }) => pairs.length > 0)
+    .sort((a, b) => b.support - a.support);
   const unmatched = (pairs: readonly TrihedronPair[]): FrameFailure[] =>
     unmatchedFrames(
       frames,
@@ -111,29 +174,19 @@ export function matchCorners(
           ? "the scan's corner is not where the image and the other shots put it; check that image and scan show the same moment"
           : `no three runs of the scan fit two walls and a floor with the LiDAR within ${maxBaseline} m of the camera; it may miss the floor or a wall`,
     );
-  const [first] = readings;
+  const [first] = hypotheses;
   if (!first) throw new NoResultError([...failures, ...unmatched([])]);
 
-  const isMirror = ({ pairs, pose }: typeof first): boolean =>
-    pairs.length === first.pairs.length && pairs.every(({ lines }, k) =>
-      lines[2] === first.pairs[k].lines[2]
-    ) && rotationDistance(pose.rotation, first.pose.rotation) > Math.PI / 2;
-  const mirror = readings.find(isMirror);
-  // The closed form is too rough to tell mirror images apart, so both are fitted.
-  const costs = mirror && [first, mirror].map(({ pairs, pose }) => {
-    const { model, start } = trihedronModel({ pairs, rough: pose }, features);
-    return crossSensorCost(model, start);
-  });
-  const tied = costs
-    ? [first, mirror].filter((_, k) => costs[k] < 2 * Math.min(...costs) + 25)
-    : [first];
-  const [{ pose, pairs }, ...findings]: [typeof first, ...Finding[]] = tied.length > 1
+  const tied = bestOfMirrorImages(hypotheses, features);
+  const [{ pose, pairs }, ...findings]: [Hypothesis, ...Finding[]] = tied.length > 1
     ? breakTie(tied, { initial, usual: Z_UP })
     : [tied[0]];
   if (
-    readings.some((rival) =>
-      rival.pairs[0].index === pairs[0].index && rival.support > 0.8 * first.support &&
-      distance(centroid(rival.pairs[0].lines[2].points), centroid(pairs[0].lines[2].points)) > 0.3
+    hypotheses.some((rival) =>
+      rival.pairs[0].index === pairs[0].index &&
+      rival.support > RIVAL_SUPPORT_RATIO * first.support &&
+      distance(centroid(rival.pairs[0].lines[2].points), centroid(pairs[0].lines[2].points)) >
+        MIN_RIVAL_DISTANCE
     )
   ) {
     findings.push({

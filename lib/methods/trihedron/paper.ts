@@ -32,6 +32,11 @@ import type { FrameFailure } from "../../recording/recording.ts";
 import { controlPoints, solveHu } from "./hu.ts";
 import { hasTrace, type TrihedronPair } from "./pair.ts";
 
+/** Right, ahead and left of the optical axis, in radians (20°). */
+const VALIDATION_BEARINGS = [-0.35, 0, 0.35];
+/** Generous, since two lines constrain the pose weakly and convergence can be slow. */
+const MAX_ITERATIONS = 200;
+
 /** The steps of the paper's Tables 1 to 4. */
 export const TRIHEDRON_STEPS = [
   "raw",
@@ -58,11 +63,11 @@ export function pixelProblem(
       for (const { normal, points } of walls) {
         const line = scale(normal, 1 / Math.hypot(normal[0], normal[1]));
         for (const point of points) {
-          const arm = apply(rotation, point);
-          const moved = add(arm, translation);
+          const rotated = apply(rotation, point);
+          const moved = add(rotated, translation);
           const value = dot(line, moved) / moved[2];
-          const slope = scale(subtract(line, [0, 0, value]), 1 / moved[2]);
-          addResidual(value, columns, [...cross(arm, slope), ...slope]);
+          const gradient = scale(subtract(line, [0, 0, value]), 1 / moved[2]);
+          addResidual(value, columns, [...cross(rotated, gradient), ...gradient]);
         }
       }
     },
@@ -102,7 +107,7 @@ export function solveTrihedronPaper(
       })),
     );
   const { state, cost } = levenbergMarquardt(problem, compose(dummyFromCorner, cornerFromLidar), {
-    maxIterations: 200,
+    maxIterations: MAX_ITERATIONS,
   });
   return {
     cameraFromLidar: compose(compose(seen.cameraFromCorner, invert(dummyFromCorner)), state),
@@ -122,8 +127,8 @@ export function validationError(
   const [x, y] = truth.rotation[2];
   const ahead = Math.atan2(y, x);
   return mean(ranges.flatMap((range) =>
-    [-0.35, 0, 0.35].map((turn) => {
-      const point: Vec3 = [range * Math.cos(ahead + turn), range * Math.sin(ahead + turn), 0];
+    VALIDATION_BEARINGS.map((bearing) => {
+      const point: Vec3 = [range * Math.cos(ahead + bearing), range * Math.sin(ahead + bearing), 0];
       return distance(transformPoint(pose, point), transformPoint(truth, point));
     })
   ));

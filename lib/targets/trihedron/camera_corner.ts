@@ -19,6 +19,11 @@ import { type Chessboard, findChessboards } from "../../vision/chessboard.ts";
 import type { Image } from "../../vision/image.ts";
 import { cornersInCamera, type PosedBoard } from "../chessboard/sighting.ts";
 
+/** How far from perpendicular the walls may be. More means a wrong target or wrong intrinsics. */
+const MAX_SQUARENESS_ERROR = radians(10);
+/** Corners within this height, in squares, are in one row. It is under half the rows' spacing. */
+const SAME_ROW_SQUARES = 0.4;
+
 /**
  * The corner's frame has its origin at the foot of the edge, and z up. One wall runs along x, the
  * other along y. Faces are numbered: the wall along x, the wall along y, the floor.
@@ -45,7 +50,7 @@ export function findWalls(image: Image, innerCorners?: Vec2): Chessboard[] {
       } chessboard was found, and it takes one on each wall`,
     );
   }
-  // A count of squares for corners does no harm.
+  // Accept a size given in squares, which is one more each way than in inner corners.
   const isWhole = ({ size }: Chessboard): boolean =>
     [0, 1].some((extra) =>
       `${size.map((n) => n + extra).sort()}` === `${innerCorners?.toSorted()}`
@@ -61,19 +66,19 @@ export function findWalls(image: Image, innerCorners?: Vec2): Chessboard[] {
   );
 }
 
-/** The camera is taken to be less than a quarter turn from upright. */
+/** The corner's pose from its two chessboards. The camera must be within 90° of upright. */
 export function describeCorner(
   boards: readonly PosedBoard[],
   { floorOffset, squareSize }: { floorOffset: number; squareSize: number },
 ): CameraCorner {
   const planes = boards.map(({ cameraFromBoard }) => xyPlane(cameraFromBoard));
   const [a, b] = planes;
-  const fold = angleBetween(a.normal, b.normal);
-  if (Math.abs(fold - Math.PI / 2) > radians(10)) {
+  const wallAngle = angleBetween(a.normal, b.normal);
+  if (Math.abs(wallAngle - Math.PI / 2) > MAX_SQUARENESS_ERROR) {
     throw new StageError(
       "corner",
       `the chessboards' normals are ${
-        degrees(fold).toFixed(0)
+        degrees(wallAngle).toFixed(0)
       }° apart, and the walls must be perpendicular`,
     );
   }
@@ -89,9 +94,9 @@ export function describeCorner(
   const lowest = boards.map((board) => {
     const heights = cornersInCamera(board).map((corner) => dot(corner, up));
     const low = Math.min(...heights);
-    return mean(heights.filter((height) => height < low + 0.4 * squareSize));
+    return mean(heights.filter((height) => height < low + SAME_ROW_SQUARES * squareSize));
   });
-  const row = Math.abs(lowest[0] - lowest[1]) < 0.4 * squareSize
+  const row = Math.abs(lowest[0] - lowest[1]) < SAME_ROW_SQUARES * squareSize
     ? mean(lowest)
     : minBy(lowest, (height) => height)!;
   const translation = apply(inverse([a.normal, b.normal, up]), [

@@ -7,6 +7,11 @@ import { CUT, mm, rectangle, squares } from "../sheet.ts";
 import type { Drawing, TargetDimensions, TargetType } from "../target_type.ts";
 import { findWalls } from "./camera_corner.ts";
 
+/**
+ * In squares: one square lies below the lowest inner corners, and half a square of white below it.
+ */
+const MIN_FLOOR_OFFSET = 1.5;
+
 /** How much of each wall an outline shows, in metres. The walls themselves have no set size. */
 const SHOWN = 0.9;
 
@@ -14,10 +19,10 @@ function draw(
   { innerCorners = [6, 5], squareSize = 0.08, floorOffset = 0.25 }: TargetDimensions,
 ): Drawing {
   const [columns, rows] = innerCorners.map((count) => count + 1);
-  if (floorOffset < 1.5 * squareSize) {
+  if (floorOffset < MIN_FLOOR_OFFSET * squareSize) {
     throw new InputError(
       "target.floorOffset",
-      `must be at least ${mm(1.5 * squareSize)} mm, to leave a white margin`,
+      `must be at least ${mm(MIN_FLOOR_OFFSET * squareSize)} mm, to leave a white margin`,
     );
   }
   const size: Vec2 = [(columns + 3) * squareSize, rows * squareSize + floorOffset];
