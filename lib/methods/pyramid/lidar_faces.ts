@@ -9,6 +9,29 @@ import { type PlanePoint, sumUpReturns } from "../../lidar/flat_summary.ts";
 import { findPlane, fitRangePlane } from "../../lidar/planes.ts";
 import { apexOf, inOrder, pointedness } from "../../targets/pyramid/apex.ts";
 
+/** Ranges are thinned to this many before k-means, for speed. */
+const MAX_CLUSTERED_POINTS = 2000;
+/** One cluster for the target, and several for a background at many depths. */
+const RANGE_CLUSTERS = 4;
+/** How far behind its cluster's centre the target may extend, as a share of its reach. */
+const MAX_CLUSTER_DEPTH = 0.7;
+/** Three points fix a plane, and two more check it. */
+const MIN_PLANE_POINTS = 5;
+/** With less than this share of the points left, there is no further face to find. */
+const MIN_PLANE_SHARE = 0.12;
+/** Below this determinant of the unit normals, three planes have no well-defined apex. */
+const MIN_NORMALS_DETERMINANT = 0.01;
+/** A return farther from its face along the ray, as a share of the reach, is background. */
+const MAX_RANGE_ERROR = 0.4;
+/** How far the faces extend from the apex, over the reach: a little beyond the chessboards. */
+const MAX_APEX_DISTANCE = 1.2;
+/** The outlier gate on range residuals, in robust standard deviations. */
+const OUTLIER_SIGMAS = 3.5;
+/** A floor on the range noise, in metres, so that the gate stays open on noiseless data. */
+const MIN_RANGE_SIGMA = 5e-4;
+/** Twice a plane's three parameters, so that the fit also gives a noise estimate. */
+const MIN_FACE_POINTS = 6;
+
 export interface LidarFace {
   readonly points: PointCloud;
   /** Fitted with the error along the rays. */
@@ -19,6 +42,7 @@ export interface LidarFace {
 
 /** What the camera tells of the corner's shape. */
 export interface CornerShape {
+  /** How far the chessboards extend from the apex, in metres. */
   readonly reach: number;
   readonly isConvex: boolean;
 }
@@ -26,15 +50,17 @@ export interface CornerShape {
 /** The paper's separation: the nearest k-means cluster of the ranges. It needs a clear, distant background. */
 export function nearestCluster(cloud: PointCloud, reach: number): Vec3[] {
   const points = pointsOf(cloud);
-  const ranges = thin(points, 2000).map(norm);
+  const ranges = thin(points, MAX_CLUSTERED_POINTS).map(norm);
   const [low, high] = extent(ranges);
-  const k = 4;
+  const k = RANGE_CLUSTERS;
   if (ranges.length < k) return points;
   const initialization = indices(k).map((i) => [low + (high - low) * i / (k - 1)]);
   const [near, ...others] = kmeans(ranges.map((range) => [range]), k, { initialization }).centroids
     .flat().sort((a, b) => a - b);
   const far = others.find((centre) => centre > near + reach) ?? Infinity;
-  return points.filter((point) => norm(point) < Math.min((near + far) / 2, near + 0.7 * reach));
+  return points.filter((point) =>
+    norm(point) < Math.min((near + far) / 2, near + MAX_CLUSTER_DEPTH * reach)
+  );
 }
 
 /** The paper's planes: the best by RANSAC, then twice more without the inliers so far. */
@@ -44,7 +70,8 @@ export function threePlanes(
 ): Plane<"lidar">[] | undefined {
   const planes: Plane<"lidar">[] = [];
   for (let left = points; planes.length < 3;) {
-    const found = left.length >= Math.max(5, 0.12 * points.length) && findPlane(left, options);
+    const found = left.length >= Math.max(MIN_PLANE_POINTS, MIN_PLANE_SHARE * points.length) &&
+      findPlane(left, options);
     if (!found) return undefined;
     planes.push(found.plane);
     left = left.filter((point) =>
@@ -80,8 +107,9 @@ export function measureFace(points: readonly Vec3[]): LidarFace {
 }
 
 /**
- * Gives each return to the face that its ray meets, and fits the faces again. Going by the ray
- * and not by the nearest plane keeps range noise from deciding, which would round the edges.
+ * Assigns each return to the face that its ray hits, and fits the faces again. Assigning it to the
+ * nearest plane would let range noise decide, and round the edges. `rounds` holds the most points
+ * to use in each round.
  */
 export function settleFaces(
   points: readonly Vec3[],
@@ -92,23 +120,24 @@ export function settleFaces(
   let planes = start;
   let faces: LidarFace[] = [];
   for (const limit of rounds) {
-    if (!(pointedness(planes) > 0.01)) return undefined;
+    if (!(pointedness(planes) > MIN_NORMALS_DETERMINANT)) return undefined;
     const apex = apexOf(planes);
-    const met = thin(points, limit).flatMap((point) => {
+    const hits = thin(points, limit).flatMap((point) => {
       const { face, ratio } = faceMet(planes, point, isConvex);
       const error = norm(point) * (1 - 1 / ratio);
-      return ratio > 0 && Math.abs(error) < 0.4 * reach &&
-          distance(scale(point, 1 / ratio), apex) < 1.2 * reach
+      return ratio > 0 && Math.abs(error) < MAX_RANGE_ERROR * reach &&
+          distance(scale(point, 1 / ratio), apex) < MAX_APEX_DISTANCE * reach
         ? [{ point, face, error }]
         : [];
     });
-    const gate = 3.5 * Math.max(5e-4, robustSigma(met.map(({ error }) => error)));
+    const gate = OUTLIER_SIGMAS *
+      Math.max(MIN_RANGE_SIGMA, robustSigma(hits.map(({ error }) => error)));
     const members = indices(3).map((k) =>
-      met.filter(({ face, error }) => face === k && Math.abs(error) < gate).map(({ point }) =>
+      hits.filter(({ face, error }) => face === k && Math.abs(error) < gate).map(({ point }) =>
         point
       )
     );
-    if (minBy(members, ({ length }) => length)!.length < 6) return undefined;
+    if (minBy(members, ({ length }) => length)!.length < MIN_FACE_POINTS) return undefined;
     faces = members.map(measureFace);
     planes = faces.map(({ plane }) => plane);
   }

@@ -13,6 +13,19 @@ import { breakTie } from "../symmetry.ts";
 import type { PyramidFeatures } from "./extract.ts";
 import type { LidarFace } from "./lidar_faces.ts";
 
+/** Two frames' poses agree within this, which allows for the error of planes from one frame. */
+const MAX_ROTATION_DIFFERENCE = radians(6);
+/** The same for translation, per metre of range: about what that rotation moves the apex by. */
+const MAX_TRANSLATION_DIFFERENCE = 0.12;
+/** The baseline, in metres, that halves a pose's support: a weak preference for nearby sensors. */
+const BASELINE_SCALE = 6;
+/** Poses nearer in rotation are one labelling of the faces. Different ones are about 120° apart. */
+const MIN_DISTINCT_ANGLE = radians(20);
+/** A labelling ties with the best if its angle error is within this factor of the least. */
+const TIE_ERROR_RATIO = 4;
+/** Added to that limit, since the least error may be near zero by chance. */
+const TIE_ERROR_MARGIN = radians(0.7);
+
 /** One frame, with the LiDAR's faces in the order of the camera's. */
 export interface PyramidPair {
   readonly index: number;
@@ -30,10 +43,13 @@ export interface PyramidMatch {
 interface Proposal extends PyramidPair {
   readonly pose: CameraFromLidar;
   readonly score: number;
-  /** The root mean square difference of the sensors' fold angles. */
-  readonly gap: number;
+  /**
+   * The root mean square difference between the sensors' angles between face normals, in radians.
+   */
+  readonly angleError: number;
 }
 
+/** The pose from one frame: the rotation aligns the normals, and the translation the apexes. */
 function propose(pair: PyramidPair, score: number): Proposal {
   const planes = pair.scanned.map(({ plane }) => plane);
   const wanted = foldAngles(pair.seen.planes);
@@ -45,7 +61,7 @@ function propose(pair: PyramidPair, score: number): Proposal {
     ...pair,
     score,
     pose: { rotation, translation },
-    gap: rms(foldAngles(planes).map((angle, i) => angle - wanted[i])),
+    angleError: rms(foldAngles(planes).map((angle, i) => angle - wanted[i])),
   };
 }
 
@@ -56,31 +72,35 @@ export function matchPyramids({ frames, initial }: PyramidFeatures): PyramidMatc
       indices(3).map((turn) => propose({ index, seen, scanned: turned(faces, turn) }, score))
     )
   );
-  const readings = proposals.flat().map(({ pose }) => {
+  const hypotheses = proposals.flat().map(({ pose }) => {
     const pairs = proposals.flatMap((own) =>
       minBy(own, (other) => {
         const { rotation, translation } = poseError(other.pose, pose);
-        return rotation < radians(6) && translation < 0.12 * norm(apexOf(other.seen.planes))
+        return rotation < MAX_ROTATION_DIFFERENCE &&
+            translation < MAX_TRANSLATION_DIFFERENCE * norm(apexOf(other.seen.planes))
           ? rotation
           : Infinity;
       }) ?? []
     );
-    const support = sum(pairs.map(({ score }) => score)) / (1 + (norm(pose.translation) / 6) ** 2);
-    return { pose, pairs, support, gap: rms(pairs.map(({ gap }) => gap)) };
+    const support = sum(pairs.map(({ score }) => score)) /
+      (1 + (norm(pose.translation) / BASELINE_SCALE) ** 2);
+    return { pose, pairs, support, angleError: rms(pairs.map(({ angleError }) => angleError)) };
   }).sort((a, b) => b.support - a.support);
-  const [first] = readings;
-  const sameThings = ({ pairs }: typeof first): boolean =>
+  const [first] = hypotheses;
+  const usesSameFaces = ({ pairs }: typeof first): boolean =>
     pairs.length === first.pairs.length &&
     pairs.every(({ scanned }, k) => first.pairs[k].scanned.includes(scanned[0]));
-  const turns = readings.filter(sameThings).filter(({ pose }, i, all) =>
+  const turns = hypotheses.filter(usesSameFaces).filter(({ pose }, i, all) =>
     all.slice(0, i).every((other) =>
-      rotationDistance(other.pose.rotation, pose.rotation) > radians(20)
+      rotationDistance(other.pose.rotation, pose.rotation) > MIN_DISTINCT_ANGLE
     )
   );
 
   // A real LiDAR's angles are off by a degree or more, so only a clear difference rules a turn out.
-  const least = Math.min(...turns.map(({ gap }) => gap));
-  const tied = turns.filter(({ gap }) => gap < 4 * least + radians(0.7));
+  const leastError = Math.min(...turns.map(({ angleError }) => angleError));
+  const tied = turns.filter(({ angleError }) =>
+    angleError < TIE_ERROR_RATIO * leastError + TIE_ERROR_MARGIN
+  );
   const usual = {
     that: "the sensors' axes are turned least against each other",
     cost: ({ rotation }: CameraFromLidar) => rotationDistance(rotation, IDENTITY3),

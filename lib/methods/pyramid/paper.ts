@@ -39,13 +39,13 @@ export function faceCorrespondences(pairs: readonly PyramidPair[]): PointsOnPlan
 /** Equation 22: with the rotation held, the distances from the planes are linear in the translation. */
 function translationFor(sets: readonly PointsOnPlane[], rotation: Mat3): Vec3 {
   let information = scaleMatrix(IDENTITY3, 0);
-  let pull: Vec3 = [0, 0, 0];
+  let rightHandSide: Vec3 = [0, 0, 0];
   for (const { plane, points } of sets) {
-    const miss = signedDistance(plane, apply(rotation, centroid(points)));
+    const residual = signedDistance(plane, apply(rotation, centroid(points)));
     information = addMatrices(information, scatter([plane.normal], [0, 0, 0], [points.length]));
-    pull = addScaled(pull, plane.normal, -points.length * miss);
+    rightHandSide = addScaled(rightHandSide, plane.normal, -points.length * residual);
   }
-  return apply(inverse(information), pull);
+  return apply(inverse(information), rightHandSide);
 }
 
 /** The paper's closed form and its refinement: section 3.2.2 for one frame, and 3.2.3 for several. */

@@ -8,7 +8,7 @@ function normalsOf<F extends string>([a, b, c]: readonly Plane<F>[]): Mat3 {
   return [a.normal, b.normal, c.normal];
 }
 
-/** Equation 10. */
+/** Equation 10: the point where the three planes intersect. */
 export function apexOf<F extends string>(planes: readonly Plane<F>[]): Vec3 {
   return apply(inverse(normalsOf(planes)), [
     -planes[0].offset,

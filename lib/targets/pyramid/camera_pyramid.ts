@@ -12,13 +12,16 @@ export interface CameraPyramid {
   /** In the order of {@link inOrder}. */
   readonly faces: readonly PosedBoard[];
   readonly planes: readonly Plane<"camera">[];
-  /** How far the chessboards reach from the apex. */
+  /** How far the chessboards extend from the apex, in metres. */
   readonly reach: number;
   /** False for a corner seen from inside. */
   readonly isConvex: boolean;
 }
 
-/** Under this, a millimetre's error in a plane moves the apex by centimetres. */
+/**
+ * The least determinant of the faces' unit normals. Below it, a millimetre's error in a plane moves
+ * the apex by centimetres.
+ */
 const MIN_POINTEDNESS = 0.04;
 
 /** The three largest chessboards of an image. */
@@ -35,6 +38,7 @@ export function findFaces(image: Image): Chessboard[] {
   );
 }
 
+/** Orders three posed chessboards as a pyramid's faces. Throws if they are nearly coplanar. */
 export function describePyramid(boards: readonly PosedBoard[]): CameraPyramid {
   const planeOf = ({ cameraFromBoard }: PosedBoard): Plane<"camera"> => xyPlane(cameraFromBoard);
   const faces = inOrder(boards, planeOf);

@@ -10,9 +10,14 @@ import type { Drawing, TargetDimensions, TargetType } from "../target_type.ts";
 import { findFaces } from "./camera_pyramid.ts";
 import { BORDER, depthIn, pyramidFaces } from "./faces.ts";
 
+/**
+ * The narrowest base, in squares, so that each triangle holds a chessboard that can be detected.
+ */
+const MIN_BASE_SQUARES = 12;
+
 function draw({ squareSize = 0.05, pyramidSize = [1, 0.4] }: TargetDimensions): Drawing {
-  const reach = Math.ceil(pyramidSize[0] / squareSize);
-  if (reach < 12 || 4 * reach ** 2 > MAX_SQUARES) {
+  const baseSquares = Math.ceil(pyramidSize[0] / squareSize);
+  if (baseSquares < MIN_BASE_SQUARES || 4 * baseSquares ** 2 > MAX_SQUARES) {
     throw new InputError("target.squareSize", "the pyramid's base must be 12 to 70 squares wide");
   }
   const faces = pyramidFaces({ squareSize, pyramidSize });
@@ -30,8 +35,8 @@ function draw({ squareSize = 0.05, pyramidSize = [1, 0.4] }: TargetDimensions): 
       addScaled2(corner, subtract2([x, y], corner), BORDER * squareSize / depthIn(triangle, [x, y]))
     );
     const tiles = squares(
-      [-reach * squareSize, 0],
-      [2 * reach, Math.ceil(pitch / squareSize)],
+      [-baseSquares * squareSize, 0],
+      [2 * baseSquares, Math.ceil(pitch / squareSize)],
       squareSize,
     );
     return `<g transform="translate(${mm(-left)} ${
