@@ -9,6 +9,11 @@ import { type Recording, scanSource } from "../../../recording/recording.ts";
 import { type CameraBoard, outlineSize } from "../../../targets/chessboard/camera_board.ts";
 import { type BoardExtractOptions, type BoardSetting, sightBoards } from "../extract.ts";
 
+/** The scan is split at these multiples of its noise: once finely, and once coarsely. */
+const SPLIT_NOISE_FACTORS = [1, 3];
+/** As a share of the board's shorter side: the scan may cross only a corner of the board. */
+const MIN_RUN_LENGTH = 0.4;
+
 export interface PlanarBoardFrame {
   readonly index: number;
   readonly seen: CameraBoard;
@@ -30,9 +35,9 @@ export function findBoardRuns(
   const size = outlineSize(seen);
   const range = norm(seen.cameraFromBoard.translation);
   // Dark squares bias the range, which a fine split takes for corners. A coarse one is offered too.
-  const runs = [1, 3].flatMap((factor) => splitScan(scan, factor * noise));
+  const runs = SPLIT_NOISE_FACTORS.flatMap((factor) => splitScan(scan, factor * noise));
   const candidates = runs.filter(({ ends, beams }, i) =>
-    distance(...ends) > 0.4 * Math.min(...size) &&
+    distance(...ends) > MIN_RUN_LENGTH * Math.min(...size) &&
     Math.abs(norm(centroid(ends)) - range) < maxBaseline + length2(size) &&
     runs.findIndex((other) => `${other.beams}` === `${beams}`) === i
   ).map(({ beams }) => fitScanLine(scan, beams, noise));

@@ -3,7 +3,7 @@ import { levenbergMarquardt } from "../../../estimation/least_squares.ts";
 import { indices, minBy, sum, thin } from "../../../estimation/statistics.ts";
 import { planesProblem } from "../../../fitting/plane_pose.ts";
 import { radians } from "../../../geometry/angle.ts";
-import { apply } from "../../../geometry/matrix3.ts";
+import { apply, IDENTITY3 } from "../../../geometry/matrix3.ts";
 import { xyPlane } from "../../../geometry/plane.ts";
 import { alignDirections } from "../../../geometry/rotation.ts";
 import {
@@ -21,6 +21,7 @@ import {
   length2,
   norm,
   normalize,
+  scale,
   subtract,
   type Vec3,
 } from "../../../geometry/vector.ts";
@@ -30,6 +31,47 @@ import type { FrameFailure } from "../../../recording/recording.ts";
 import { type CameraBoard, outlineSize } from "../../../targets/chessboard/camera_board.ts";
 import { breakTie, Z_UP } from "../../symmetry.ts";
 import type { PlanarBoardFeatures, PlanarBoardFrame } from "./extract.ts";
+
+/**
+ * The standard deviation of a run's middle from the board's, as a share of the longer of the run
+ * and the board's diagonal. It is wide because the scan may cross anywhere.
+ */
+const LATERAL_SIGMA = 0.35;
+/** The standard deviation of a run's distance from the board's plane, in metres, at zero range. */
+const DEPTH_SIGMA = 0.01;
+/** Its growth with range, since a board's pose from an image is less sure from afar. */
+const DEPTH_SIGMA_PER_METRE = 0.02;
+/** The standard deviation of a run's angle to the board's plane, under an unrefined pose. */
+const TILT_SIGMA = radians(5);
+/** A run this many times shorter than the board's diagonal still gets a full vote. */
+const SHORT_RUN_FACTOR = 1.5;
+/** So does one this many times longer. A still longer one is more likely a wall. */
+const LONG_RUN_FACTOR = 1.2;
+/** Below this agreement, from 0 to 1, a run is an outlier and its frame casts no vote. */
+const MIN_AGREEMENT = 0.02;
+/** The point-to-plane error, in metres, against which a run's lateral offset is weighted. */
+const PLANE_SIGMA = 0.015;
+/**
+ * Metres of residual per metre of translation: a weak prior that the sensors are near each other,
+ * which keeps the fit determined when few boards vote.
+ */
+const BASELINE_WEIGHT = 0.03;
+/** The optimiser's stopping tolerance. It is loose, since the result is only an initial pose. */
+const REFIT_TOLERANCE = 1e-4;
+/** Hypotheses kept for refinement, which bounds the time. */
+const MAX_HYPOTHESES = 16;
+/** Hypotheses nearer in rotation count as one. It is half the step between crossing directions. */
+const MIN_DISTINCT_ANGLE = radians(15);
+/** Frames that score each first proposal: a subset, for speed. */
+const VOTING_FRAMES = 12;
+/** Frames that propose poses: several, in case a scan misses the board. */
+const PROPOSING_FRAMES = 4;
+/** Directions tried for the scan's line on the board, over a full turn. */
+const CROSSING_DIRECTIONS = 12;
+/** Factors on the standard deviations in successive rounds, which tighten as the pose improves. */
+const SIGMA_SCALES = [4, 3, 2, 1.5];
+/** A rival with this share of the best support is a tie, which the data alone cannot break. */
+const TIE_SUPPORT_RATIO = 0.85;
 
 export interface PlanarBoardPair {
   readonly index: number;
@@ -44,18 +86,24 @@ export interface PlanarBoardMatch {
   readonly findings: readonly Finding[];
 }
 
-interface Reading {
+interface Hypothesis {
   readonly pose: CameraFromLidar;
   readonly pairs: readonly PlanarBoardPair[];
   readonly support: number;
 }
 
-/** How far from the board's middle a run's middle may be: over the board, or over what it hangs on. */
+/**
+ * The standard deviation, in metres, of a run's middle from the board's, within the board's plane.
+ * It grows with the run, which may include the wall that the board hangs on.
+ */
 export function leeway({ seen, scanned }: PlanarBoardPair): number {
-  return 0.35 * Math.max(length2(outlineSize(seen)), distance(...scanned.ends));
+  return LATERAL_SIGMA * Math.max(length2(outlineSize(seen)), distance(...scanned.ends));
 }
 
-/** The run crosses the board's middle along `angle`, and the LiDAR lies towards the camera. */
+/**
+ * The pose under which the run crosses the board's middle in the direction `angle`, with the LiDAR
+ * on the camera's side.
+ */
 function propose(
   { seen: { cameraFromBoard }, scanned: { ends } }: PlanarBoardPair,
   angle: number,
@@ -76,28 +124,36 @@ function propose(
 }
 
 /** From 0 to 1: how well a pose lays a run on the board. */
-function agreement(pair: PlanarBoardPair, pose: CameraFromLidar, slack: number): number {
+function agreement(pair: PlanarBoardPair, pose: CameraFromLidar, sigmaScale: number): number {
   const { seen, scanned: { ends } } = pair;
   const toBoard = compose(invert(seen.cameraFromBoard), pose);
   const moved = ends.map((end) => transformPoint(toBoard, end));
   const length = distance(...ends);
   const size = length2(outlineSize(seen));
   const [x, y, z] = centroid(moved);
-  const depth = z / (0.01 + 0.02 * norm(seen.cameraFromBoard.translation));
-  const tilt = (moved[1][2] - moved[0][2]) / length / radians(5);
-  const aside = Math.hypot(x, y) / leeway(pair);
-  const misfit = (depth ** 2 + tilt ** 2) / slack ** 2 + aside ** 2 / slack;
-  return Math.exp(-misfit / 2) * Math.sqrt(Math.min(1, 1.5 * length / size, 1.2 * size / length));
+  const depth = z / (DEPTH_SIGMA + DEPTH_SIGMA_PER_METRE * norm(seen.cameraFromBoard.translation));
+  const tilt = (moved[1][2] - moved[0][2]) / length / TILT_SIGMA;
+  const lateral = Math.hypot(x, y) / leeway(pair);
+  const chiSquared = (depth ** 2 + tilt ** 2) / sigmaScale ** 2 + lateral ** 2 / sigmaScale;
+  return Math.exp(-chiSquared / 2) *
+    Math.sqrt(Math.min(1, SHORT_RUN_FACTOR * length / size, LONG_RUN_FACTOR * size / length));
 }
 
-function vote(frames: readonly PlanarBoardFrame[], pose: CameraFromLidar, slack: number): Reading {
+/**
+ * Each frame votes with its run that agrees best with the pose. A long baseline lowers the support.
+ */
+function vote(
+  frames: readonly PlanarBoardFrame[],
+  pose: CameraFromLidar,
+  sigmaScale: number,
+): Hypothesis {
   const votes = frames.flatMap(({ index, seen, candidates }) =>
     minBy(
       candidates.map((scanned) => ({
         pair: { index, seen, scanned },
-        fit: agreement({ index, seen, scanned }, pose, slack),
+        fit: agreement({ index, seen, scanned }, pose, sigmaScale),
       })),
-      ({ fit }) => fit > 0.02 ? -fit : Infinity,
+      ({ fit }) => fit > MIN_AGREEMENT ? -fit : Infinity,
     ) ?? []
   );
   return {
@@ -107,12 +163,15 @@ function vote(frames: readonly PlanarBoardFrame[], pose: CameraFromLidar, slack:
   };
 }
 
-/** Lays the runs' ends on the boards' planes, and their middles loosely on the boards. */
-function refit({ pairs, pose }: Reading): CameraFromLidar {
+/**
+ * Minimises the runs' point-to-plane distances, with weak priors on where they cross and on the
+ * baseline.
+ */
+function refit({ pairs, pose }: Hypothesis): CameraFromLidar {
   const sets = pairs.flatMap((pair) => {
     const { seen: { cameraFromBoard }, scanned: { ends } } = pair;
-    const gain = 0.015 / leeway(pair);
-    const across = ([[gain, 0, 0], [0, gain, 0]] as Vec3[]).map((axis) =>
+    const weight = PLANE_SIGMA / leeway(pair);
+    const across = ([[weight, 0, 0], [0, weight, 0]] as Vec3[]).map((axis) =>
       apply(cameraFromBoard.rotation, axis)
     )
       .map((normal) => ({
@@ -121,36 +180,49 @@ function refit({ pairs, pose }: Reading): CameraFromLidar {
       }));
     return [{ plane: xyPlane(cameraFromBoard), points: ends }, ...across];
   });
-  const nearness = ([[0.03, 0, 0], [0, 0.03, 0], [0, 0, 0.03]] as Vec3[]).map((normal) => ({
-    plane: { normal, offset: 0 },
+  const baselinePrior = IDENTITY3.map((axis) => ({
+    plane: { normal: scale(axis, BASELINE_WEIGHT), offset: 0 },
     points: [[0, 0, 0] as const],
   }));
-  return levenbergMarquardt(planesProblem([...sets, ...nearness]), pose, { tolerance: 1e-4 }).state;
+  return levenbergMarquardt(planesProblem([...sets, ...baselinePrior]), pose, {
+    tolerance: REFIT_TOLERANCE,
+  }).state;
 }
 
-function distinct(readings: readonly Reading[]): Reading[] {
-  const kept: Reading[] = [];
-  for (const reading of readings.toSorted((a, b) => b.support - a.support)) {
+/** Non-maximum suppression: the best supported hypotheses that differ in rotation. */
+function distinct(hypotheses: readonly Hypothesis[]): Hypothesis[] {
+  const kept: Hypothesis[] = [];
+  for (const hypothesis of hypotheses.toSorted((a, b) => b.support - a.support)) {
     if (
-      reading.pairs.length > 0 && kept.length < 16 &&
-      kept.every(({ pose }) => poseError(pose, reading.pose).rotation > radians(15))
-    ) kept.push(reading);
+      hypothesis.pairs.length > 0 && kept.length < MAX_HYPOTHESES &&
+      kept.every(({ pose }) => poseError(pose, hypothesis.pose).rotation > MIN_DISTINCT_ANGLE)
+    ) kept.push(hypothesis);
   }
   return kept;
 }
 
+/** Picks the board's run in each scan, and gives the initial pose that most frames agree on. */
 export function matchPlanarBoards(
   { frames, failures, initial }: PlanarBoardFeatures,
 ): PlanarBoardMatch {
-  const voters = thin(frames, 12);
-  const proposals = thin(frames, 4).flatMap(({ index, seen, candidates }) =>
+  const voters = thin(frames, VOTING_FRAMES);
+  const proposals = thin(frames, PROPOSING_FRAMES).flatMap(({ index, seen, candidates }) =>
     candidates.flatMap((scanned) =>
-      indices(12).map((k) => vote(voters, propose({ index, seen, scanned }, k * Math.PI / 6), 4))
+      indices(CROSSING_DIRECTIONS).map((k) =>
+        vote(
+          voters,
+          propose({ index, seen, scanned }, k * Math.PI / (CROSSING_DIRECTIONS / 2)),
+          SIGMA_SCALES[0],
+        )
+      )
     )
   );
   const [first, ...others] = distinct(
     distinct(proposals).map((start) =>
-      [4, 3, 2, 1.5].reduce((reading, slack) => vote(frames, refit(reading), slack), start)
+      SIGMA_SCALES.reduce(
+        (hypothesis, sigmaScale) => vote(frames, refit(hypothesis), sigmaScale),
+        start,
+      )
     ),
   );
   const unmatched = (pairs: readonly PlanarBoardPair[]): FrameFailure[] =>
@@ -161,8 +233,11 @@ export function matchPlanarBoards(
         "no straight run of the scan is where the image and the other frames put the board; check that the scan crosses it, at the same moment",
     );
   if (!first) throw new NoResultError([...failures, ...unmatched([])]);
-  const tied = [first, ...others.filter(({ support }) => support > 0.85 * first.support)];
-  const [{ pairs, pose }, ...findings]: [Reading, ...Finding[]] = tied.length > 1
+  const tied = [
+    first,
+    ...others.filter(({ support }) => support > TIE_SUPPORT_RATIO * first.support),
+  ];
+  const [{ pairs, pose }, ...findings]: [Hypothesis, ...Finding[]] = tied.length > 1
     ? breakTie(tied, { initial, usual: Z_UP })
     : [first];
   return { pairs, rough: pose, failures: unmatched(pairs), findings };

@@ -9,13 +9,18 @@ import type { CameraFromLidar } from "../../../geometry/transform.ts";
 import { cross, type Vec3 } from "../../../geometry/vector.ts";
 import type { PlanarBoardPair } from "./match.ts";
 
+/** Nine unknowns, at two equations a board. */
+const MIN_BOARDS = 5;
+/** Above this the linear system is taken as rank deficient: the boards' tilts are too alike. */
+const MAX_CONDITION_NUMBER = 1e7;
+
 /** `n · (x r1 + y r2 + t) + d = 0` is linear in nine unknowns, and each board gives two equations. */
 export function zhangPlessLinear(sets: readonly PointsOnPlane[]): CameraFromLidar {
   const rows = sets.flatMap(({ plane: { normal }, points }) =>
     points.map(([x, y]) => [x, y, 1].flatMap((factor) => normal.map((n) => factor * n)))
   );
-  const svd = sets.length >= 5 ? new SingularValueDecomposition(rows) : undefined;
-  if (!svd || svd.condition > 1e7) {
+  const svd = sets.length >= MIN_BOARDS ? new SingularValueDecomposition(rows) : undefined;
+  if (!svd || svd.condition > MAX_CONDITION_NUMBER) {
     throw new StageError(
       "solving",
       `the linear start needs five boards, tilted about both of their axes; ${sets.length} were found`,
