@@ -17,7 +17,7 @@ import {
   methodsNamed,
   type MethodSolveOptions,
 } from "./methods/registry.ts";
-import { assess, type Result } from "./quality/result.ts";
+import { assess, type Result, withFrameIds } from "./quality/result.ts";
 import { chosenFrames, type Recording } from "./recording/recording.ts";
 
 export interface MethodOptions extends StageOptions {
@@ -141,5 +141,5 @@ export async function calibrate(
   if (key && features.failures.every(({ stage }) => stage !== "read")) {
     latest.set(recording, { key, features });
   }
-  return solve(features, options);
+  return withFrameIds(solve(features, options), recording);
 }

@@ -8,6 +8,7 @@ import { openRecording } from "../io/stored/recording.ts";
 import { resultToJson, saveResult } from "../io/stored/result.ts";
 import type { Box } from "../lidar/cloud.ts";
 import type { AnyFeatures } from "../methods/registry.ts";
+import { withFrameIds } from "../quality/result.ts";
 import { formatResult } from "../quality/summary.ts";
 import { describeFrame, type Variant } from "../recording/estimate.ts";
 import type { Recording } from "../recording/recording.ts";
@@ -99,8 +100,9 @@ export const calibrateCommand: Command = {
       : ["result.json", "report.html"].map((name) => join(out, name));
     await refuseToReplace(files, args);
     const recording = await openRecording(args.operand!);
+    for (const warning of recording.warnings ?? []) console.error(`warning: ${warning}`);
     const features = await extract(recording, options, args);
-    const result = solveFeatures(features, options);
+    const result = withFrameIds(solveFeatures(features, options), recording);
     const isJson = args.switches.has("json");
     if (isJson) {
       for (const frame of result.frames) {

@@ -14,8 +14,8 @@ export const exportCommand: Command = {
   operand: "RESULT",
   flags: {
     "format NAME": `${POSE_FORMATS.join(", ")}; or the coloured cloud as ply or pcd`,
-    "lidar-frame NAME": "default lidar",
-    "camera-frame NAME": "the optical frame (default camera_optical_frame)",
+    "lidar-frame NAME": "default: the bag's frame id, or lidar",
+    "camera-frame NAME": "the optical frame (default: the bag's frame id, or camera_optical_frame)",
     "body-frame NAME": "urdf: the camera's body (default camera_link)",
     "recording FOLDER": "ply and pcd: where the cloud and the image are",
     "frame N": "ply and pcd: which of them (default: the first that was used)",

@@ -26,7 +26,7 @@ function flashOf(args: Arguments): FlashLidar | undefined {
 
 export const initCommand: Command = {
   summary:
-    "Write the recording.json of a folder of images and scans, or make a recording from a bag.",
+    "Write the recording.json of a folder of images and scans, or make a recording from bags.",
   operand: "FOLDER|BAG",
   flags: {
     "method NAME": "default: judged from the images and the LiDAR",
@@ -47,7 +47,7 @@ export const initCommand: Command = {
     const { method, camera, images, lidar, infrared, out } = args.values;
     const [maxFrames] = numbersOf(args, "max-frames", { count: 1, whole: true }) ?? [];
     if (maxFrames === 0) throw new InputError("--max-frames", "cannot be 0");
-    const { folder, recording, notes } = await initRecording(args.operand!, {
+    const { folder, recording, notes, passedOver } = await initRecording(args.operand!, {
       ...{ camera, images, lidar, infrared, out, maxFrames },
       method: method === undefined ? method : oneOf(method, methodNames(), "--method"),
       target: targetOf(args),
@@ -57,7 +57,13 @@ export const initCommand: Command = {
       ask: Deno.stdin.isTerminal() ? (question) => prompt(question) : undefined,
       onProgress: showProgress,
     });
-    const summary = { folder, method: recording.method, frames: recording.frames.length, notes };
+    const summary = {
+      folder,
+      method: recording.method,
+      frames: recording.frames.length,
+      notes,
+      passedOver,
+    };
     console.log(
       args.switches.has("json")
         ? formatJson(summary)

@@ -1,14 +1,16 @@
 /** `boresight inspect`. */
+import { InputError } from "../errors.ts";
 import { toMatrix } from "../geometry/transform.ts";
-import { bagFiles, NO_SENSORS, openBag, sensorTopics } from "../io/bag/open.ts";
-import { decodeCloud, isTextTable } from "../io/clouds/cloud.ts";
-import type { CloudFile } from "../io/clouds/cloud_fields.ts";
+import { bagFiles, isBagName, NO_SENSORS, openBag, sensorTopics } from "../io/bag/open.ts";
 import { readExtrinsic } from "../io/calibration/extrinsic.ts";
-import { readBytes } from "../io/files.ts";
-import { decodeImage, isImage } from "../io/images/image.ts";
-import { readStatedCamera, splitChoice, toCamera } from "../io/calibration/intrinsics.ts";
+import { readStatedCamera, splitChoice } from "../io/calibration/intrinsics.ts";
 import { isKitti } from "../io/calibration/kitti_calibration.ts";
-import { decodeScan } from "../io/clouds/scan.ts";
+import { toCamera, warningsOf } from "../io/calibration/stated_camera.ts";
+import { isTextTable } from "../io/clouds/cloud.ts";
+import type { CloudFile } from "../io/clouds/cloud_fields.ts";
+import { decodePoints } from "../io/clouds/points.ts";
+import { readBytes } from "../io/files.ts";
+import { decodeImage, IMAGE_FILE, isImage } from "../io/images/image.ts";
 import { decodeText, formatJson } from "../io/text/text.ts";
 import { cloudCentroid } from "../lidar/cloud.ts";
 import { cloudFromScan } from "../lidar/scan.ts";
@@ -19,6 +21,8 @@ import { type Arguments, type Command, EXIT } from "./command.ts";
 interface Inspection {
   readonly json: object;
   readonly lines: readonly string[];
+  /** What had to be converted or assumed. */
+  readonly warnings?: readonly string[];
 }
 
 async function inspectImage(bytes: Uint8Array, path: string): Promise<Inspection> {
@@ -41,10 +45,11 @@ async function inspectImage(bytes: Uint8Array, path: string): Promise<Inspection
 }
 
 function describeCloud(cloud: CloudFile): Inspection {
-  const { count, fields } = cloud;
+  const { count, fields, notes } = cloud;
   const centroid = count > 0 ? cloudCentroid(cloud) : null;
   return {
     json: { finite: count, centroid, fields },
+    warnings: notes,
     lines: [
       `A cloud of ${count} finite points`,
       `  fields: ${fields.join(", ")}`,
@@ -70,17 +75,19 @@ async function inspectBag(path: string): Promise<Inspection> {
 
 async function inspectCamera(path: string): Promise<Inspection> {
   const stated = await readStatedCamera(path);
-  const { size } = stated;
+  const { size, keys } = stated;
   const camera = {
     ...toCamera({ ...stated, size: size ?? [1, 1] }, path),
     width: size?.[0],
     height: size?.[1],
   };
   return {
-    json: { camera },
+    json: { camera, keys },
+    warnings: warningsOf(stated),
     lines: [
       "A camera",
       ...Object.entries(camera).map(([key, value]) => `  ${key}: ${value ?? "not stated"}`),
+      `  read from: ${keys.join(", ")}`,
     ],
   };
 }
@@ -90,6 +97,11 @@ async function inspectCalibration(path: string): Promise<Inspection> {
   try {
     return await inspectCamera(path);
   } catch (error) {
+    // A camera that is refused must not pass for none.
+    if (
+      !(error instanceof InputError) ||
+      /lens|model|distortion|skew/.test(error.problem.split("; its keys")[0])
+    ) throw error;
     const pose = await readExtrinsic(path).catch(() => Promise.reject(error));
     return {
       json: { cameraFromLidar: toMatrix(pose) },
@@ -98,12 +110,23 @@ async function inspectCalibration(path: string): Promise<Inspection> {
   }
 }
 
-async function inspectScan(bytes: Uint8Array, path: string): Promise<Inspection> {
-  const scan = await decodeScan(bytes, path);
+async function inspectPoints(bytes: Uint8Array, path: string): Promise<Inspection> {
+  const points = await decodePoints(bytes, path);
+  if (!("angles" in points)) return describeCloud(points);
   return describeCloud({
-    ...cloudFromScan(scan),
-    fields: ["angle", "range", ...scan.intensity ? ["intensity"] : []],
+    ...cloudFromScan(points),
+    fields: ["angle", "range", ...points.intensity ? ["intensity"] : []],
+    notes: points.notes,
   });
+}
+
+/** Whether a text of no telling extension starts with a camera matrix or has a camera's keys. */
+async function holdsCamera(bytes: Uint8Array, path: string): Promise<boolean> {
+  const hasKeys = /\b(fx|fc)\b|matrix|mtx|intrinsic|distortion/i.test(
+    decodeText(bytes.subarray(0, 2000)),
+  );
+  if (hasKeys && isTextTable(bytes, path) && !/\.(csv|tsv|xyz)$/i.test(path)) return true;
+  return bytes.length < 2000 && await inspectCamera(path).then(() => true, () => false);
 }
 
 async function inspect(path: string): Promise<Inspection> {
@@ -111,14 +134,13 @@ async function inspect(path: string): Promise<Inspection> {
   const { file } = await splitChoice(path);
   const bytes = await readBytes(file);
   const start = decodeText(bytes.subarray(0, 2000));
-  if (isImage(bytes) || /\.(png|jpe?g)$/i.test(file)) return await inspectImage(bytes, path);
-  if (/\.(ya?ml|xml|ini|json)$/i.test(file) || isKitti(start)) {
-    return await inspectCalibration(path);
-  }
-  if (/\.(bag|mcap|db3)$/i.test(file)) return await inspectBag(path);
-  const isScan = isTextTable(bytes, path) && /\b(angle|theta|bearing)/i.test(start) &&
-    !/\bx\b|xyz/i.test(start);
-  return isScan ? await inspectScan(bytes, path) : describeCloud(await decodeCloud(bytes, path));
+  if (isImage(bytes) || IMAGE_FILE.test(file)) return await inspectImage(bytes, path);
+  if (isBagName(file) || /\.zstd?$/i.test(file)) return await inspectBag(path);
+  const isDocument = /\.(ya?ml|xml|ini|conf|cfg|toml|npz|mat|m)$/i.test(file) ||
+    /\.json$/i.test(file) && !/^\s*[-+.\d]/.test(start);
+  return isDocument || isKitti(start) || await holdsCamera(bytes, path)
+    ? await inspectCalibration(path)
+    : await inspectPoints(bytes, path);
 }
 
 export const inspectCommand: Command = {
@@ -127,8 +149,13 @@ export const inspectCommand: Command = {
   operand: "FILE",
   flags: { json: "print JSON" },
   async run({ operand, switches }: Arguments): Promise<number> {
-    const { json, lines } = await inspect(operand!);
-    console.log(switches.has("json") ? formatJson(json) : lines.join("\n"));
+    const { json, lines, warnings = [] } = await inspect(operand!);
+    for (const warning of warnings) console.error(`warning: ${warning}`);
+    console.log(
+      switches.has("json")
+        ? formatJson({ ...json, ...warnings.length > 0 && { warnings } })
+        : lines.join("\n"),
+    );
     return EXIT.ok;
   },
 };

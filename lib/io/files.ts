@@ -5,7 +5,10 @@ import { InputError, messageOf } from "../errors.ts";
 /** The largest file that is read whole. */
 const MAX_FILE_BYTES = 2 ** 31;
 
-function explain(error: unknown): string {
+/** Opening a named pipe or a device could wait for ever. */
+export const NOT_REGULAR = "is a pipe, a socket or a device, not a file";
+
+export function explain(error: unknown): string {
   if (error instanceof Deno.errors.NotFound) return "no such file";
   if (error instanceof Deno.errors.PermissionDenied) return "permission denied";
   if (error instanceof Deno.errors.NotADirectory) return "a part of the path is not a folder";
@@ -15,8 +18,9 @@ function explain(error: unknown): string {
 export async function readBytes(path: string): Promise<Uint8Array> {
   let problem: string;
   try {
-    const { isDirectory, size } = await Deno.stat(path);
+    const { isDirectory, isFile, size } = await Deno.stat(path);
     if (isDirectory) problem = "is a folder, not a file";
+    else if (!isFile) problem = NOT_REGULAR;
     else if (size > MAX_FILE_BYTES) problem = `has ${size} bytes; the limit is ${MAX_FILE_BYTES}`;
     else {
       const bytes = await Deno.readFile(path);
@@ -31,6 +35,10 @@ export async function readBytes(path: string): Promise<Uint8Array> {
 
 export async function exists(path: string): Promise<boolean> {
   return await Deno.stat(path).then(() => true, () => false);
+}
+
+export async function isFolder(path: string): Promise<boolean> {
+  return await Deno.stat(path).then(({ isDirectory }) => isDirectory, () => false);
 }
 
 /** Writes through a temporary file beside the target, so that no reader ever sees half a file. */
@@ -54,6 +62,7 @@ export async function writeAtomically(
 
 /** A part of a file, or as much of it as there is. */
 export async function readPart(path: string, offset: number, length: number): Promise<Uint8Array> {
+  if (!(await Deno.stat(path)).isFile) throw new InputError(path, NOT_REGULAR);
   using file = await Deno.open(path);
   const bytes = new Uint8Array(
     Math.max(0, Math.min(length, MAX_FILE_BYTES, (await file.stat()).size - offset)),

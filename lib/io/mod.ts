@@ -21,13 +21,8 @@ export { WorkerPool } from "../workers/pool.ts";
 export type { Topic } from "./bag/container.ts";
 export { type Bag, type BagMessage, openBag } from "./bag/open.ts";
 export { exportCloud } from "./export/cloud.ts";
-export {
-  type Exported,
-  exportPose,
-  type FrameNames,
-  POSE_FORMATS,
-  type PoseFormat,
-} from "./export/pose.ts";
+export { type Exported, exportPose, POSE_FORMATS, type PoseFormat } from "./export/pose.ts";
+export type { FrameNames } from "../recording/recording.ts";
 export { type Initialised, initRecording } from "./init/init.ts";
 export type { InitOptions } from "./init/options.ts";
 export { cachedFeatures } from "./stored/feature_cache.ts";

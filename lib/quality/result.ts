@@ -5,7 +5,7 @@ import { degrees, radians } from "../geometry/angle.ts";
 import type { Camera } from "../geometry/camera.ts";
 import { type CameraFromLidar, invert, type Transform } from "../geometry/transform.ts";
 import type { Estimate, Finding, FrameReport, Level, Variant } from "../recording/estimate.ts";
-import type { MethodName } from "../recording/recording.ts";
+import type { FrameNames, MethodName } from "../recording/recording.ts";
 import type { LensEstimate } from "../vision/intrinsics.ts";
 
 export interface Verdict {
@@ -32,6 +32,13 @@ export interface Result {
   readonly covariance: number[][];
   readonly verdict: Verdict;
   readonly frames: readonly FrameReport[];
+  /** The recording's, for exports. */
+  readonly frameIds?: FrameNames;
+}
+
+/** A result with the frame ids of its recording, if that has any. */
+export function withFrameIds(result: Result, { frameIds }: Pick<Result, "frameIds">): Result {
+  return frameIds ? { ...result, frameIds } : result;
 }
 
 const GRAVEST_FIRST: readonly Level[] = ["bad", "weak", "good"];

@@ -69,6 +69,20 @@ export interface Recording {
   /** For `stripe`: clicked pairs, beside frames or in place of them. */
   readonly pairs?: readonly ScanPixelPair[];
   readonly frames: readonly Frame[];
+  /** The sensors' frames in the bag that it came from. Results carry them to the exports. */
+  readonly frameIds?: FrameNames;
+  /** What had to be converted or assumed in order to read its intrinsics. */
+  readonly warnings?: readonly string[];
+}
+
+/** The names of the ROS frames. */
+export interface FrameNames {
+  /** Default `lidar`. */
+  readonly lidarFrame?: string;
+  /** The optical frame: x right, y down, z forward. Default `camera_optical_frame`. */
+  readonly cameraFrame?: string;
+  /** For URDF, the camera's body: x forward, y left, z up. Default `camera_link`. */
+  readonly bodyFrame?: string;
 }
 
 /** How far a long piece of work has come. */

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
-import { cameraOf, cloudOf, imageOf } from "../../lib/io/bag/convert.ts";
+import { cameraOf, cloudOf } from "../../lib/io/bag/convert.ts";
+import { imageOf } from "../../lib/io/bag/images.ts";
+import { encodeImage } from "../../lib/io/images/image.ts";
 
 const header = { seconds: 0, nanoseconds: 0, frame: "" };
 
@@ -12,6 +14,8 @@ Deno.test("raw images keep their channels' meaning, and skip each row's padding"
     ["yuv422", [128, 7], [7]],
     ["yuv422_yuy2", [7, 128], [7]],
     ["mono16", [0, 4], [255]],
+    ["bgr16", [0, 0, 0, 1, 0, 5], [255, 51, 0]],
+    ["rgba16", [0, 0, 0, 1, 0, 5, 9, 9], [0, 51, 255]],
   ];
   for (const [encoding, pixel, wanted] of cases) {
     const row = [...pixel, 99];
@@ -29,6 +33,22 @@ Deno.test("raw images keep their channels' meaning, and skip each row's padding"
       imageOf({ ...message, encoding: "32FC1" }, "a"),
       /a: its encoding is "32FC1"/,
     );
+  }
+});
+
+Deno.test("of NV21 the luma plane is taken, and a picture compressed as rgb8 is turned back", async () => {
+  const data = new Uint8Array([1, 2, 3, 4, 128, 128]);
+  const planar = { header, width: 2, height: 2, encoding: "nv21", is_bigendian: 0, data };
+  for (const step of [2, 3]) {
+    assert.deepEqual([...(await imageOf({ ...planar, step }, "a")).data], [1, 2, 3, 4]);
+  }
+  const png = await encodeImage(
+    { width: 1, height: 1, channels: 3, data: data.subarray(0, 3) },
+    "png",
+  );
+  for (const [order, wanted] of [["bgr8", [1, 2, 3]], ["rgb8", [3, 2, 1]]]) {
+    const message = { header, format: `rgb8; png compressed ${order}`, data: png };
+    assert.deepEqual([...(await imageOf(message, "a")).data], wanted);
   }
 });
 

@@ -1,4 +1,5 @@
 /** What the three kinds of bag have in common. */
+import { clamp } from "../../estimation/statistics.ts";
 
 export interface Topic {
   readonly name: string;
@@ -26,7 +27,16 @@ export interface Container {
 /** The most that one chunk or one message may unpack to. */
 const MAX_CHUNK_BYTES = 2 ** 30;
 
-export function checkedSize(size: number | bigint): number {
-  if (size >= 0 && size <= MAX_CHUNK_BYTES) return Number(size);
-  throw new RangeError(`a chunk claims ${size} bytes; the limit is ${MAX_CHUNK_BYTES}`);
+/** Beyond this many bytes, data must also be packed no tighter than a sensor's can be. */
+const ALWAYS_UNPACKED_BYTES = 2 ** 27;
+const MAX_RATIO = 200;
+
+/** `packed` is the size in the file, if it is compressed. */
+export function checkedSize(size: number | bigint, packed = Infinity): number {
+  const limit = clamp(MAX_RATIO * packed, ALWAYS_UNPACKED_BYTES, MAX_CHUNK_BYTES);
+  if (size >= 0 && size <= limit) return Number(size);
+  throw new LimitError(`a chunk or message unpacks to ${size} bytes; the limit is ${limit}`);
 }
+
+/** Data that may be sound, but is too large to read. */
+export class LimitError extends RangeError {}

@@ -1,20 +1,13 @@
-/** Sensor messages as clouds, scans, images and cameras. `name` is for messages. */
+/** Sensor messages as clouds, scans and cameras. `name` is for messages. */
 import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type Scan, scanFromBeams } from "../../lidar/scan.ts";
-import { blurRegion, type Image } from "../../vision/image.ts";
+import { lensModelOf } from "../calibration/lens_names.ts";
+import { rectified, type StatedCamera, toCamera, windowed } from "../calibration/stated_camera.ts";
 import { checkPointCount, type CloudFile, cloudFromFields } from "../clouds/cloud_fields.ts";
-import { type NumberType, readColumn, sizeOf, viewOf } from "../clouds/columns.ts";
-import { decodeImage, toEightBits } from "../images/image.ts";
-import { toCamera } from "../calibration/intrinsics.ts";
+import { type NumberType, readColumn, sizeOf } from "../clouds/columns.ts";
 import { quote } from "../text/text.ts";
-import type {
-  CameraMessage,
-  CloudMessage,
-  CompressedMessage,
-  ImageMessage,
-  ScanMessage,
-} from "./messages.ts";
+import type { CameraMessage, CloudMessage, LivoxMessage, ScanMessage } from "./messages.ts";
 
 /** By PointField's `datatype`, from 1. */
 const FIELD_TYPES: readonly NumberType[] = [
@@ -79,86 +72,47 @@ export function scanOf(
   });
 }
 
-/** The bytes of a pixel, and which of them are red, green and blue, or gray. */
-const LAYOUTS: readonly (readonly [RegExp, number, readonly number[]])[] = [
-  [/^(mono8|8uc1|bayer_\w{4}8)$/, 1, [0]],
-  [/^(mono16|16uc1|bayer_\w{4}16)$/, 2, []],
-  [/^rgb8$/, 3, [0, 1, 2]],
-  [/^(bgr8|8uc3)$/, 3, [2, 1, 0]],
-  [/^rgba8$/, 4, [0, 1, 2]],
-  [/^(bgra8|8uc4)$/, 4, [2, 1, 0]],
-  [/^(yuv422|uyvy)$/, 2, [1]],
-  [/^(yuv422_yuy2|yuyv)$/, 2, [0]],
-];
+/** Livox's drivers put a beam without a return at the origin. */
+export function cloudOfLivox({ points }: LivoxMessage, name: string): CloudFile {
+  const returns = points.filter(({ x, y, z }) => x !== 0 || y !== 0 || z !== 0);
+  const fields = ["x", "y", "z", "reflectivity"] as const;
+  return cloudFromFields(fields, (k) => returns.map((point) => point[fields[k]]), name);
+}
 
-/** Any 3×3 binomial window of a Bayer mosaic holds red, green and blue as 1 : 2 : 1, and is centred on its pixel. */
-function grayOfMosaic(mosaic: Image): Image {
-  const { width, height } = mosaic;
-  return {
-    ...mosaic,
-    data: new Uint8Array(blurRegion(mosaic, { left: 0, top: 0, width, height }, 3).data),
+interface ImageFacts {
+  readonly isRectified?: boolean;
+  readonly size?: readonly number[];
+}
+
+/** What a CameraInfo says of some images. Rectified ones have the matrix in P, and no distortion. */
+export function statedCameraOf(
+  { width, height, distortion_model, d, k, r, p, binning, roi }: CameraMessage,
+  name: string,
+  { isRectified = false, size }: ImageFacts = {},
+): StatedCamera {
+  const isRaw = !isRectified || !p[0];
+  if (isRaw && k[0] === 0) throw new InputError(name, "the camera is not calibrated: K is zero");
+  const stated: StatedCamera = {
+    model: isRaw
+      ? lensModelOf(distortion_model, {
+        key: "distortion_model",
+        source: name,
+        isDistorted: d.some(Boolean),
+      })
+      : "pinhole",
+    matrix: [...k],
+    distortion: [...d],
+    size: [width, height],
+    projection: [...p],
+    rectification: r && [...r],
+    binning: binning && [...binning],
+    roi: roi && [roi[0], roi[1], roi[3], roi[2]],
+    keys: isRaw ? ["K", "D"] : ["P"],
+    warnings: [],
   };
+  return windowed(isRectified ? rectified(stated, name) : stated, size);
 }
 
-function rawImage(
-  { width, height, encoding, step, data, is_bigendian }: ImageMessage,
-  name: string,
-): Image {
-  const layout = LAYOUTS.find(([pattern]) => pattern.test(encoding.toLowerCase()));
-  if (!layout) {
-    throw new InputError(
-      name,
-      `its encoding is ${quote(encoding)}; mono, rgb, bgr, Bayer and YUV 4:2:2 are read`,
-    );
-  }
-  const [, size, order] = layout;
-  const stride = Math.max(step, width * size);
-  if (width * height === 0 || stride * height > data.length) {
-    throw new InputError(
-      name,
-      `promises ${width}×${height} pixels of ${encoding}, and holds ${data.length} bytes`,
-    );
-  }
-  const view = viewOf(data);
-  const channels = order.length === 3 ? 3 : 1;
-  const pixels = new (order.length > 0 ? Uint8Array : Uint16Array)(width * height * channels);
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let at = y * stride, end = at + width * size; at < end; at += size) {
-      if (order.length === 0) pixels[i++] = view.getUint16(at, !is_bigendian);
-      for (let c = 0; c < order.length; c++) pixels[i++] = data[at + order[c]];
-    }
-  }
-  const image: Image = {
-    width,
-    height,
-    channels,
-    data: pixels instanceof Uint16Array ? toEightBits(pixels) : pixels,
-  };
-  return /^bayer/i.test(encoding) ? grayOfMosaic(image) : image;
-}
-
-export async function imageOf(
-  message: ImageMessage | CompressedMessage,
-  name: string,
-): Promise<Image> {
-  if (!("format" in message)) return rawImage(message, name);
-  // compressedDepth puts twelve bytes of its own before the PNG.
-  const image = await decodeImage(
-    message.data.subarray(/compressedDepth/.test(message.format) ? 12 : 0),
-    name,
-  );
-  return /^bayer/i.test(message.format) && image.channels === 1 ? grayOfMosaic(image) : image;
-}
-
-/** A rectified image has the matrix in P, and no distortion. */
-export function cameraOf(
-  { width, height, distortion_model, d, k, p }: CameraMessage,
-  name: string,
-  { isRectified = false } = {},
-): Camera {
-  if (k[0] === 0) throw new InputError(name, "the camera is not calibrated: K is zero");
-  const stated = isRectified && p[0] > 0
-    ? { matrix: [...p].filter((_, i) => i % 4 < 3), distortion: [] }
-    : { model: distortion_model, matrix: [...k], distortion: [...d] };
-  return toCamera({ ...stated, size: [width, height] }, name);
+export function cameraOf(message: CameraMessage, name: string, images: ImageFacts = {}): Camera {
+  return toCamera(statedCameraOf(message, name, images), name);
 }

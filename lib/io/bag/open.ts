@@ -1,11 +1,11 @@
 /** Opens a bag of any kind. Each kind's libraries are loaded when one is met. */
-import { readdirSync } from "node:fs";
+import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { BoresightError, InputError, messageOf } from "../../errors.ts";
 import { sum } from "../../estimation/statistics.ts";
-import { exists, readPart } from "../files.ts";
+import { NOT_REGULAR, readPart } from "../files.ts";
 import { inNaturalOrder, quote } from "../text/text.ts";
-import type { Container, Topic } from "./container.ts";
+import { type Container, LimitError, type Topic } from "./container.ts";
 import type { SensorMessage } from "./messages.ts";
 
 export interface BagMessage {
@@ -31,16 +31,31 @@ async function formatOf(path: string): Promise<string | undefined> {
   return Object.entries(MARKS).find(([, mark]) => start.startsWith(mark))?.[0];
 }
 
+const BAG_FILE = /\.(bag|db3|mcap)$/i;
+
+export function isBagName(name: string): boolean {
+  return BAG_FILE.test(name);
+}
+
 /** The file itself, or the files of a ROS 2 bag's folder. None if it is no bag. */
 export async function bagFiles(path: string): Promise<string[]> {
   if (await formatOf(path)) return [path];
-  if (!await exists(join(path, "metadata.yaml"))) return [];
-  return readdirSync(path).filter((name) => /\.(db3|mcap)$/i.test(name)).sort(inNaturalOrder).map((
-    name,
-  ) => join(path, name));
+  const names = await readdir(path).catch((): string[] => []);
+  const stores = names.filter((name) => /\.(db3|mcap)$/i.test(name)).sort(inNaturalOrder);
+  const packed = names.find((name) => /\.(db3|mcap)\.zstd?$/i.test(name));
+  if (packed && stores.length === 0) throw compressedWhole(join(path, packed));
+  // A recorder that was killed leaves no metadata.yaml.
+  const isBag = names.includes("metadata.yaml") ||
+    names.every((name) => name.startsWith(".") || name.startsWith(stores[0]));
+  return isBag ? stores.map((name) => join(path, name)) : [];
+}
+
+function compressedWhole(path: string): InputError {
+  return new InputError(path, "is compressed as a whole; unpack a .zstd first, with zstd -d");
 }
 
 function damaged(source: string, error: unknown): BoresightError {
+  if (error instanceof LimitError) return new InputError(source, error.message);
   return error instanceof BoresightError
     ? error
     : new InputError(source, `is truncated or damaged (${messageOf(error).slice(0, 200)})`);
@@ -67,12 +82,11 @@ async function openFile(
 export async function openBag(path: string): Promise<Bag> {
   const files = await bagFiles(path);
   if (files.length === 0) {
-    throw new InputError(
-      path,
-      await exists(path)
-        ? "is not a ROS 1 bag, an MCAP file or a ROS 2 .db3; unpack a .zstd first"
-        : "no such file",
-    );
+    const stats = await Deno.stat(path).catch(() => undefined);
+    if (!stats) throw new InputError(path, "no such file");
+    if (!stats.isFile && !stats.isDirectory) throw new InputError(path, NOT_REGULAR);
+    if (/\.zstd?$/i.test(path)) throw compressedWhole(path);
+    throw new InputError(path, "is not a ROS 1 bag, an MCAP file or a ROS 2 .db3");
   }
   const parts = await Promise.all(files.map(openFile));
   const { decodeMessage, kindOf } = await import("./messages.ts");
@@ -120,9 +134,9 @@ export function sensorTopics({ topics }: Bag): Record<"images" | "cameras" | "li
   return {
     images: ofType(/^sensor_msgs\/(Compressed)?Image$/),
     cameras: ofType(/^sensor_msgs\/CameraInfo$/),
-    lidars: ofType(/^sensor_msgs\/(PointCloud2|LaserScan)$/),
+    lidars: ofType(/^(sensor_msgs\/(PointCloud2|LaserScan)|livox\w*\/CustomMsg)$/),
   };
 }
 
 export const NO_SENSORS =
-  "has no sensor topics: no PointCloud2, LaserScan, Image or CompressedImage";
+  "has no sensor topics: no PointCloud2, Livox CustomMsg, LaserScan, Image or CompressedImage";

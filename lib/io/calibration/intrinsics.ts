@@ -1,112 +1,153 @@
 /** A camera from the file of any common calibration tool. */
+import { basename } from "node:path";
 import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import type { Vec2 } from "../../geometry/vector.ts";
-import { isTree, lookUp, numbersAt, parseDocument, type Tree } from "./document.ts";
 import { exists, readBytes } from "../files.ts";
-import { isKitti, kittiIntrinsics, USUAL_CAMERA } from "./kitti_calibration.ts";
-import { cameraSchema, validate } from "../stored/schema.ts";
 import { decodeText, quote } from "../text/text.ts";
-
-/** A camera as files state it. Some leave the size out. */
-export interface StatedCamera {
-  readonly model?: string;
-  /** 3×3, row by row. */
-  readonly matrix: readonly number[];
-  readonly distortion: readonly number[];
-  readonly size?: readonly number[];
-}
+import { assembleCamera } from "./assemble.ts";
+import { mostAlike } from "./camera_names.ts";
+import { decodeDocument, isArrayFile } from "./document.ts";
+import { isTag, wordsOf } from "./entries.ts";
+import { findCameras, type FoundCamera } from "./find_cameras.ts";
+import { isKitti, kittiCameraOf, kittiIntrinsics, USUAL_CAMERA } from "./kitti_calibration.ts";
+import {
+  looksRectified,
+  rectified,
+  type StatedCamera,
+  toCamera,
+  warningsOf,
+  windowed,
+} from "./stated_camera.ts";
 
 export interface CameraFileOptions {
   /** The images' size, for a file that does not state it. */
   readonly size?: Vec2;
   /** KITTI's camera number, where the path does not choose one. Default 2. */
   readonly kittiCamera?: string;
+  /** An image's path or topic. It picks among several cameras, and tells if they are rectified. */
+  readonly images?: string;
 }
 
-/** `FILE#NAME` picks one of a file's cameras. */
-export async function splitChoice(path: string): Promise<{ file: string; choice?: string }> {
+/** One camera of a file. */
+export interface ListedCamera {
+  /** What picks it after `#`. */
+  readonly name: string;
+  /** Whether the file holds others too. */
+  readonly hasSiblings?: boolean;
+  /** Whether its name is that of another camera than the images'. */
+  readonly isAnothers?: boolean;
+  read(): StatedCamera;
+}
+
+/** Words after `#` that say how to read a camera, and not which. */
+const MANNERS = ["raw", "rectified", "undistorted", "pinhole", "fisheye"];
+
+/** `FILE#NAME` picks one of a file's cameras, and `FILE#NAME,rectified` also says how to read it. */
+export async function splitChoice(
+  path: string,
+): Promise<{ file: string; choice?: string; manners: string[] }> {
   const match = /^(.+)#([^#/\\]+)$/.exec(path);
-  return match && !await exists(path) ? { file: match[1], choice: match[2] } : { file: path };
-}
-
-export function toCamera(
-  { model = "pinhole", matrix, distortion, size }: StatedCamera,
-  source: string,
-): Camera {
-  const [fx, skew, cx, below, fy, cy, ...last] = matrix;
-  if (matrix.length !== 9 || below !== 0 || `${last}` !== "0,0,1" || Math.abs(skew) > 1e-3 * fx) {
-    throw new InputError(
-      source,
-      `the camera matrix is ${matrix.join(" ")}, expected fx 0 cx 0 fy cy 0 0 1`,
-    );
-  }
-  if (!size) {
-    throw new InputError(
-      source,
-      "does not state the image size; name it in a recording, or pass size",
-    );
-  }
-  // OpenCV pads its coefficients to 12 or 14 with zeros.
-  const terms = distortion.slice(8).every((term) => term === 0)
-    ? distortion.slice(0, 8)
-    : distortion;
-  const isFisheye = /^(fisheye|equidistant)$/i.test(model);
-  return validate(cameraSchema, {
-    model: /^(none|)$/i.test(model) ? "pinhole" : model,
-    width: size[0],
-    height: size[1],
-    ...{ fx, fy, cx, cy },
-    distortion: isFisheye && terms.slice(4).every((term) => term === 0) ? terms.slice(0, 4) : terms,
-  }, source);
-}
-
-function fromKalibr(tree: Tree, file: string): StatedCamera {
-  const projection = `${lookUp(tree, "camera_model") ?? "pinhole"}`;
-  if (projection.toLowerCase() !== "pinhole") {
-    throw new InputError(
-      file,
-      `camera_model is ${
-        quote(projection)
-      }; only pinhole, with radtan or equidistant, is supported`,
-    );
-  }
-  const [fx, fy, cx, cy] = numbersAt(tree, ["intrinsics"], file) ?? [];
+  if (!match || await exists(path)) return { file: path, manners: [] };
+  const words = match[2].split(",");
   return {
-    model: `${lookUp(tree, "distortion_model") ?? ""}`,
-    matrix: [fx, 0, cx, 0, fy, cy, 0, 0, 1],
-    distortion: numbersAt(tree, ["distortion_coeffs"], file) ?? [],
-    size: numbersAt(tree, ["resolution"], file),
+    file: match[1],
+    choice: words.find((word) => !MANNERS.includes(word)),
+    manners: words.filter((word) => MANNERS.includes(word)),
   };
 }
 
-function fromTree(tree: Tree, file: string, choice: string | undefined): StatedCamera {
-  const chained = lookUp(tree, choice ?? "cam0");
-  if (isTree(chained) && lookUp(chained, "intrinsics")) return fromKalibr(chained, file);
-  const n = choice?.replace(/^M/i, "") ?? "1";
-  const matrix = numbersAt(tree, [...choice ? [] : ["camera_matrix", "K"], `M${n}`, `K${n}`], file);
-  if (!matrix) {
-    const wanted = choice ? `camera ${quote(choice)}` : "camera_matrix, K, M1 or cam0";
-    throw new InputError(
-      file,
-      `has no ${wanted}; its keys are ${Object.keys(tree).slice(0, 12).map(quote).join(", ")}`,
-    );
-  }
-  const [width, height] = ["width", "height"].map((side) =>
-    numbersAt(tree, [`image_${side}`, side], file)?.[0]
+function chosenAmong(cameras: readonly FoundCamera[], choice: string, file: string): FoundCamera {
+  const tags = wordsOf(choice).filter(isTag);
+  const matches = [
+    cameras.filter(({ name }) => name.toLowerCase() === choice.toLowerCase()),
+    cameras.filter((camera) => tags.length > 0 && tags.every((tag) => camera.tags.includes(tag))),
+  ].find(({ length }) => length === 1);
+  if (matches) return matches[0];
+  const names = cameras.map(({ name }) => name).join(", ");
+  throw new InputError(file, `${quote(choice)} does not name one of its cameras: ${names}`);
+}
+
+/** The cameras that may have taken some images. */
+function suiting(cameras: readonly FoundCamera[], images: string): FoundCamera[] {
+  const topicOf = ({ parts }: FoundCamera): string =>
+    parts.find(({ role }) => role === "topic")?.text ?? "";
+  const byTopic = cameras.filter((camera) =>
+    topicOf(camera) && `${images}/`.startsWith(`${topicOf(camera)}/`)
   );
-  return {
-    model: `${lookUp(tree, "fisheye_model")}` === "1"
-      ? "fisheye"
-      : `${lookUp(tree, "distortion_model") ?? ""}`,
-    matrix,
-    distortion: numbersAt(
-      tree,
-      ["distortion_coefficients", "distortion", "dist_coeffs", "D", `D${n}`],
+  if (byTopic.length > 0) return byTopic;
+  // Camera1 of a file that counts from 1 may be the folder cam0 or cam1.
+  const isFromOne = cameras.length > 1 && !cameras.some(({ tags }) => tags.includes("0"));
+  const isNumberedPair = cameras.length === 2 && isFromOne && cameras[1].tags.includes("2");
+  return mostAlike(cameras, images, (camera) => {
+    const name = isFromOne ? camera.name.replace(/\d/g, "") : camera.name;
+    // OpenCV's first camera of a stereo pair is the left one.
+    const side = isNumberedPair ? ["left", "right"][cameras.indexOf(camera)] : "";
+    return [name, topicOf(camera).replace(/\d/g, ""), ...camera.tags, side].join(" ");
+  });
+}
+
+/** The cameras of a file that its path and the images' name leave to choose from, the usual one first. */
+export async function listCameras(
+  path: string,
+  { images = "", size, kittiCamera }: CameraFileOptions = {},
+): Promise<ListedCamera[]> {
+  const { file, choice, manners } = await splitChoice(path);
+  const bytes = await readBytes(file);
+  const text = isArrayFile(bytes) ? "" : decodeText(bytes);
+  if (isKitti(text)) {
+    const camera = choice?.at(-1) ?? kittiCamera ?? kittiCameraOf(images) ?? USUAL_CAMERA;
+    return [{ name: `P${camera}`, read: () => kittiIntrinsics(text, file, { camera, size }) }];
+  }
+  const document = await decodeDocument(bytes, file);
+  const all = findCameras(document, file).sort((a, b) =>
+    +(a.tags.length > 0) - +(b.tags.length > 0)
+  );
+  if (all.length === 0) {
+    const keys = Object.keys(document.tree).slice(0, 12).map(quote).join(", ");
+    throw new InputError(
       file,
-    ) ?? [],
-    size: width && height ? [width, height] : undefined,
-  };
+      `has no camera matrix, and no fx, fy, cx and cy; ${
+        document.advice ?? `its keys are ${keys}`
+      }`,
+    );
+  }
+  const named = choice ? [chosenAmong(all, choice, file)] : suiting(all, images);
+  // Whoever names a file of one camera means that camera.
+  const isAnothers = named.length === 0;
+  const cameras = isAnothers && all.length === 1 ? all : named;
+  const names = all.map(({ name }) => name).slice(0, 12).join(", ");
+  if (cameras.length === 0) {
+    throw new InputError(
+      file,
+      `holds ${names}, and ${images} is of another camera; to use it all the same, add #${
+        all[0].name
+      } to its path`,
+    );
+  }
+  const model = (["fisheye", "pinhole"] as const).find((name) => manners.includes(name));
+  return cameras.map((found) => ({
+    name: found.name,
+    hasSiblings: all.length > 1,
+    isAnothers,
+    read(): StatedCamera {
+      let stated = assembleCamera(found, { file, writer: document.writer, model });
+      if (manners.includes("undistorted")) stated = { ...stated, model: "pinhole", distortion: [] };
+      else if (
+        manners.includes("rectified") || looksRectified(images) && !manners.includes("raw")
+      ) {
+        const source = found.parts.find(({ numbers }) => numbers && numbers === stated.projection);
+        const keys = source ? [source.key] : stated.keys;
+        stated = { ...rectified(stated, file), keys };
+      }
+      const which = all.length > 1 && !choice
+        ? [`Of its cameras (${names}), ${found.name} is taken. Add #NAME to the path for another.`]
+        : isAnothers
+        ? [`It holds ${found.name}, and ${images} is named as of another camera.`]
+        : [];
+      return windowed({ ...stated, warnings: [...which, ...stated.warnings] }, size);
+    },
+  }));
 }
 
 /** What a calibration file says of its camera. */
@@ -114,26 +155,27 @@ export async function readStatedCamera(
   path: string,
   options: CameraFileOptions = {},
 ): Promise<StatedCamera> {
-  const { file, choice } = await splitChoice(path);
-  const text = decodeText(await readBytes(file));
-  if (isKitti(text)) {
-    return kittiIntrinsics(text, file, {
-      camera: choice?.at(-1) ?? options.kittiCamera ?? USUAL_CAMERA,
-      size: options.size,
-    });
-  }
-  const tree = await parseDocument(text, file);
-  const own = isTree(tree.camera) ? tree.camera : tree;
-  if (!("fx" in own)) return fromTree(tree, file, choice);
-  const { model, fx, fy, cx, cy, distortion, width, height } = validate(cameraSchema, own, file);
-  return { model, matrix: [fx, 0, cx, 0, fy, cy, 0, 0, 1], distortion, size: [width, height] };
+  return (await listCameras(path, options))[0].read();
+}
+
+/** A camera, where in its file it stands, and what had to be converted or assumed. */
+export async function cameraWithNotes(
+  path: string,
+  options: CameraFileOptions = {},
+): Promise<{ camera: Camera; origin: string; warnings: string[] }> {
+  const stated = await readStatedCamera(path, options);
+  return {
+    camera: toCamera({ ...stated, size: stated.size ?? options.size }, path),
+    origin: `The intrinsics are from ${path}: ${stated.keys.join(", ")}.`,
+    warnings: warningsOf(stated).map((warning) => `${basename(path)}: ${warning}`),
+  };
 }
 
 /**
- * Reads ROS camera_info (YAML or INI), OpenCV YAML or XML, Kalibr, KITTI, or a saved result. Of
- * several cameras it takes the first, or the one named as in `camchain.yaml#cam1`.
+ * Reads intrinsics from YAML, JSON, XML, INI, NumPy, MATLAB or KITTI files, under the usual keys at
+ * any depth. Of several cameras it takes the one named as in `camchain.yaml#cam1`, or the one that
+ * `images` names, or else the first.
  */
 export async function readCamera(path: string, options: CameraFileOptions = {}): Promise<Camera> {
-  const stated = await readStatedCamera(path, options);
-  return toCamera({ ...stated, size: stated.size ?? options.size }, path);
+  return (await cameraWithNotes(path, options)).camera;
 }

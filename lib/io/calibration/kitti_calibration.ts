@@ -6,12 +6,20 @@ import { type CameraFromLidar, compose, fromMatrix } from "../../geometry/transf
 import type { Vec2, Vec3 } from "../../geometry/vector.ts";
 import { readBytes } from "../files.ts";
 import { decodeText, numbersIn } from "../text/text.ts";
+import type { StatedCamera } from "./stated_camera.ts";
 
 /** The left colour camera. */
 export const USUAL_CAMERA = "2";
 
 export function isKitti(text: string): boolean {
-  return /^\s*(P\d|P_rect_\d\d|calib_time|Tr_velo_to_cam)\s*:/im.test(text);
+  // `p2` is also a lens term, and `P2` one of OpenCV's stereo matrices. KITTI's is a bare row.
+  return /^[ \t]*(P\d[ \t]*:([ \t,]+[-+.\d][-+.\de]*){6}|(P_rect_\d\d|Tr_velo_to_cam)[ \t]*:)/im
+    .test(text) || /^[ \t]*calib_time[ \t]*:.*\s+R[ \t]*:/i.test(text);
+}
+
+/** The camera that a folder such as `image_2` or `image_02` names. A file's number is a frame's. */
+export function kittiCameraOf(images: string | undefined): string | undefined {
+  return /(?:^|[\\/])image_0?([0-3])[\\/]/i.exec(images ?? "")?.[1];
 }
 
 /** Gives the first of some keys that the file has, which must hold `count` numbers. */
@@ -19,7 +27,9 @@ type Entries = (keys: readonly string[], count: number) => number[] | undefined;
 
 function entriesOf(text: string, file: string): Entries {
   const lines = new Map(
-    [...text.matchAll(/^\s*(\w+)\s*:(.*)$/gm)].map(([, key, rest]) => [key.toLowerCase(), rest]),
+    [...text.matchAll(/^[ \t]*(\w+)[ \t]*:(.*)$/gm)].map((
+      [, key, rest],
+    ) => [key.toLowerCase(), rest]),
   );
   return (keys, count) => {
     const key = keys.find((one) => lines.has(one.toLowerCase()));
@@ -41,17 +51,22 @@ export function kittiIntrinsics(
   text: string,
   file: string,
   { camera, size }: { camera: string; size?: Vec2 },
-): { matrix: number[]; distortion: number[]; size?: number[] } {
+): StatedCamera {
   const entries = entriesOf(text, file);
   const raw = entries([`S_0${camera}`], 2);
   const matrix = entries([`K_0${camera}`], 9);
   if (matrix && `${raw}` === `${size}`) {
-    return { matrix, distortion: entries([`D_0${camera}`], 5) ?? [], size: raw };
+    const keys = [..."KDS"].map((letter) => `${letter}_0${camera}`);
+    return { matrix, distortion: entries([keys[1]], 5) ?? [], size: raw, keys, warnings: [] };
   }
   return {
     matrix: projectionOf(entries, camera, file).filter((_, i) => i % 4 < 3),
     distortion: [],
     size: entries([`S_rect_0${camera}`], 2),
+    keys: [`P${camera}`, `P_rect_0${camera}`, `S_rect_0${camera}`].filter((key) =>
+      entries([key], key.startsWith("P") ? 12 : 2)
+    ),
+    warnings: [],
   };
 }
 

@@ -7,6 +7,8 @@ import { quote } from "../text/text.ts";
 /** A cloud with the names of all the fields that its file has. */
 export interface CloudFile extends PointCloud {
   readonly fields: readonly string[];
+  /** What had to be assumed in order to read it. */
+  readonly notes?: readonly string[];
 }
 
 /** The most points in one cloud. */
@@ -56,6 +58,19 @@ export function inUnit(
   );
 }
 
+/** Words that may stand beside an axis in the name of a coordinate: `pos_x`, `Point.X`, `xCoord`. */
+const POSITION = "(?:pos|position|points?|pts?|p|coord|coordinates?|field|lidar|laser)";
+const AXIS = new RegExp(`^(?:${POSITION}[ _.:/-]?)*([xyz])(?:[ _.-]?${POSITION})?$`);
+
+/** Where each of x, y and z is among some names. An axis's plain name goes before its longer ones. */
+export function axesAmong(fields: readonly string[]): number[][] {
+  const names = fields.map((field) => nameAndUnit(field).name);
+  return [..."xyz"].map((axis) => {
+    const all = [...names.keys()].filter((at) => AXIS.exec(names[at])?.[1] === axis);
+    return names.includes(axis) ? all.filter((at) => names[at] === axis) : all;
+  });
+}
+
 /** Finds fields by their usual names, in any case and order. Rows without finite x, y, z drop out. */
 export function cloudFromFields(
   fields: readonly string[],
@@ -65,13 +80,16 @@ export function cloudFromFields(
   const parsed = fields.map(nameAndUnit);
   const find = (names: readonly string[]): number | undefined =>
     names.map((name) => parsed.findIndex((field) => field.name === name)).find((at) => at >= 0);
-  const axes = ["x", "y", "z"].map((axis) => {
-    const at = find([axis]);
+  const axes = axesAmong(fields).map(([at, again], k) => {
+    const axis = "xyz"[k];
     if (at === undefined) {
       throw new InputError(file, `has no field ${axis}, only: ${fields.join(", ")}`);
     }
-    if (parsed.findLastIndex(({ name }) => name === axis) !== at) {
-      throw new InputError(file, `has two fields named ${axis}`);
+    if (again !== undefined) {
+      throw new InputError(
+        file,
+        `has two fields named ${axis}: ${fields[at]} and ${fields[again]}`,
+      );
     }
     return { values: column(at), metres: inUnit(fields[at], METRES, file) };
   });

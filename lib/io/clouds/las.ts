@@ -8,6 +8,9 @@ const SHORTEST_RECORD = 20;
 /** Far beyond what LAZ achieves, and low enough to refuse a false count before allocating. */
 const MAX_RATIO = 500;
 
+/** `laz-perf` does not decode these. */
+const WAVEFORM_FORMATS = [4, 5, 9, 10];
+
 let decoder: ReturnType<typeof import("laz-perf").createLazPerf> | undefined;
 
 async function decompress(
@@ -52,6 +55,13 @@ export async function decodeLas(bytes: Uint8Array, file: string): Promise<CloudF
   const isCompressed = bytes[104] >= 64;
   const hasLongCount = bytes[25] >= 4 && bytes.length >= 255;
   const count = (hasLongCount && Number(view.getBigUint64(247, true))) || view.getUint32(107, true);
+  const format = bytes[104] & 63;
+  if (isCompressed && WAVEFORM_FORMATS.includes(format)) {
+    throw new InputError(
+      file,
+      `point format ${format} is not supported in LAZ, as it has waveforms; unpack it to LAS`,
+    );
+  }
   if (stride < SHORTEST_RECORD) {
     throw new InputError(file, `its points have ${stride} bytes, fewer than any LAS format`);
   }

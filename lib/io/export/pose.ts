@@ -7,6 +7,7 @@ import { quaternionFromRotation, rollPitchYawFromRotation } from "../../geometry
 import {
   type CameraFromLidar,
   compose,
+  identity,
   invert,
   type MatrixRows,
   toMatrix,
@@ -14,6 +15,7 @@ import {
 } from "../../geometry/transform.ts";
 import type { Vec3 } from "../../geometry/vector.ts";
 import type { Calibration } from "../../recording/fusion.ts";
+import type { FrameNames } from "../../recording/recording.ts";
 import { OPTICAL_FROM_BODY } from "../../simulation/rig.ts";
 import { quote } from "../text/text.ts";
 
@@ -29,16 +31,6 @@ export const POSE_FORMATS = [
 ] as const;
 
 export type PoseFormat = typeof POSE_FORMATS[number];
-
-/** The names of the ROS frames. */
-export interface FrameNames {
-  /** Default `lidar`. */
-  readonly lidarFrame?: string;
-  /** The optical frame: x right, y down, z forward. Default `camera_optical_frame`. */
-  readonly cameraFrame?: string;
-  /** For URDF, the camera's body: x forward, y left, z up. Default `camera_link`. */
-  readonly bodyFrame?: string;
-}
 
 export interface Exported {
   readonly text: string;
@@ -56,13 +48,19 @@ function numbers(values: readonly number[], separator = ", "): string {
 }
 
 /** Names go into commands and markup, so only those that mean nothing there are taken. */
-function checkedNames(
-  { lidarFrame = "lidar", cameraFrame = "camera_optical_frame", bodyFrame = "camera_link" }:
-    FrameNames,
-): Required<FrameNames> {
+export function isFrameName(name: string): boolean {
+  return /^\w[\w/.-]*$/.test(name);
+}
+
+/** The names that are given, or else those of the recording's bag, or else the usual ones. */
+function checkedNames(given: FrameNames, recorded: FrameNames = {}): Required<FrameNames> {
+  const { lidarFrame = recorded.lidarFrame ?? "lidar" } = given;
+  const { cameraFrame = recorded.cameraFrame ?? "camera_optical_frame" } = given;
+  const usualBody = recorded.cameraFrame === "camera_link" ? "camera_body" : "camera_link";
+  const { bodyFrame = recorded.bodyFrame ?? usualBody } = given;
   const names = { lidarFrame, cameraFrame, bodyFrame };
   for (const [key, name] of Object.entries(names)) {
-    if (!/^\w[\w/.-]*$/.test(name)) {
+    if (!isFrameName(name)) {
       throw new InputError(
         key,
         `${quote(name)} is no frame name: use letters, digits, _ / . and -`,
@@ -144,6 +142,8 @@ function kitti({ camera: { fx, fy, cx, cy }, cameraFromLidar }: Calibration): st
     ...indices(4).map((k) => `P${k}: ${numbers([fx, 0, cx, 0, 0, fy, cy, 0, 0, 0, 1, 0], " ")}`),
     `R0_rect: ${numbers(IDENTITY3.flat(), " ")}`,
     `Tr_velo_to_cam: ${numbers(toMatrix(cameraFromLidar).slice(0, 3).flat(), " ")}`,
+    // Common loaders take the seventh line by its position, and read no comments.
+    `Tr_imu_to_velo: ${numbers(toMatrix(identity()).slice(0, 3).flat(), " ")}`,
   ];
 }
 
@@ -206,12 +206,12 @@ function csv(pose: CameraFromLidar): string[] {
 
 /** A result, or any calibration, as the text of a format. `readExtrinsic` reads each of them again. */
 export function exportPose(
-  calibration: Calibration,
+  calibration: Calibration & { readonly frameIds?: FrameNames },
   format: PoseFormat,
   names: FrameNames = {},
 ): Exported {
   const { cameraFromLidar: pose, camera: { model, distortion } } = calibration;
-  const frames = checkedNames(names);
+  const frames = checkedNames(names, calibration.frameIds);
   const { exportedAs } = lenses.get(model);
   const noSuchLens = `This format has no ${model} lens, so the intrinsics are left out.`;
   const done = (lines: readonly string[], warning?: string | false): Exported => ({
@@ -224,12 +224,15 @@ export function exportPose(
       return done(ros(format, pose, frames));
     case "urdf":
       return done(urdf(pose, frames));
-    case "kitti":
-      return done(
+    case "kitti": {
+      const { text, warnings } = done(
         kitti(calibration),
         (model !== "pinhole" || distortion.some(Boolean)) &&
           "KITTI's format has no lens distortion: undistort the images to the matrix in P2.",
       );
+      const placeholder = "Tr_imu_to_velo is a placeholder, the identity: no IMU was calibrated.";
+      return { text, warnings: [...warnings, placeholder] };
+    }
     case "opencv":
       return done(openCv(calibration), !exportedAs?.openCv && noSuchLens);
     case "kalibr": {

@@ -9,13 +9,14 @@ import {
   type Transform,
 } from "../../geometry/transform.ts";
 import { norm, scale, type Vec3 } from "../../geometry/vector.ts";
-import { inUnit, METRES } from "../clouds/cloud_fields.ts";
 import { isTree, lookUp, numbersAt, parseDocument } from "../calibration/document.ts";
+import { inUnit, METRES } from "../clouds/cloud_fields.ts";
 import { nameAndUnit, parseTable } from "../text/table.ts";
 
 type Pose = Transform<"frame", "frame">;
 
-function fromQuaternion([x, y, z, ...rest]: readonly number[], file: string): Pose {
+/** From x, y, z and a quaternion x, y, z, w. */
+export function poseFromQuaternion([x, y, z, ...rest]: readonly number[], file: string): Pose {
   const axis: Vec3 = [rest[0], rest[1], rest[2]];
   const w = rest[3];
   const length = norm(axis);
@@ -30,7 +31,7 @@ function fromQuaternion([x, y, z, ...rest]: readonly number[], file: string): Po
 
 async function fromRos(text: string, file: string): Promise<Pose> {
   if (text.includes("static_transform_publisher")) {
-    return fromQuaternion(
+    return poseFromQuaternion(
       ["x", "y", "z", "qx", "qy", "qz", "qw"].map((flag) =>
         Number(new RegExp(`--${flag}\\s+(\\S+)`).exec(text)?.[1])
       ),
@@ -43,7 +44,7 @@ async function fromRos(text: string, file: string): Promise<Pose> {
   if (lookUp(tree, "joint") === undefined) {
     const part = (name: string, axes: string): number[] =>
       [...axes].map((axis) => Number(at("transform", name, axis)));
-    return fromQuaternion([...part("translation", "xyz"), ...part("rotation", "xyzw")], file);
+    return poseFromQuaternion([...part("translation", "xyz"), ...part("rotation", "xyzw")], file);
   }
   return [lookUp(tree, "joint")].flat().map((joint): Pose => {
     const origin = isTree(joint) && lookUp(joint, "origin");

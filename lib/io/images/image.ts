@@ -1,15 +1,25 @@
-/** PNG and JPEG files, through `sharp`, which is loaded on first use. */
+/** Image files. `sharp`, which is loaded on first use, decodes all but BMP and Netpbm. */
 import { InputError, messageOf } from "../../errors.ts";
 import type { RangeImage } from "../../lidar/range_image.ts";
 import type { Image } from "../../vision/image.ts";
 import { readBytes } from "../files.ts";
+import {
+  decodeBmp,
+  decodeNetpbm,
+  isBmp,
+  isNetpbm,
+  MAX_PIXELS,
+  type Pixels,
+} from "./uncompressed.ts";
 
-/** The largest image that is decoded. */
-const MAX_PIXELS = 200_000_000;
+/** The extensions of the images that are read. */
+export const IMAGE_FILE = /\.(png|jpe?g|bmp|tiff?|p[gpn]m|webp)$/i;
 
-/** Whether bytes start like a PNG or a JPEG. */
+/** Whether bytes start like a PNG, JPEG, TIFF, WebP, BMP, PGM or PPM. */
 export function isImage(bytes: Uint8Array): boolean {
-  return bytes[0] === 0x89 && bytes[1] === 0x50 || bytes[0] === 0xff && bytes[1] === 0xd8;
+  const start = String.fromCharCode(...bytes.subarray(0, 12));
+  return ["\x89P", "\xff\xd8", "II*\0", "MM\0*"].some((mark) => start.startsWith(mark)) ||
+    /^RIFF.{4}WEBP/s.test(start) || isBmp(bytes) || isNetpbm(bytes);
 }
 
 /** Cameras put 10 or 12 bits in a 16-bit file, so the brightest value sets the scale. */
@@ -24,13 +34,23 @@ export function toEightBits(deep: Uint16Array): Uint8Array {
 async function decodePixels(
   bytes: Uint8Array,
   name: string,
-): Promise<Omit<Image, "data"> & { data: Uint8Array | Uint16Array }> {
-  if (!isImage(bytes)) throw new InputError(name, "is not a PNG or JPEG image");
+): Promise<Pixels> {
+  if (!isImage(bytes)) {
+    throw new InputError(name, "is not a PNG, JPEG, TIFF, WebP, BMP, PGM or PPM image");
+  }
+  if (isBmp(bytes)) return decodeBmp(bytes, name);
+  if (isNetpbm(bytes)) return decodeNetpbm(bytes, name);
   const { default: sharp } = await import("sharp");
   try {
     const input = sharp(bytes, { limitInputPixels: MAX_PIXELS, failOn: "error", ignoreIcc: true });
     const stored = await input.metadata();
     const isDeep = stored.depth === "ushort";
+    if (!isDeep && stored.depth !== "uchar") {
+      throw new InputError(
+        name,
+        `its pixels are of type ${stored.depth}; 8 and 16 bits without a sign are read`,
+      );
+    }
     const channels = stored.channels < 3 ? 1 : 3;
     const space = channels === 1 ? (isDeep ? "grey16" : "b-w") : isDeep ? "rgb16" : "srgb";
     const { data, info: { width, height } } = await input.removeAlpha().toColourspace(space)
@@ -40,6 +60,7 @@ async function decodePixels(
       : new Uint8Array(data.buffer, data.byteOffset, data.length);
     return { width, height, channels, data: pixels };
   } catch (error) {
+    if (error instanceof InputError) throw error;
     const cause = messageOf(error).split("\n")[0];
     throw new InputError(name, `the image is truncated, damaged or too large (${cause})`);
   }
@@ -50,11 +71,11 @@ export async function decodeImage(bytes: Uint8Array, name: string): Promise<Imag
   return { ...shape, data: data instanceof Uint16Array ? toEightBits(data) : data };
 }
 
-/** Reads a 16-bit gray PNG with its counts unchanged. */
+/** Reads a 16-bit gray image with its counts unchanged. */
 export async function readRangeImage(path: string): Promise<RangeImage> {
   const { width, height, channels, data } = await decodePixels(await readBytes(path), path);
   if (channels === 1 && data instanceof Uint16Array) return { width, height, data };
-  throw new InputError(path, "is no range image: expected a PNG with one channel of 16 bits");
+  throw new InputError(path, "is no range image: expected one channel of 16 bits");
 }
 
 export async function encodeRangeImage({ width, height, data }: RangeImage): Promise<Uint8Array> {
@@ -65,7 +86,7 @@ export async function encodeRangeImage({ width, height, data }: RangeImage): Pro
   );
 }
 
-/** Reads a PNG or JPEG as 8-bit gray or RGB. */
+/** Reads a PNG, JPEG, TIFF, WebP, BMP, PGM or PPM as 8-bit gray or RGB. */
 export async function readImage(path: string): Promise<Image> {
   return await decodeImage(await readBytes(path), path);
 }

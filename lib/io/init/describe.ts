@@ -1,10 +1,11 @@
 /** Which method some frames are for, and what their target is. Only what cannot be seen is asked. */
-import { InputError } from "../../errors.ts";
-import { extent, indices, median, minBy, thin } from "../../estimation/statistics.ts";
-import { distance2 } from "../../geometry/vector.ts";
+import { BoresightError, InputError } from "../../errors.ts";
+import { extent, indices, median, minBy, quantile, thin } from "../../estimation/statistics.ts";
+import { distance2, norm } from "../../geometry/vector.ts";
+import { pointAt } from "../../lidar/cloud.ts";
 import { isPlanar } from "../../lidar/scan.ts";
 import type { Method } from "../../methods/method.ts";
-import { methods, methodsNamed } from "../../methods/registry.ts";
+import { methodNames, methods, methodsNamed } from "../../methods/registry.ts";
 import {
   loadFrame,
   type MethodName,
@@ -14,11 +15,15 @@ import {
 import { INNER_CORNERS } from "../../targets/chessboard/keys.ts";
 import { squareSizeOf } from "../../targets/chessboard/sighting.ts";
 import { type Chessboard, findChessboards } from "../../vision/chessboard.ts";
-import { METRES } from "../clouds/cloud_fields.ts";
-import { quote } from "../text/text.ts";
 import type { InitOptions } from "./options.ts";
+import type { Questions } from "./questions.ts";
 
 const LOOKED_AT = 5;
+/** No target has more. */
+const MAX_CHESSBOARDS = 3;
+/** In a street, a tenth of the returns come from farther than this, in metres. In a hall they do not. */
+const MIN_STREET_REACH = 20;
+const SAMPLED_POINTS = 2000;
 
 /** The largest chessboard, and those like it that are right beside it. A workshop may have others standing about. */
 function adjoining(boards: readonly Chessboard[]): Chessboard[] {
@@ -35,15 +40,20 @@ function adjoining(boards: readonly Chessboard[]): Chessboard[] {
   });
 }
 
-async function look(recording: Recording): Promise<{ boards: Chessboard[][]; is2d: boolean }> {
+async function look(
+  recording: Recording,
+): Promise<{ boards: Chessboard[][]; is2d: boolean; isOpen: boolean }> {
   const boards: Chessboard[][] = [];
   let is2d = false;
+  const reaches: number[] = [];
   let failure: unknown;
   for (const index of thin(indices(recording.frames.length), LOOKED_AT)) {
     try {
       const { image, cloud } = await loadFrame(recording, index);
       boards.push(findChessboards(image, { minCorners: 12 }));
       is2d = isPlanar(cloud);
+      const ranges = thin(indices(cloud.count), SAMPLED_POINTS).map((i) => norm(pointAt(cloud, i)));
+      reaches.push(quantile(ranges, 0.9));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       failure = error;
@@ -64,59 +74,79 @@ async function look(recording: Recording): Promise<{ boards: Chessboard[][]; is2
   return {
     boards: moving.filter(({ length }) => length > 0).length > boards.length / 2 ? moving : boards,
     is2d,
+    isOpen: median(reaches) > MIN_STREET_REACH,
   };
-}
-
-function askLength(
-  source: string,
-  { what, flag, ask }: { what: string; flag: string; ask?: InitOptions["ask"] },
-): number {
-  const answer = ask?.(`What is ${what}? (such as 0.09 or 90 mm)`) ?? "";
-  const [, number = "", unit] = /^\s*([\d.,]+)\s*(m|cm|mm)?\s*$/i.exec(answer) ?? [];
-  const length = Number(number.replace(",", ".")) * METRES[unit?.toLowerCase() ?? "m"];
-  if (length > 0) return +length.toPrecision(10);
-  throw new InputError(
-    source,
-    `${what} cannot be seen in the files${
-      answer ? `, and ${quote(answer)} is no length` : ""
-    }; measure it, and give it in metres with ${flag}`,
-  );
 }
 
 /** Of the methods for this kind of LiDAR, the one whose target explains most of the chessboards seen. */
-function likeliestMethod({ is2d, count }: { is2d: boolean; count: number }): MethodName {
+function likeliestMethod(is2d: boolean, count: number, given: Target): Method {
   const suited = methods.all().filter(({ lidar }) => lidar === (is2d ? "2D" : "3D"));
+  const measured = Object.entries(given).filter(([, value]) => value !== undefined);
+  // Whoever has measured a target has one, although it may not have been detected.
+  const fitting = suited.filter(({ target }) =>
+    measured.every(([key]) => target?.keys.some(({ name }) => name === key))
+  );
   const unexplained = ({ target }: Method): number => {
     const left = count - (target?.chessboards ?? 0);
-    return left < 0 ? Infinity : left;
+    return left < 0 ? MAX_CHESSBOARDS - left : left;
   };
-  return minBy(suited, unexplained)!.name;
+  return minBy(count === 0 && fitting.length > 0 ? fitting : suited, unexplained)!;
+}
+
+/** Whether a method finds its features in some of the frames. */
+async function findsFeatures(method: Method, recording: Recording): Promise<boolean> {
+  const options = { frames: thin(indices(recording.frames.length), LOOKED_AT) };
+  try {
+    const features = await method.extract({ ...recording, method: method.name }, options);
+    return features.frames.length > 0;
+  } catch (error) {
+    if (error instanceof BoresightError) return false;
+    throw error;
+  }
 }
 
 export async function describeTarget(
   recording: Recording,
+  questions: Questions,
   options: InitOptions,
 ): Promise<{ method: MethodName; target: Target; notes: string[] }> {
-  const { boards, is2d } = await look(recording);
-  const { name } = recording;
-  const { ask } = options;
-  const count = Math.min(3, Math.ceil(median(boards.map((own) => adjoining(own).length))));
-  const { method = likeliestMethod({ is2d, count }) } = options;
-  const { keys = [], chessboards = 0 } = methodsNamed(method)[0].target ?? {};
+  const { boards, is2d, isOpen } = await look(recording);
+  const adjoined = Math.ceil(median(boards.map((own) => adjoining(own).length)));
+  // More than any target has are so many single boards.
+  const count = adjoined > MAX_CHESSBOARDS ? 1 : adjoined;
   const target = { ...options.target };
-  const notes = options.method ? [] : [
-    `The method is ${method}: the LiDAR is ${is2d ? "2D" : "3D"}, and the images show ${
-      ["no chessboard", "a chessboard", "two chessboards", "three chessboards"][count]
-    }.`,
-  ];
+  const chosen = options.method
+    ? methodsNamed(options.method)[0]
+    : likeliestMethod(is2d, count, target);
+  const { name: method } = chosen;
+  const { keys = [], chessboards = 0 } = chosen.target ?? {};
+  const shown =
+    ["no chessboard", "a chessboard", "two chessboards", "three chessboards"][adjoined] ??
+      `${adjoined} chessboards`;
+  const seen = `the LiDAR is ${is2d ? "2D" : "3D"}, and the images show ${shown}`;
+  const notes = options.method ? [] : [`The method is ${method}: ${seen}.`];
   if (chessboards === 0) {
+    // That no chessboard is seen does not make a scene a road.
+    const isKnown = options.method ||
+      recording.camera && (chosen.target || isOpen) &&
+        await findsFeatures(chosen, { ...recording, target });
+    if (!isKnown) {
+      questions.leaveOpen(
+        `${seen}${recording.camera ? `, nor what the ${method} method needs` : ""}; ` +
+          `choose with --method among ${methodNames().join(", ")}`,
+      );
+    }
     if (!recording.camera) {
-      throw new InputError(
-        name,
+      questions.leaveOpen(
         `the ${method} method needs intrinsics, and none were found; give their file with --camera, or another --method`,
       );
     }
     return { method, target, notes };
+  }
+  if (boards.every(({ length }) => length === 0)) {
+    notes.push(
+      `No chessboard was found in the ${boards.length} images that were looked at; try boresight inspect on one.`,
+    );
   }
   // The size that is seen whole most often; or else the largest.
   const all = boards.flat();
@@ -131,11 +161,13 @@ export async function describeTarget(
   }
   for (const { name: key, flag, question: what } of keys) {
     if (!what || target[key as keyof Target] !== undefined) continue;
-    Object.assign(target, {
-      [key]: askLength(name, { what, flag: `--${flag.split(" ")[0]}`, ask }),
-    });
+    const length = questions.length({ what, flag: `--${flag.split(" ")[0]}` });
+    if (length === undefined && !options.method) {
+      questions.leaveOpen(`if the method is not ${method} (${seen}), name it with --method`);
+    }
+    Object.assign(target, { [key]: length });
   }
-  squareSizeOf({ ...recording, method, target });
+  if (!questions.areOpen) squareSizeOf({ ...recording, method, target });
   if (!recording.camera) {
     notes.push("No intrinsics were found, so they will be estimated from the chessboards.");
   }

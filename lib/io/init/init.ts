@@ -1,17 +1,22 @@
 /** From a folder of files, or a bag, to a recording. */
-import { readdirSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { InputError } from "../../errors.ts";
 import type { Recording } from "../../recording/recording.ts";
-import { bagFiles, openBag } from "../bag/open.ts";
-import { exists, writeAtomically } from "../files.ts";
-import { readCamera } from "../calibration/intrinsics.ts";
-import { openRecording, recordingFrom, saveRecording } from "../stored/recording.ts";
+import { bagFiles, isBagName } from "../bag/open.ts";
+import { exists, isFolder, writeAtomically } from "../files.ts";
+import { openRecording, recordingFrom } from "../stored/recording.ts";
+import { recordingSchema } from "../stored/recording_schema.ts";
+import { validate } from "../stored/schema.ts";
 import { formatJson } from "../text/text.ts";
+import { framesOfBags } from "./bag/from_bag.ts";
 import { describeTarget } from "./describe.ts";
-import { framesOfBag } from "./from_bag.ts";
-import { listFolder } from "./from_folder.ts";
-import type { InitOptions } from "./options.ts";
+import { listFolder, type Survey } from "./folder/from_folder.ts";
+import { seriesByRole } from "./folder/sensors.ts";
+import { describeReasons, filesIn, type Reasons } from "./folder/walk.ts";
+import { askBlindly, type InitOptions } from "./options.ts";
+import { orProblem } from "./problem.ts";
+import { Questions } from "./questions.ts";
+import { checkVacant, saveWhole } from "./staging.ts";
 
 export interface Initialised {
   /** Where the `recording.json` is. */
@@ -19,25 +24,32 @@ export interface Initialised {
   readonly recording: Recording;
   /** What was found and decided, in words. */
   readonly notes: readonly string[];
+  /** Each file of a folder that is not used, and why. */
+  readonly passedOver: readonly { readonly file: string; readonly reason: string }[];
 }
 
-async function initBag(path: string, options: InitOptions): Promise<Initialised> {
-  const { out: folder = `${resolve(path).replace(/\.\w+$/, "")}_recording` } = options;
-  if (await exists(folder) && readdirSync(folder).length > 0) {
-    throw new InputError(folder, "is not empty; choose another folder with --out");
-  }
-  const { notes, ...found } = await framesOfBag(await openBag(path), options);
-  const { width, height } = await found.frames[0].image.load();
-  const camera = options.camera
-    ? await readCamera(options.camera, { size: [width, height] })
-    : found.camera;
-  const draft: Recording = { ...found, name: path, method: "board", camera, target: {} };
-  const { notes: more, ...described } = await describeTarget(draft, options);
-  await saveRecording({ ...draft, ...described }, folder);
+type Made = Omit<Initialised, "passedOver">;
+
+async function initBags(
+  paths: readonly string[],
+  questions: Questions,
+  options: InitOptions,
+): Promise<Made> {
+  const { source } = questions;
+  const name = await isFolder(source) ? resolve(source) : resolve(source).replace(/\.\w+$/, "");
+  const { out: folder = `${name}_recording` } = options;
+  await checkVacant(folder);
+  const { notes, ...found } = await framesOfBags(paths, questions, options);
+  const draft: Recording = { ...found, name: source, method: "board", target: {} };
+  const { notes: more, ...described } = await describeTarget(draft, questions, options);
+  questions.settle();
+  await saveWhole({ ...draft, ...described }, folder);
   return { folder, recording: await openRecording(folder), notes: [...notes, ...more] };
 }
 
-async function initFolder(folder: string, options: InitOptions): Promise<Initialised> {
+async function initFiles(survey: Survey, options: InitOptions): Promise<Made> {
+  const { questions } = survey;
+  const folder = questions.source;
   const file = join(folder, "recording.json");
   const { overwrite, flash } = options;
   if (options.out !== undefined) {
@@ -46,31 +58,87 @@ async function initFolder(folder: string, options: InitOptions): Promise<Initial
   if (!overwrite && await exists(file)) {
     throw new InputError(file, "already exists; pass --overwrite to replace it");
   }
-  const { notes, frames, ...cameras } = await listFolder(folder, options);
+  const { notes, frames, ...cameras } = await listFolder(survey, options);
   if (frames[0].range && !flash) {
-    throw new InputError(
-      folder,
+    questions.leaveOpen(
       "holds range images, whose sensor cannot be seen in them; describe it with --flash",
     );
+    askBlindly(questions, options);
   }
   const draft = { version: 1, method: "board", ...cameras, lidar: flash, target: {}, frames };
-  const { notes: more, ...described } = await describeTarget({
-    ...await recordingFrom(draft, file),
-    name: folder,
-  }, options);
+  const seen = { ...await recordingFrom(draft, file), name: folder };
+  const { notes: more, ...described } = await describeTarget(seen, questions, options);
+  questions.settle();
   const stored = { ...draft, ...described };
-  const recording = await recordingFrom(stored, file);
+  const lens: string[] = [];
+  const recording = await recordingFrom(stored, file, (...notes) => lens.push(...notes));
   await writeAtomically(file, `${formatJson(stored)}\n`, { overwrite });
-  return { folder, recording, notes: [...notes, ...more] };
+  return { folder, recording, notes: [...notes, ...lens, ...more] };
+}
+
+/** The bags among a folder's files. The files of a ROS 2 bag's folder are one bag. */
+function bagsAmong(files: readonly string[]): Map<string, string[]> {
+  const describedIn = new Set(files.filter((file) => file.endsWith("/metadata.yaml")).map(dirname));
+  return Map.groupBy(
+    files.filter((file) =>
+      isBagName(file) ||
+      file.endsWith("/metadata.yaml") &&
+        files.some((one) => isBagName(one) && dirname(one) === dirname(file))
+    ),
+    (file) => describedIn.has(dirname(file)) ? dirname(file) : file,
+  );
+}
+
+async function initFolder(
+  questions: Questions,
+  reasons: Reasons,
+  options: InitOptions,
+): Promise<Made> {
+  const { source } = questions;
+  const files = filesIn(source, reasons);
+  const series = await seriesByRole(source, files, reasons);
+  const bags = bagsAmong(files);
+  const hasPairs = series.image.length > 0 &&
+    [series.cloud, series.scan, series.range].flat().length > 0;
+  if (bags.size === 0 || hasPairs) {
+    return await initFiles({ files, series, reasons, questions }, options);
+  }
+  const inBags = new Set([...bags.values()].flat());
+  for (const file of files) if (!inBags.has(file)) reasons.set(file, "is not a bag");
+  return await initBags([...bags.keys()].map((bag) => join(source, bag)), questions, options);
 }
 
 /**
- * Writes the `recording.json` of a folder of images and scans. Of a bag, it writes the moments at
- * which the target stands still into a new folder. The files that it is given stay as they are.
+ * Writes the `recording.json` of a folder of images and scans. Of a bag, or a folder of bags, it
+ * writes the moments at which the target stands still into a new folder. The files that it is given
+ * stay as they are, and if it fails it leaves nothing behind.
  */
 export async function initRecording(path: string, options: InitOptions = {}): Promise<Initialised> {
-  const isFolder = await Deno.stat(path).then(({ isDirectory }) => isDirectory, () => false);
-  return isFolder && (await bagFiles(path)).length === 0
-    ? await initFolder(path, options)
-    : await initBag(path, options);
+  checkTarget(options.target);
+  const questions = new Questions(path, options.ask);
+  const reasons: Reasons = new Map();
+  try {
+    const made = await isFolder(path) && (await bagFiles(path)).length === 0
+      ? await initFolder(questions, reasons, options)
+      : await initBags([path], questions, options);
+    return {
+      ...made,
+      notes: [...made.notes, ...describeReasons(reasons)],
+      passedOver: [...reasons].map(([file, reason]) => ({ file, reason })),
+    };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    // What failed may have failed on a choice that only stood in for the user's.
+    const failure = await orProblem(() => questions.settle()) ?? error;
+    if (questions.areOpen) {
+      for (const [file, reason] of reasons) if (reason.includes("--images")) reasons.delete(file);
+    }
+    throw new InputError(failure.source, [failure.problem, ...describeReasons(reasons)].join("\n"));
+  }
+}
+
+/** Refuses a target that no recording may have, before any file is read. */
+function checkTarget(target: InitOptions["target"]): void {
+  const frames = [{ image: "-", cloud: "-" }];
+  validate(recordingSchema(), { version: 1, method: "board", target, frames }, "options");
 }

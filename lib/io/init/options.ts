@@ -1,8 +1,9 @@
-/** What `init` can be told, and how it asks for the rest. */
-import { InputError } from "../../errors.ts";
+/** What `init` can be told. */
 import type { FlashLidar } from "../../lidar/range_image.ts";
+import { methodsNamed } from "../../methods/registry.ts";
 import type { FrameOptions, MethodName, Recording, Target } from "../../recording/recording.ts";
-import { quote } from "../text/text.ts";
+import { SQUARE_SIZE } from "../../targets/chessboard/keys.ts";
+import type { Questions } from "./questions.ts";
 
 export interface InitOptions extends Pick<FrameOptions, "onProgress"> {
   /** Default: judged from the chessboards in the images and from the kind of LiDAR. */
@@ -31,36 +32,22 @@ export interface InitOptions extends Pick<FrameOptions, "onProgress"> {
 }
 
 /** Frames that were found, with what was decided on the way in words. */
-export interface Found extends Pick<Recording, "frames" | "camera" | "dummyCamera"> {
+export interface Found
+  extends Pick<Recording, "frames" | "camera" | "dummyCamera" | "frameIds" | "initial"> {
   readonly notes: readonly string[];
 }
 
 export const MAX_GAP = 0.15;
 
-/** The one candidate, or the one that the user names. */
-export function chooseOne(
-  candidates: readonly string[],
-  { what, flag, given, source, ask }: {
-    what: string;
-    flag: string;
-    given?: string;
-    source: string;
-    ask?: InitOptions["ask"];
-  },
-): string {
-  if (given === undefined && candidates.length === 1) return candidates[0];
-  if (candidates.length === 0) throw new InputError(source, `has no ${what}`);
-  const list = candidates.join(", ");
-  const answer = given ?? ask?.(`Which ${what}: ${list}?`)?.trim();
-  const exact = candidates.filter((one) => one === answer);
-  const matches = exact.length > 0
-    ? exact
-    : candidates.filter((one) => answer && one.includes(answer));
-  if (matches.length === 1) return matches[0];
-  throw new InputError(
-    source,
-    `${
-      answer ? `${quote(answer)} does not name one ${what}` : `has more than one ${what}`
-    }; choose with ${flag} among ${list}`,
-  );
+/** Fails with what is open, and with the lengths that may be needed after it, without looking at an image. */
+export function askBlindly(questions: Questions, { method, target }: InitOptions): void {
+  if (!questions.areOpen) return;
+  const type = method ? methodsNamed(method)[0].target : undefined;
+  for (const { name, flag, question } of method ? type?.keys ?? [] : [SQUARE_SIZE]) {
+    if (!question || target?.[name as keyof Target] !== undefined) continue;
+    questions.leaveOpen(
+      `${method ? "" : "if there is a chessboard, "}give ${question} with --${flag.split(" ")[0]}`,
+    );
+  }
+  questions.settle();
 }

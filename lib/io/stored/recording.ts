@@ -3,10 +3,12 @@ import { dirname, isAbsolute, join } from "node:path";
 import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type CameraFromLidar, toMatrix } from "../../geometry/transform.ts";
+import type { Vec2 } from "../../geometry/vector.ts";
 import type { Recording, Source } from "../../recording/recording.ts";
 import type { Image } from "../../vision/image.ts";
 import { readExtrinsic } from "../calibration/extrinsic.ts";
-import { readCamera } from "../calibration/intrinsics.ts";
+import { cameraWithNotes } from "../calibration/intrinsics.ts";
+import { kittiCameraOf } from "../calibration/kitti_calibration.ts";
 import { readCloud } from "../clouds/cloud.ts";
 import { encodePcd } from "../clouds/pcd.ts";
 import { encodeScan, readScan } from "../clouds/scan.ts";
@@ -18,6 +20,7 @@ import { recordingSchema, type StoredFrame } from "./recording_schema.ts";
 import { cameraSchema, validate } from "./schema.ts";
 
 const INDEX = "recording.json";
+const TRIED_IMAGES = 10;
 
 function indexOf(folder: string): string {
   return /\.json$/i.test(folder) ? folder : join(folder, INDEX);
@@ -40,8 +43,23 @@ export async function openRecording(folder: string): Promise<Recording> {
   return await recordingFrom(parseJson(await readBytes(file), file), file);
 }
 
-/** The recording that `file` would hold with this content. */
-export async function recordingFrom(content: unknown, file: string): Promise<Recording> {
+/** The size of the first of a few images that can be read. One that cannot is reported with its frame. */
+async function sizeOfImages(
+  images: readonly (Source<Image> | undefined)[],
+): Promise<Vec2 | undefined> {
+  for (const source of images.filter(Boolean).slice(0, TRIED_IMAGES)) {
+    const image = await source!.load().catch(() => undefined);
+    if (image) return [image.width, image.height];
+  }
+  return undefined;
+}
+
+/** The recording that `file` would hold with this content. `onNotes` is told how its intrinsics were read. */
+export async function recordingFrom(
+  content: unknown,
+  file: string,
+  onNotes?: (...notes: string[]) => void,
+): Promise<Recording> {
   const stored = validate(recordingSchema(), content, file);
   const source = <Data>(
     relative: string | undefined,
@@ -59,29 +77,34 @@ export async function recordingFrom(content: unknown, file: string): Promise<Rec
     scan: source(scan, readScan),
     range: source(range, readRangeImage),
   }));
-  const kittiCamera = /image_0?(\d)/.exec(stored.frames[0]?.image)?.[1];
+  const kittiCamera = kittiCameraOf(stored.frames[0]?.image);
+  const warnings: string[] = [];
   const cameraAt = async (
     key: "camera" | "dummyCamera",
-    image?: Source<Image>,
+    image: "image" | "dummyImage",
   ): Promise<Camera | undefined> => {
     const entry = stored[key];
     if (typeof entry !== "string") {
       return entry === undefined ? entry : validate(cameraSchema, entry, file, key);
     }
-    // A first image that cannot be read is reported with its frame.
-    const first = await image?.load().catch(() => undefined);
-    return await readCamera(locate(file, entry), {
-      size: first && [first.width, first.height],
-      kittiCamera,
+    const read = await cameraWithNotes(locate(file, entry), {
+      size: await sizeOfImages(frames.map((frame) => frame[image])),
+      // The folders far above an image say nothing of its camera.
+      images: stored.frames.find((frame) => frame[image])?.[image]?.split(/[\\/]/).slice(-4).join(
+        "/",
+      ),
     });
+    warnings.push(...read.warnings);
+    onNotes?.(read.origin, ...read.warnings);
+    return read.camera;
   };
   const { method, lidar, target, initial, pairs } = stored;
   const guess = initial?.cameraFromLidar;
   return {
     name: file,
     method,
-    camera: await cameraAt("camera", frames[0]?.image),
-    dummyCamera: await cameraAt("dummyCamera", frames[0]?.dummyImage),
+    camera: await cameraAt("camera", "image"),
+    dummyCamera: await cameraAt("dummyCamera", "dummyImage"),
     lidar,
     target,
     initial: initial &&
@@ -93,6 +116,8 @@ export async function recordingFrom(content: unknown, file: string): Promise<Rec
       },
     pairs: pairs === undefined ? pairs : await readPairs(locate(file, pairs)),
     frames,
+    ...stored.frameIds && { frameIds: stored.frameIds },
+    ...warnings.length > 0 && { warnings },
   };
 }
 
@@ -143,6 +168,7 @@ export async function saveRecording(
     lidar,
     target,
     initial: guess,
+    frameIds: recording.frameIds,
     pairs,
     frames,
   };

@@ -6,7 +6,7 @@ import { methodNames } from "../../methods/registry.ts";
 import type { Frame, Recording, Target } from "../../recording/recording.ts";
 import { targetKeys } from "../../targets/registry.ts";
 import type { TargetKey } from "../../targets/target_type.ts";
-import { pixelCount, poseSchema, positive } from "./schema.ts";
+import { frameIdsSchema, pixelCount, poseSchema, positive } from "./schema.ts";
 
 /** A frame with paths in place of its data. */
 export interface StoredFrame extends Pick<Frame, "trace" | "lanes"> {
@@ -17,7 +17,8 @@ export interface StoredFrame extends Pick<Frame, "trace" | "lanes"> {
   readonly range?: string;
 }
 
-export interface StoredRecording extends Pick<Recording, "method" | "lidar" | "target"> {
+export interface StoredRecording
+  extends Pick<Recording, "method" | "lidar" | "target" | "frameIds"> {
   readonly version: 1;
   readonly description?: string;
   readonly camera?: unknown;
@@ -73,6 +74,7 @@ export function recordingSchema(): z.ZodType<StoredRecording> {
       cameraFromLidar: z.union([path, poseSchema]).optional(),
       translation: z.tuple([z.number(), z.number(), z.number()]).optional(),
     }).optional(),
+    frameIds: frameIdsSchema.optional(),
     pairs: path.optional(),
     frames: z.array(
       z.strictObject({

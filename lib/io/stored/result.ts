@@ -4,7 +4,7 @@ import { compose, identity, invert, toMatrix } from "../../geometry/transform.ts
 import type { Result } from "../../quality/result.ts";
 import { readBytes, writeAtomically } from "../files.ts";
 import { formatJson, parseJson } from "../text/text.ts";
-import { cameraSchema, poseSchema, validate } from "./schema.ts";
+import { cameraSchema, frameIdsSchema, poseSchema, validate } from "./schema.ts";
 
 const resultSchema = z.object({
   version: z.literal(1, "this release reads version 1"),
@@ -20,6 +20,7 @@ const resultSchema = z.object({
   }).optional(),
   dummyCameraFromLidar: poseSchema.transform((pose) => compose(identity<"dummy", "camera">(), pose))
     .optional(),
+  frameIds: frameIdsSchema.optional(),
   covariance: z.array(z.array(z.number()).length(6)).length(6),
   verdict: z.object({ level: z.enum(["good", "weak", "bad"]), reasons: z.array(z.string()) }),
   frames: z.array(z.object({ index: z.number(), used: z.boolean(), reason: z.string() })),

@@ -4,6 +4,7 @@ import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { lenses, lensNamed } from "../../geometry/lenses/registry.ts";
 import { type CameraFromLidar, fromMatrix } from "../../geometry/transform.ts";
+import type { FrameNames } from "../../recording/recording.ts";
 
 export const positive: z.ZodNumber = z.number().positive();
 export const pixelCount: z.ZodNumber = z.number().int().positive();
@@ -34,6 +35,12 @@ export const cameraSchema: z.ZodType<Camera> = z.strictObject({
   const allowed = counts.join(", ").replace(/, (\d+)$/, " or $1");
   const message = `expected ${allowed} coefficients for a ${lens.name} lens`;
   context.addIssue({ code: "custom", path: ["distortion"], message });
+});
+
+export const frameIdsSchema: z.ZodType<FrameNames> = z.strictObject({
+  lidarFrame: z.string().optional(),
+  cameraFrame: z.string().optional(),
+  bodyFrame: z.string().optional(),
 });
 
 export const poseSchema: z.ZodType<CameraFromLidar> = z.array(z.array(z.number())).transform(

@@ -2,10 +2,13 @@
 import { InputError } from "../../errors.ts";
 import { splitCsv } from "./csv.ts";
 import { parseNumber, quote } from "./text.ts";
+import { type DecimalMarks, decimalMarksOf, hasThousands, parseGrouped } from "./thousands.ts";
 
 export interface Table {
   /** The header's cells, if there is a header. */
   readonly names?: readonly string[];
+  /** Whether those cells read like a title: more words than columns, a closing colon, or far above the data. */
+  readonly isTitled?: boolean;
   readonly width: number;
   /** A column's values, with NaN for an empty cell. Any other text in it is an error. */
   column(index: number): Float64Array;
@@ -41,7 +44,7 @@ export function parseTable(text: string, name: string, minWidth: number): Table 
     ? splitCsv(plain.join("\n"), delimiter, name)
     : plain.map((line) => line.split(delimiter).map((cell) => cell.trim()));
   const number = (cell: string): number | undefined =>
-    parseNumber(cell) ?? parseNumber(cell.replace(",", "."));
+    parseNumber(cell) ?? parseNumber(cell.replace(",", ".")) ?? parseGrouped(cell);
   const isData = (row: readonly string[]): boolean =>
     row.filter((cell) => number(cell) !== undefined).length >= minWidth;
   const full = rows.findIndex(isData);
@@ -59,6 +62,15 @@ export function parseTable(text: string, name: string, minWidth: number): Table 
     cells.length >= width && cells.filter(Boolean).length >= minWidth && !isUnits(cells) &&
     cells.every((cell) => number(cell) === undefined)
   );
+  const isNamed = (cells: readonly string[] = []): boolean =>
+    cells.filter((cell) => /^"?([xyz]|angle|range)"?$/.test(nameAndUnit(cell).name)).length >= 2;
+  const short = above.findLast((cells) => cells.some(Boolean));
+  if (header < 0 && isNamed(short)) {
+    throw new InputError(
+      name,
+      `its header (${short!.join(", ")}) does not name each of its ${width} columns`,
+    );
+  }
   const units = isUnits(above[header + 1])
     ? above[header + 1].map((cell) => cell.replace(/[^\p{L}°]/gu, ""))
     : [];
@@ -80,25 +92,35 @@ export function parseTable(text: string, name: string, minWidth: number): Table 
       throw new InputError(name, `line ${line + 1} has ${count} values, expected ${width}${hint}`);
     }
   }
+  let marks: DecimalMarks | undefined;
   return {
     names: names?.slice(0, width),
+    isTitled: names !== undefined && (
+      names.filter(Boolean).length > width || /[a-z]:$/i.test(names.join(" ")) ||
+      above.slice(header + 1, first).filter((cells) => cells.some(Boolean)).length > 2
+    ),
     width,
-    column: (index) =>
-      Float64Array.from(body, (line) => {
-        const cell = rows[line][index];
-        const value = cell === "" ? NaN : number(cell);
+    column(index): Float64Array {
+      const cells = body.map((line) => rows[line][index]);
+      const where = (row: number): string => `line ${body[row] + 1}, column ${index + 1}`;
+      const isGrouped = hasThousands(cells, {
+        marks: () => marks ??= decimalMarksOf(body.map((line) => rows[line])),
+        refuse: (row, problem) => new InputError(name, `${where(row)}: ${problem}`),
+      });
+      return Float64Array.from(cells, (cell, row) => {
+        const value = cell === ""
+          ? NaN
+          : (isGrouped ? parseGrouped(cell) : undefined) ?? number(cell);
         if (value !== undefined) return value;
-        throw new InputError(
-          name,
-          `line ${line + 1}, column ${index + 1}: ${quote(cell)} is not a number`,
-        );
-      }),
+        throw new InputError(name, `${where(row)}: ${quote(cell)} is not a number`);
+      });
+    },
   };
 }
 
 /** A header cell as a bare lower-case name and its unit: `X (mm)`, `x[mm]` and `x_mm` are alike. */
 export function nameAndUnit(cell: string): { name: string; unit?: string } {
-  const text = cell.normalize("NFKC").trim().toLowerCase();
+  const text = cell.replaceAll('"', "").normalize("NFKC").trim().toLowerCase();
   // VeloView and ParaView number the axes.
   const numbered = /^points(?:_m_xyz)?:([012])$/.exec(text);
   if (numbered) return { name: "xyz"[Number(numbered[1])] };

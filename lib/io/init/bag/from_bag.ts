@@ -1,0 +1,259 @@
+/** From a bag's streams to the few frames worth calibrating from. It reads the bag twice, and holds only those. */
+import { InputError } from "../../../errors.ts";
+import { extent, median, minBy, sum, thin } from "../../../estimation/statistics.ts";
+import type { Camera } from "../../../geometry/camera.ts";
+import { type Frame, inMemory, type Source } from "../../../recording/recording.ts";
+import type { Image } from "../../../vision/image.ts";
+import type { Topic } from "../../bag/container.ts";
+import { cloudOf, cloudOfLivox, scanOf } from "../../bag/convert.ts";
+import { imageOf } from "../../bag/images.ts";
+import type { CloudMessage, CompressedMessage, ImageMessage } from "../../bag/messages.ts";
+import { type Bag, type BagMessage, NO_SENSORS, openBag, sensorTopics } from "../../bag/open.ts";
+import { cameraWithNotes } from "../../calibration/intrinsics.ts";
+import { checkImageSize } from "../../calibration/stated_camera.ts";
+import { askBlindly, type Found, type InitOptions, MAX_GAP } from "../options.ts";
+import { orProblem } from "../problem.ts";
+import type { Questions } from "../questions.ts";
+import { type Glance, glanceAt, pairByTime, stillMoments } from "../timing.ts";
+import { cameraBeside } from "./camera_info.ts";
+import { framesAndPose } from "./static_transforms.ts";
+
+/** An image is looked at for motion about this often, in seconds. */
+const GLANCE_PERIOD = 0.19;
+const MAX_FRAMES = 60;
+
+/** For each message of a topic: when it was logged, and when its sensor says it was measured. */
+type Clock = { readonly logged: number; readonly stamped: number }[];
+
+/** Stamps are exact if the sensors share a clock. Many LiDARs count from power-on, and then only the log's times are common. */
+function commonTimes(clocks: readonly Clock[]): number[][] {
+  const [low, high] = extent(
+    clocks.map((clock) => median(clock.map(({ logged, stamped }) => logged - stamped))),
+  );
+  const isShared = high - low < 1 &&
+    clocks.every((clock) => clock.length < 2 || clock[0].stamped !== clock.at(-1)!.stamped);
+  return clocks.map((clock) => clock.map(({ logged, stamped }) => isShared ? stamped : logged));
+}
+
+function pictureIn(message: BagMessage): Source<Image> {
+  return {
+    name: message.name,
+    load: async () =>
+      await imageOf(message.decode() as ImageMessage | CompressedMessage, message.name),
+  };
+}
+
+/** Whatever a damaged message would have given is passed over. */
+async function unlessDamaged(damages: string[], work: () => void | Promise<void>): Promise<void> {
+  const problem = await orProblem(work);
+  if (problem) damages.push(problem.message);
+}
+
+async function survey(
+  bag: Bag,
+  topics: readonly string[],
+  { onProgress }: InitOptions,
+): Promise<{ clocks: Clock[]; glances: Glance[]; damages: string[] }> {
+  const clocks = topics.map((): Clock => []);
+  const glances: Glance[] = [];
+  const damages: string[] = [];
+  const task = "Reading the bag";
+  const total = sum(
+    bag.topics.filter(({ name }) => topics.includes(name)).map(({ count }) => count),
+  );
+  let done = 0;
+  for await (const message of bag.messages(topics)) {
+    await onProgress?.({ task, done: done++, total });
+    const { topic, time: logged } = message;
+    const entry = { logged, stamped: logged };
+    clocks[topics.indexOf(topic)].push(entry);
+    await unlessDamaged(damages, async () => {
+      const fields = message.decode();
+      entry.stamped = fields.header.seconds + fields.header.nanoseconds / 1e9;
+      if (
+        topic !== topics[0] ||
+        Math.abs(logged - (glances.at(-1)?.time ?? -Infinity)) < GLANCE_PERIOD
+      ) return;
+      glances.push(
+        glanceAt(await imageOf(fields as ImageMessage | CompressedMessage, message.name), logged),
+      );
+    });
+  }
+  await onProgress?.({ task, done: total, total });
+  return { clocks, glances, damages };
+}
+
+/** The topics of the camera, the LiDAR and perhaps the infrared camera. */
+function chooseTopics(bag: Bag, questions: Questions, options: InitOptions): string[] {
+  const { images, lidars } = sensorTopics(bag);
+  if (images.length === 0 || lidars.length === 0) {
+    const lack = images.length + lidars.length === 0
+      ? NO_SENSORS
+      : `has no ${images.length === 0 ? "image" : "LiDAR"} topic that can be read`;
+    const others = bag.topics.slice(0, 12).map(({ name, type }) => `${name} (${type})`);
+    throw new InputError(bag.path, `${lack}; only ${others.join(", ")}`);
+  }
+  const names = (topics: readonly Topic[]): string[] => topics.map(({ name }) => name);
+  const infrared = options.infrared &&
+    questions.choose(names(images), {
+      what: "image topic",
+      flag: "--infrared",
+      given: options.infrared,
+    });
+  const topics = [
+    questions.choose(names(images).filter((name) => name !== infrared), {
+      what: "image topic",
+      flag: "--images",
+      given: options.images,
+    }),
+    questions.choose(names(lidars), { what: "LiDAR topic", flag: "--lidar", given: options.lidar }),
+    ...infrared ? [infrared] : [],
+  ];
+  // A bag takes long to read, so the questions are not kept until its images have been seen.
+  askBlindly(questions, options);
+  return topics;
+}
+
+function pointsIn(message: BagMessage, notes: Set<string>): Pick<Frame, "cloud" | "scan"> {
+  const { name, topic } = message;
+  const fields = message.decode();
+  if (fields.kind === "CustomMsg") return { cloud: inMemory(name, cloudOfLivox(fields, name)) };
+  if (fields.kind !== "LaserScan") {
+    return { cloud: inMemory(name, cloudOf(fields as CloudMessage, name)) };
+  }
+  const scan = scanOf(fields);
+  if (scan.ranges.length === 0) {
+    notes.add(
+      `In ${topic}, range_min = ${+fields.range_min.toPrecision(6)} and range_max = ${+fields
+        .range_max.toPrecision(6)} ` +
+        `discard all ${fields.ranges.length} beams of a scan; check the driver's settings.`,
+    );
+  }
+  return { scan: inMemory(name, scan) };
+}
+
+interface Taken {
+  readonly frames: Frame[];
+  readonly notes: string[];
+  /** The frame ids in the messages' headers. */
+  readonly stamped: { camera: string; lidar: string };
+}
+
+/** `isOnePose` takes a single pair of a bag in which nothing is seen to stand still. */
+async function framesOfBag(
+  bag: Bag,
+  topics: readonly string[],
+  { isOnePose, ...options }: InitOptions & { isOnePose: boolean },
+): Promise<Taken> {
+  const { maxGap = MAX_GAP, maxFrames = MAX_FRAMES } = options;
+  const source = bag.path;
+  const infrared = topics[2];
+  const { clocks, glances, damages } = await survey(bag, topics, options);
+  const times = commonTimes(clocks);
+  if (glances.length === 0) {
+    throw new InputError(source, `no image of ${topics[0]} can be read: ${damages[0]}`);
+  }
+  const partners = times.slice(1).map((other) => new Map(pairByTime(times[0], other, maxGap)));
+  const paired = [...partners[0].keys()].filter((image) =>
+    partners.every((partner) => partner.has(image))
+  );
+  if (paired.length === 0) {
+    throw new InputError(
+      source,
+      `no message of ${topics[1]} is within ${maxGap} s of one of ${topics[0]}; raise --max-gap`,
+    );
+  }
+  const still = options.method === "road" ? [] : stillMoments(glances);
+  const calm = new Set(
+    still.map((time) => minBy(paired, (image) => Math.abs(clocks[0][image].logged - time))!),
+  );
+  const moments = calm.size > 0 ? [...calm] : isOnePose ? [paired[paired.length >> 1]] : paired;
+  const chosen = thin(moments, maxFrames);
+  const wanted = [chosen, ...partners.map((partner) => chosen.map((image) => partner.get(image)!))];
+  const counts = topics.map(() => 0);
+  const kept = topics.map((): BagMessage[] => []);
+  for await (const message of bag.messages(topics)) {
+    const k = topics.indexOf(message.topic);
+    const at = wanted[k].indexOf(counts[k]++);
+    if (at >= 0) kept[k][at] = message;
+  }
+  const frames: Frame[] = [];
+  const remarks = new Set<string>();
+  const stamped = { camera: "", lidar: "" };
+  for (const [at, message] of kept[1].entries()) {
+    await unlessDamaged(damages, async () => {
+      const image = pictureIn(kept[0][at]);
+      const points = pointsIn(message, remarks);
+      await image.load();
+      frames.push({ image, ...points, ...infrared && { dummyImage: pictureIn(kept[2][at]) } });
+      stamped.camera ||= kept[0][at].decode().header.frame;
+      stamped.lidar ||= message.decode().header.frame;
+    });
+  }
+  if (frames.length === 0) {
+    throw new InputError(source, `no pair of messages can be read: ${damages.at(-1)}`);
+  }
+  const notes = [
+    `Paired ${topics.join(" with ")} by time, ${paired.length} times.`,
+    calm.size > 0
+      ? `Took ${frames.length} moments at which the image stands still.`
+      : `Took ${frames.length} pairs, spread over the bag.`,
+    ...damages.length > 0
+      ? [`Passed over ${new Set(damages).size} damaged messages, such as ${damages[0]}.`]
+      : [],
+  ];
+  return { frames, notes: [...notes, ...remarks], stamped };
+}
+
+/** The frames of one bag, or of several that were recorded one for each pose. */
+export async function framesOfBags(
+  paths: readonly string[],
+  questions: Questions,
+  options: InitOptions,
+): Promise<Found> {
+  const notes: string[] = [];
+  const taken: (Taken & { bag: Bag })[] = [];
+  let topics: string[] = [];
+  for (const path of paths) {
+    const problem = await orProblem(async () => {
+      const bag = await openBag(path);
+      if (topics.length === 0) topics = chooseTopics(bag, questions, options);
+      const own = await framesOfBag(bag, topics, { ...options, isOnePose: paths.length > 1 });
+      taken.push({ ...own, bag });
+      notes.push(...paths.length > 1 ? [`${path}: ${own.notes.join(" ")}`] : own.notes);
+    });
+    if (!problem) continue;
+    if (paths.length === 1 || questions.areOpen) throw problem;
+    notes.push(`Passed over ${problem.message}.`);
+  }
+  if (taken.length === 0) {
+    throw new InputError(questions.source, ["has no bag that can be used", ...notes].join("\n"));
+  }
+  const frames = thin(taken.flatMap((own) => own.frames), options.maxFrames ?? MAX_FRAMES);
+  const [{ bag, stamped }] = taken;
+  const cameraOfTopic = async (
+    images: string,
+    image: Source<Image>,
+    file?: string,
+  ): Promise<Camera | undefined> => {
+    const { width, height } = await image.load();
+    if (file === undefined) {
+      return await cameraBeside(bag, { images, size: [width, height], notes });
+    }
+    const { camera, origin, warnings } = await cameraWithNotes(file, {
+      images,
+      size: [width, height],
+    });
+    checkImageSize(camera, [width, height], file);
+    notes.push(origin, ...warnings);
+    return camera;
+  };
+  const [{ image, dummyImage }] = frames;
+  return {
+    frames,
+    notes,
+    camera: await cameraOfTopic(topics[0], image, options.camera),
+    dummyCamera: dummyImage && await cameraOfTopic(topics[2], dummyImage),
+    ...await framesAndPose(bag, stamped, notes),
+  };
+}

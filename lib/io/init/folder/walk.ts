@@ -1,0 +1,61 @@
+/** The files of a folder. Paths are relative, with forward slashes. */
+import { readdirSync, realpathSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { explain, NOT_REGULAR } from "../../files.ts";
+import { inNaturalOrder } from "../../text/text.ts";
+
+/** How many folders deep files are looked for. */
+const DEPTH = 6;
+
+/** Why each file that is not used is not. */
+export type Reasons = Map<string, string>;
+
+/** Follows symbolic links, and enters no folder twice. */
+export function filesIn(root: string, reasons: Reasons): string[] {
+  const files: string[] = [];
+  const entered = new Set([realpathSync(root)]);
+  const folders = [""];
+  const linked: string[] = [];
+  const visit = (path: string): void => {
+    const stats = statSync(join(root, path));
+    if (stats.isDirectory()) {
+      const real = realpathSync(join(root, path));
+      if (entered.has(real)) reasons.set(path, "leads to a folder that is read under another name");
+      else if (path.split("/").length > DEPTH) {
+        reasons.set(path, `is more than ${DEPTH} folders deep`);
+      } else folders.push(`${path}/`);
+      entered.add(real);
+    } else if (!stats.isFile()) reasons.set(path, NOT_REGULAR);
+    else if (stats.size === 0) reasons.set(path, "the file is empty");
+    else files.push(path);
+  };
+  const list = (folder: string): void => {
+    for (const entry of readdirSync(join(root, folder), { withFileTypes: true })) {
+      const path = folder + entry.name;
+      if (/^(\.|__MACOSX$)/.test(entry.name)) reasons.set(path, "is hidden");
+      else if (entry.isSymbolicLink()) linked.push(path);
+      else attempt(path, visit);
+    }
+  };
+  const attempt = (path: string, work: (path: string) => void, cause?: string): void => {
+    try {
+      work(path);
+    } catch (error) {
+      reasons.set(path || ".", cause ?? explain(error));
+    }
+  };
+  // Links come last, so that a folder goes by its own name where it has one.
+  while (folders.length + linked.length > 0) {
+    if (folders.length > 0) attempt(folders.pop()!, list);
+    else attempt(linked.pop()!, visit, "is a symbolic link that leads nowhere");
+  }
+  return files.sort(inNaturalOrder);
+}
+
+/** One line for each reason, with all the files that it holds for. */
+export function describeReasons(reasons: Reasons): string[] {
+  const sorted = [...reasons].sort(([a], [b]) => inNaturalOrder(a, b));
+  return [...Map.groupBy(sorted, ([, reason]) => reason)].map(([reason, own]) =>
+    `Passed over ${own.map(([file]) => file).join(", ")}: ${reason}.`
+  );
+}
