@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { cameraWithNotes } from "../../lib/io/calibration/intrinsics.ts";
 import { infoTopicsFor } from "../../lib/io/init/bag/camera_info.ts";
+import { projectPath } from "../../lib/io/project.ts";
 import { runProgram, scratch } from "../support/files.ts";
 
 const K = "[500, 0, 318, 0, 502, 243, 0, 0, 1]";
@@ -87,6 +88,11 @@ Deno.test("one camera is found under every spelling, in any case, encoding and l
   }
 });
 
+Deno.test("a saved result is a file of intrinsics", async () => {
+  const path = projectPath("tests", "io", "result_v1.json");
+  assert.deepEqual(await bs.readCamera(path), (await bs.readResult(path)).camera);
+});
+
 Deno.test("the keys that were used are named, and what was left out", async () => {
   const { origin, warnings } = await read(
     "a.yaml",
@@ -121,6 +127,9 @@ Deno.test("what is not understood is refused by name", async () => {
   const cases: [string, RegExp][] = [
     [`K: ${K}\nmy_dist: ${D}`, /my_dist looks like a lens term/],
     [`K: ${K}\nlens_warp: ${D}`, /lens_warp looks like a lens term/],
+    [`K: ${K}\nverzeichnung: ${D}`, /verzeichnung looks like a lens term/],
+    [`K: ${K}\nD: [-0.2, null, 0.001, 0.002, 0.01]`, /D holds something that is not a finite/],
+    [FLAT + TERMS.replace("0.05", ""), /k2 holds something/],
     [`K: ${K}\npoly: [0.1, 0.2]`, /poly looks like a lens term/],
     [`${FLAT}${TERMS}s1: 0.01`, /s1 is no term/],
     [`${FLAT}k1: 0.1\nk2: 0.1\nk3: 0.1\nk4: 0.1`, /k1 to k4 and names no model/],

@@ -90,6 +90,9 @@ Deno.test("thousands separators are told from decimal marks, or refused", async 
   ) {
     assertNear(await ranges(rows), [0.98, 1.54], 1e-12, rows);
   }
+  const { positions } = await decodeCloud(encode("x;y;z\n980;2.311;5\n1.540;54;6"), "a.csv");
+  assertNear(positions, [980, 2311, 5, 1540, 54, 6], 0);
+  await assert.rejects(ranges("0;2.125\n1;1.541"), /may have decimals or a thousands/);
   assertNear(await ranges("0;0,980\n1;1,540"), [0.00098, 0.00154], 1e-12);
   await assert.rejects(
     ranges("0;2,125\n1;1,541"),

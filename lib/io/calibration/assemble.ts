@@ -170,6 +170,9 @@ function namedTerms(reading: Reading, model: Camera["model"] | undefined): numbe
   if (!model && has("k4") && !has("p1") && !has("k5")) {
     throw reading.refuse("has k1 to k4 and names no model; add #fisheye or #pinhole to its path");
   }
+  if (order === PINHOLE_TERMS && has("p1") !== has("p2")) {
+    throw reading.refuse("has only one of p1 and p2");
+  }
   const last = order.findLastIndex(has);
   return order.slice(0, last < 4 ? 4 : last < 5 ? 5 : 8).map((name) =>
     reading.number(`term ${name}`) ?? 0

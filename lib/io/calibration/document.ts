@@ -17,8 +17,10 @@ export interface Document {
 
 /** Calibration files are small. This keeps a parser from being handed a point cloud. */
 const MAX_CHARACTERS = 20e6;
-/** The YAML and XML parsers take about a second, and 200 MB, for this many characters. */
 const MAX_MARKUP_CHARACTERS = 1e6;
+/** The most values in JSON, and in other text. The parsers take about a second for this many. */
+const MAX_JSON_VALUES = 1e6;
+const MAX_MARKUP_VALUES = 5e4;
 /** The most that the arrays of a `.npz` or `.mat` may unpack to, in bytes. */
 const MAX_UNPACKED_BYTES = 2 ** 27;
 /** A larger array is a map or an image, in bytes. */
@@ -79,10 +81,22 @@ export async function parseDocument(whole: string, file: string): Promise<Tree> 
   const tooLarge = (limit: number): InputError =>
     new InputError(file, `is too large for a calibration file; the limit is ${limit} characters`);
   if (whole.length > MAX_CHARACTERS) throw tooLarge(MAX_CHARACTERS);
+  const checkValues = (text: string, separators: RegExp, limit: number): void => {
+    for (let count = 0; separators.test(text);) {
+      if (++count > limit) {
+        throw new InputError(
+          file,
+          `is too large for a calibration file; the limit is ${limit} values`,
+        );
+      }
+    }
+  };
+  checkValues(whole, /[,[{]/g, MAX_JSON_VALUES);
   let tree = parseJsonOrNothing(whole);
   if (tree === undefined) {
     const text = whole.replace(/\s+/g, (gap) => gap.replace(/^[^]*\n/, "\n")).replace(/^\n/, "");
     if (text.length > MAX_MARKUP_CHARACTERS) throw tooLarge(MAX_MARKUP_CHARACTERS);
+    checkValues(text, /[,[{\n]/g, MAX_MARKUP_VALUES);
     const isXml = text.trimStart().startsWith("<");
     const isYaml = /\.(ya?ml|json)$/i.test(file) || /^%YAML/i.test(text);
     const isLabelled = /^ ?\[image\]/im.test(text) ||

@@ -57,7 +57,7 @@ const VOCABULARY = new Map([
 const SIDES = new Map([["l", "left"], ["left", "left"], ["r", "right"], ["right", "right"]]);
 
 const MAX_DEPTH = 32;
-const MAX_ENTRIES = 200_000;
+const MAX_ENTRIES = 50_000;
 const MAX_KEY_CHARACTERS = 80;
 /** No part of a camera has more numbers than this, so longer lists are not parsed in full. */
 const MAX_NUMBERS = 64;
@@ -101,7 +101,8 @@ function numbersInText(text: string): number[] | undefined {
 
 /** The numbers of a scalar, a list, rows, a text, or a matrix with `data`. */
 function numbersOf(value: unknown, depth = 0): number[] | undefined {
-  if (value === null || value === undefined) return [];
+  // A gap in a list must not move the numbers after it.
+  if (value === null || value === undefined || value === "") return depth > 0 ? [NaN] : [];
   if (typeof value === "number" || typeof value === "boolean") return [Number(value)];
   if (typeof value === "string") return numbersInText(value);
   if (depth > 4) return undefined;
@@ -110,7 +111,7 @@ function numbersOf(value: unknown, depth = 0): number[] | undefined {
     return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
   }
   const data = isTree(value) ? dataOf(value) : undefined;
-  return data === undefined ? undefined : numbersOf(data, depth + 1);
+  return data === undefined ? undefined : data === "" ? [] : numbersOf(data, depth + 1);
 }
 
 /** The content of a matrix as OpenCV and ROS wrap it. */

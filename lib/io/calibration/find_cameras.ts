@@ -3,6 +3,7 @@
  * camera, and the other parts join the one whose tags they share: `D2` joins `K2`, and
  * `left.dist` joins `left.mtx`.
  */
+import { InputError } from "../../errors.ts";
 import type { Document } from "./document.ts";
 import { entriesOf } from "./entries.ts";
 import { type Part, partsOf } from "./roles.ts";
@@ -20,8 +21,8 @@ const STARTS_CAMERA = /^(matrix|intrinsics|fx|focal)$/;
 const LENS_TERM = /^(distortion|radial|tangential|term .*|unknown|xi)$/;
 /** Parts that a file may state once for all its cameras. */
 const SHARED = /^(width|height|size|model|isFisheye)$/;
-/** More than any rig has. A file with a camera for each frame is cut short here. */
-const MAX_CAMERAS = 256;
+/** Enough for a hundred cameras. Sorting the parts takes quadratic time. */
+const MAX_PARTS = 2000;
 
 function isWithin(inner: Pick<Part, "tags">, outer: Pick<Part, "tags">): boolean {
   return inner.tags.every((tag) => outer.tags.includes(tag));
@@ -38,10 +39,15 @@ function nameOf({ key, parent, own, tags }: Part): string {
 
 export function findCameras({ tree }: Document, file: string): FoundCamera[] {
   const parts = partsOf(entriesOf(tree, file));
+  if (parts.length > MAX_PARTS) {
+    throw new InputError(
+      file,
+      "holds too many cameras for a calibration file; save one on its own",
+    );
+  }
   const hasCentre = (start: Part): boolean =>
     parts.some((part) => /^(cx|centre)$/.test(part.role) && isWithin(part, start));
-  const having = (role: RegExp): Part[] =>
-    parts.filter((part) => role.test(part.role)).slice(0, MAX_CAMERAS);
+  const having = (role: RegExp): Part[] => parts.filter((part) => role.test(part.role));
   // Failing a camera, a lens model or a damaged matrix still starts one, to be refused by name.
   const starts = [
     having(STARTS_CAMERA).filter((part) => part.role !== "focal" || hasCentre(part)),
@@ -58,11 +64,18 @@ export function findCameras({ tree }: Document, file: string): FoundCamera[] {
         (SHARED.test(part.role) && part.parent === start.parent ||
           !/^(projection|rectification)$/.test(part.role) &&
             !distinct.some((one) => isSame(one, part)));
+    const own = parts.filter(belongs);
+    // Where no distortion is named, a list beside the camera that looks like one may be it.
+    const suspects = own.some(({ role }) => LENS_TERM.test(role))
+      ? []
+      : parts.filter(({ role, parent }) =>
+        role === "suspect" && (distinct.length === 1 || parent === start.parent)
+      );
     return {
       name: nameOf(start),
       tags: start.tags,
-      parts: parts.filter(belongs),
-      strays: homeless.filter((part) =>
+      parts: own,
+      strays: [...homeless, ...suspects].filter((part) =>
         distinct.length === 1 || part.parent.startsWith(start.parent)
       ),
     };

@@ -16,19 +16,19 @@ export function parseLabelledText(text: string): Record<string, unknown> {
   const lines = start < 0
     ? text.split("\n")
     : text.slice(start).split("\n").filter((line) => !/^\(|^[DKRP] =/.test(line));
-  for (const whole of lines) {
+  for (const [number, whole] of lines.entries()) {
     const line = whole.replace(COMMENT, "").trim();
     const title = SECTION.exec(line)?.[1];
     if (line === "") continue;
     if (title) {
       section = Object.create(null);
-      root[title in root ? `${title} ${Object.keys(root).length}` : title] = section;
+      root[title in root ? `${title} ${number}` : title] = section;
     } else if (NUMBERS.test(line)) {
       section[key] = `${section[key] ?? ""} ${line}`;
     } else {
       const split = /[=:]/.exec(line) ?? /\s(?=[-+[(]*\.?\d)/.exec(line);
       const label = line.slice(0, split?.index).trim();
-      key = label in section ? `${label} ${Object.keys(section).length}` : label;
+      key = label in section ? `${label} ${number}` : label;
       section[key] = split ? line.slice(split.index + 1).trim().replace(/^["']|["']?;?$/g, "") : "";
     }
   }

@@ -45,6 +45,13 @@ export function transposed(values: readonly number[]): number[] {
   return values.map((_, i) => values[3 * (i % 3) + Math.floor(i / 3)]);
 }
 
+/** Whether a list has the length and the sizes of k1 k2 p1 p2 and so on, and is no unit quaternion. */
+function mayBeDistortion(numbers: readonly number[]): boolean {
+  const [k1, , p1, p2] = numbers.map(Math.abs);
+  return [4, 5, 8, 14].includes(numbers.length) && k1 > 0 && k1 < 10 && Math.max(p1, p2) < 0.1 &&
+    !numbers.every(Number.isInteger) && Math.abs(Math.hypot(...numbers) - 1) > 1e-3;
+}
+
 function roleOfList(phrase: string, numbers: readonly number[]): string | undefined {
   const { length } = numbers;
   const has = (pattern: RegExp): boolean => phrase.split(" ").some((word) => pattern.test(word));
@@ -91,7 +98,9 @@ function partOf(entry: Entry): Part | undefined {
   const phrase = (isVague ? meant(words).slice(-1 - meant(own).length) : meant(own)).join(" ");
   if (words.includes("roi")) return as(isScalar ? `roi ${phrase}` : undefined);
   if (!numbers && /(^| )model$|^(lens|projection)$/.test(phrase) && text) return as("model");
-  if (numbers?.length === 0) return undefined;
+  if (numbers?.length === 0) {
+    return as(/^[kp]\d$/.test(bare) ? "unreadable" : undefined, withoutOwn(1));
+  }
   const isMatrixKey = /^(intrinsics )?matrix$/.test(phrase) && !own.some(isTag) &&
     own.some((word) => word === "camera" || word === "intrinsics");
   if (!numbers) {
@@ -102,7 +111,12 @@ function partOf(entry: Entry): Part | undefined {
       /^((dist|distortion|radial|tangential|kc|d|k|p|fx|fy|cx|cy)( |$))+(coefficients)?$/;
     return as(isNeeded.test(phrase) || isMatrixKey ? "unreadable" : undefined);
   }
-  if (!isScalar) return as(roleOfList(phrase, numbers) ?? (isMatrixKey ? "matrix" : undefined));
+  if (!isScalar) {
+    return as(
+      roleOfList(phrase, numbers) ??
+        (isMatrixKey ? "matrix" : mayBeDistortion(numbers) ? "suspect" : undefined),
+    );
+  }
   const at = own.findLastIndex((word, i) =>
     /^([kpds]|dist|distortion|radial|tangential|kc)$/.test(word) && /^\d+$/.test(own[i + 1] ?? "")
   );

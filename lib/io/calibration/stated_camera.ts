@@ -49,6 +49,13 @@ export function rectified(stated: StatedCamera, source: string): StatedCamera {
         "add #undistorted to a file's path if the images keep its camera matrix, or #raw if they are raw",
     );
   }
+  const { roi = [], size = [] } = stated;
+  if (roi[2] > 0 && `${roi}` !== `0,0,${size}` && stated.distortion.some(Boolean)) {
+    throw new InputError(
+      source,
+      "has a roi of the raw image, which does not say where the rectified images start; use the raw images",
+    );
+  }
   const isWide = projection.length === 12;
   const turn = Math.acos(Math.min(1, (r[0] + r[4] + r[8] - 1) / 2)) * 180 / Math.PI;
   const baseline = isWide

@@ -34,6 +34,7 @@ function delimiterOf(lines: readonly string[]): string | undefined {
 
 /** Reads rows of at least `minWidth` numbers. Titles, comments and empty rows are passed over. */
 export function parseTable(text: string, name: string, minWidth: number): Table {
+  if (!/\d/.test(text)) throw new InputError(name, "holds no numbers");
   const lines = text.split("\n");
   const delimiter = delimiterOf(lines);
   const words = (line: string): string[] => line.trim().split(/\s+/);
@@ -74,7 +75,9 @@ export function parseTable(text: string, name: string, minWidth: number): Table 
   const units = isUnits(above[header + 1])
     ? above[header + 1].map((cell) => cell.replace(/[^\p{L}°]/gu, ""))
     : [];
-  const names = above[header]?.map((cell, k) => units[k] ? `${cell} (${units[k]})` : cell);
+  const names = above[header]?.map((cell, k) =>
+    units[k] && nameAndUnit(cell).unit !== units[k] ? `${cell} (${units[k]})` : cell
+  );
   // Below a header, a row that lacks a number is still data.
   const first = names
     ? rows.findIndex((row, line) =>
@@ -104,6 +107,7 @@ export function parseTable(text: string, name: string, minWidth: number): Table 
       const cells = body.map((line) => rows[line][index]);
       const where = (row: number): string => `line ${body[row] + 1}, column ${index + 1}`;
       const isGrouped = hasThousands(cells, {
+        isMillimetres: nameAndUnit(names?.[index] ?? "").unit === "mm",
         marks: () => marks ??= decimalMarksOf(body.map((line) => rows[line])),
         refuse: (row, problem) => new InputError(name, `${where(row)}: ${problem}`),
       });

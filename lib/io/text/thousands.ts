@@ -15,6 +15,10 @@ export function parseGrouped(cell: string): number | undefined {
   return whole === undefined ? whole : Number(`${whole.replace(/[^-\d]/g, "")}.${decimals}`);
 }
 
+function isHundreds(cell: string): boolean {
+  return /^[-+]?[1-9]\d\d$/.test(cell);
+}
+
 export function decimalMarksOf(rows: readonly (readonly string[])[]): DecimalMarks {
   const marks = new Set<string>();
   for (const row of rows) {
@@ -25,13 +29,24 @@ export function decimalMarksOf(rows: readonly (readonly string[])[]): DecimalMar
       if (mark) marks.add(mark);
     }
   }
+  // A program that writes three decimals writes 980 as 980,000, and one that trims zeros writes 1,54.
+  // So in a column with both 980 and 1,540, the comma is no decimal mark.
+  for (let column = 0; marks.size === 0 && column < rows[0].length; column++) {
+    const cells = rows.map((row) => row[column] ?? "");
+    const padded = cells.find((cell) => AMBIGUOUS.test(cell) && cell.endsWith("0"));
+    if (padded && cells.some(isHundreds)) marks.add(padded.includes(",") ? "." : ",");
+  }
   return marks;
 }
 
 /** Whether a column's points or commas separate thousands. Where nothing tells, it is refused. */
 export function hasThousands(
   cells: readonly string[],
-  { marks, refuse }: { marks: () => DecimalMarks; refuse: (row: number, problem: string) => Error },
+  { marks, isMillimetres, refuse }: {
+    isMillimetres: boolean;
+    marks: () => DecimalMarks;
+    refuse: (row: number, problem: string) => Error;
+  },
 ): boolean {
   const row = cells.findIndex((cell) => AMBIGUOUS.test(cell));
   if (row < 0) return false;
@@ -39,11 +54,8 @@ export function hasThousands(
   if (cells.some((cell) => cell.includes(mark) && !GROUPED.test(cell))) return false;
   if (marks().has(mark)) return false;
   if (marks().size > 0 || cells.some((cell) => cell.split(mark).length > 2)) return true;
-  // A program that writes three decimals writes 980 as 980,000. One that trims zeros writes 1,54.
-  const hasHundreds = cells.some((cell) => /^[-+]?[1-9]\d\d$/.test(cell));
-  const keepsZeros = cells.some((cell) => AMBIGUOUS.test(cell) && cell.endsWith("0"));
-  if (hasHundreds && keepsZeros) return true;
-  if (mark === "." && !hasHundreds) return false;
+  // Nothing that a LiDAR measures is 1.540 mm away.
+  if (mark === "." && !isMillimetres && !cells.some(isHundreds)) return false;
   throw refuse(
     row,
     `${

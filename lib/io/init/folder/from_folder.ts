@@ -7,13 +7,13 @@ import { likeness } from "../../calibration/camera_names.ts";
 import { splitChoice } from "../../calibration/intrinsics.ts";
 import { decodePoints } from "../../clouds/points.ts";
 import { exists, readBytes } from "../../files.ts";
-import { IMAGE_FILE, readImage } from "../../images/image.ts";
+import { readImage } from "../../images/image.ts";
 import type { StoredFrame } from "../../stored/recording_schema.ts";
 import { inNaturalOrder, quote } from "../../text/text.ts";
 import { type InitOptions, MAX_GAP } from "../options.ts";
 import { orProblem } from "../problem.ts";
 import { namedBy, type Questions } from "../questions.ts";
-import { findCameraFile } from "./camera_file.ts";
+import { DOCUMENT, findCameraFile } from "./camera_file.ts";
 import { isComplete, likelyPairings, type Pairing } from "./pairing.ts";
 import type { Role } from "./sensors.ts";
 import { type Series, withUnions } from "./series.ts";
@@ -34,6 +34,7 @@ export interface Survey {
   readonly questions: Questions;
 }
 
+const UNUSED = "is not used as an image, a cloud, a scan or intrinsics";
 const IMAGES = { what: "series of images", flag: "--images" };
 const POINTS = { what: "series of clouds or scans", flag: "--lidar" };
 
@@ -115,6 +116,10 @@ export async function listFolder(survey: Survey, options: InitOptions): Promise<
   const { files, series, reasons, questions } = survey;
   const { source } = questions;
   const { maxGap = MAX_GAP, infrared } = options;
+  const known = new Set(Object.values(series).flat().flatMap(({ files }) => files));
+  for (const file of files) {
+    if (!known.has(file) && !DOCUMENT.test(file)) reasons.set(file, reasons.get(file) ?? UNUSED);
+  }
   const isInfrared = (file: string): boolean =>
     infrared === undefined ? /infrared|(?<![a-z])ir(?![a-z])/i.test(file) : file.includes(infrared);
   const dummies = series.image.filter(({ files }) => files.every(isInfrared));
@@ -176,14 +181,13 @@ export async function listFolder(survey: Survey, options: InitOptions): Promise<
   const cameraFiles = [camera, dummyCamera].map((entry) => entry?.replace(/#[^#/]*$/, ""));
   const inPairing = new Set([...pairing.images.files, ...pairing.others.files]);
   for (const file of unused.filter((one) => !reasons.has(one))) {
-    const isSensors = roles.has(file) || IMAGE_FILE.test(file);
     reasons.set(
       file,
       inPairing.has(file)
         ? "has no partner from the other sensor"
-        : isSensors
+        : known.has(file)
         ? "is not in the series that are paired; --images and --lidar choose others"
-        : "is not used as an image, a cloud, a scan or intrinsics",
+        : UNUSED,
     );
   }
   for (const file of [...used, ...cameraFiles, "recording.json"]) reasons.delete(file ?? "");
