@@ -1,10 +1,20 @@
 /** Flat rectangular panels of a known size, in a whole scan. */
+import { Random } from "../estimation/random.ts";
 import { robustSigma, thin } from "../estimation/statistics.ts";
+import { radians } from "../geometry/angle.ts";
 import { transpose } from "../geometry/matrix3.ts";
-import { fitPlane, type Plane, projectOnPlane, signedDistance } from "../geometry/plane.ts";
+import {
+  fitPlane,
+  intersectRay,
+  type Plane,
+  projectOnPlane,
+  signedDistance,
+  xyPlane,
+} from "../geometry/plane.ts";
 import type { Transform } from "../geometry/transform.ts";
 import {
   addScaled,
+  angleBetween,
   cross,
   distance,
   dot,
@@ -20,11 +30,12 @@ import { filterPoints, pointAt, type PointCloud, selectPoints } from "./cloud.ts
 import { facesSensor, findFlatSpots, type FlatSpot } from "./flat_spots.ts";
 import { type Crossing, outside, panelScore } from "./panel_score.ts";
 import { placeRectangle, type Vote } from "./placement.ts";
+import { findPlane } from "./planes.ts";
 
 export interface Panel {
   /** The returns from the panel. */
   readonly points: PointCloud;
-  /** Rough: x and y along the panel's sides from its middle, z away from the sensor. */
+  /** Approximate: x and y along the panel's sides from its middle, z away from the sensor. */
   readonly lidarFromPanel: Transform<"lidar", "panel">;
   /** Rays beside the panel that something else stopped, so that they say nothing of its border. */
   readonly blocked: readonly Vec3[];
@@ -39,12 +50,53 @@ export interface PanelOptions {
   readonly planeThreshold?: number;
   /** Examine only flat places that pass this test. */
   readonly accept?: (plane: Plane<"lidar">, centre: Vec3) => boolean;
+  /** How many panels to give at most. Default 8. */
+  readonly count?: number;
   readonly seed?: number;
 }
 
+/** Real boards score from 0.1, when cropped or held against a body. */
 const MIN_SCORE = 0.03;
-const MIN_POINTS = 15;
+/** The fewest returns that give a plane and its noise. */
+export const MIN_PANEL_POINTS = 15;
+/** The fewest in its middle that are worth fitting again. */
+const MIN_PLANE_POINTS = 12;
+/** A depth camera puts ten times as many on a near board, and its errors do not average out. */
+const MAX_PANEL_POINTS = 30_000;
+/** By default, as many as a cluttered room has that are worth describing. */
 const MAX_PANELS = 8;
+/** Range noise in metres: more than any LiDAR's, to start from; and less than any one's bias. */
+const START_NOISE = 0.04;
+const LEAST_NOISE = 0.003;
+/** A return is on a plane within so many σ, plus the bend of a board in metres. */
+const INLIER_SIGMAS = 3.5;
+const BOARD_BEND = 0.005;
+/** How far the plane may be tilted from the expected one. A pose from few frames is within half that. */
+const TILT_TOLERANCE = radians(12);
+/** The share of the rays through an expected panel's middle that must end on its plane. */
+const MIN_HIT_SHARE = 0.4;
+/** Samples of rays that settle a plane, score a panel and place it. More change none of them. */
+const CORE_RAYS = 300;
+const SCORED_RAYS = 1200;
+const VOTING_RAYS = 400;
+
+// In units of the panel's short side.
+/** The radius of the middle that gives the plane. */
+const CORE_RADIUS = 0.6;
+/** Caps on a plane's threshold, before and after the noise is known: a thicker slab is no panel. */
+const SEARCH_THICKNESS = 0.1;
+const MAX_THICKNESS = 0.2;
+/** Returns this far outside the placed rectangle still belong to it, as the placement is coarse. */
+const MEMBER_MARGIN = 0.15;
+/** Rays this far outside can hide its border. */
+const BLOCKING_MARGIN = 0.25;
+/** Panels whose middles are this near, and whose normals are within 25°, are the same. */
+const SAME_PLACE = 0.5;
+const SAME_NORMAL = Math.cos(radians(25));
+/** In diagonals: the radius that holds a panel and its surroundings, wherever in it the search began. */
+const SURROUNDINGS = 0.9;
+/** In metres. Nearer returns are the sensor's own housing, or zeros for no return. */
+const MIN_RANGE = 0.05;
 
 /** A cloud with its rays bundled. */
 type Bundled = PointCloud & { readonly cones: Float64Array };
@@ -103,12 +155,15 @@ function crossings(
 /** The plane and the noise of the returns in the middle of a spot. */
 function settle(spot: FlatSpot, core: readonly Vec3[]): FlatSpot & { noise: number } {
   let plane: Plane<"lidar"> = spot.plane;
-  let noise = 0.04;
+  let noise = START_NOISE;
   for (let round = 0; round < 3; round++) {
     const inliers = core.filter((point) => Math.abs(signedDistance(plane, point)) < 3 * noise);
-    if (inliers.length < 12) break;
+    if (inliers.length < MIN_PLANE_POINTS) break;
     if (round > 0) plane = fitPlane(inliers);
-    noise = Math.max(0.003, robustSigma(inliers.map((point) => signedDistance(plane, point))));
+    noise = Math.max(
+      LEAST_NOISE,
+      robustSigma(inliers.map((point) => signedDistance(plane, point))),
+    );
   }
   return { plane, centre: projectOnPlane(plane, spot.centre), noise };
 }
@@ -120,20 +175,29 @@ interface Appraisal extends Pick<Panel, "score" | "lidarFromPanel"> {
 
 function appraise(
   cloud: Bundled,
-  rough: FlatSpot,
-  { size, planeThreshold }: { size: Vec2; planeThreshold?: number },
+  start: FlatSpot,
+  { size, planeThreshold, along }: {
+    size: Vec2;
+    planeThreshold?: number;
+    /** Lay the rectangle on the spot's centre and along this direction, in place of searching. */
+    along?: Vec3;
+  },
 ): Appraisal | undefined {
   const short = Math.min(...size);
-  const radius = 0.9 * length2(size);
-  const core = thin(raysThrough(cloud, rough, 0.6 * short), 300);
-  const spot = settle(rough, core.map((index) => pointAt(cloud, index)));
+  const radius = SURROUNDINGS * length2(size);
+  const core = thin(raysThrough(cloud, start, CORE_RADIUS * short), CORE_RAYS);
+  const spot = settle(start, core.map((index) => pointAt(cloud, index)));
   if (!facesSensor(spot)) return undefined;
-  const threshold = planeThreshold ?? Math.min(3.5 * spot.noise + 0.005, 0.2 * short);
+  const threshold = planeThreshold ??
+    Math.min(INLIER_SIGMAS * spot.noise + BOARD_BEND, MAX_THICKNESS * short);
   const near = raysThrough(cloud, spot, radius);
-  const rays = crossings(cloud, spot, thin(near, 1200));
-  const votes = thin(rays.filter((ray) => ray.height < threshold), 400)
+  const rays = crossings(cloud, spot, thin(near, SCORED_RAYS));
+  const votes = thin(rays.filter((ray) => ray.height < threshold), VOTING_RAYS)
     .map(({ x, y, height }): Vote => ({ x, y, vote: height > -threshold ? 1 : -1 }));
-  const { angle, middle } = placeRectangle(votes, size);
+  const [u, v] = perpendiculars(spot.plane.normal);
+  const { angle, middle } = along
+    ? { angle: Math.atan2(dot(along, v), dot(along, u)), middle: [0, 0] }
+    : placeRectangle(votes, size);
   const cos = Math.cos(angle);
   const sin = Math.sin(angle);
   const placed = ({ index, x, y, height }: Crossing): Crossing => ({
@@ -143,7 +207,6 @@ function appraise(
     height,
   });
 
-  const [u, v] = perpendiculars(spot.plane.normal);
   const away = scale(spot.plane.normal, -1);
   const across = addScaled(scale(u, cos), v, sin);
   const second = addScaled(scale(v, cos), u, -sin);
@@ -158,11 +221,13 @@ function appraise(
       const blocked: Vec3[] = [];
       for (const ray of crossings(cloud, spot, near)) {
         const beyond = outside(placed(ray), size);
-        if (ray.height < -threshold || beyond > 0.25) continue;
-        if (ray.height < threshold && beyond < 0.15) members.push(ray.index);
+        if (ray.height < -threshold || beyond > BLOCKING_MARGIN) continue;
+        if (ray.height < threshold && beyond < MEMBER_MARGIN) members.push(ray.index);
         else blocked.push(normalize(pointAt(cloud, ray.index)));
       }
-      return { points: selectPoints(cloud, members), blocked };
+      // Thinning would break up the rings, whose spacing places the border.
+      const kept = cloud.ring ? members : thin(members, MAX_PANEL_POINTS);
+      return { points: selectPoints(cloud, kept), blocked };
     },
   };
 }
@@ -172,18 +237,67 @@ export function findPanels(cloud: PointCloud, size: Vec2, options: PanelOptions 
   const { ranges: [near, far] = [0, Infinity], planeThreshold, accept, seed = 1 } = options;
   const shell = filterPoints(cloud, (x, y, z) => {
     const range = Math.sqrt(x * x + y * y + z * z);
-    return range > Math.max(near, 0.05) && range < far;
+    return range > Math.max(near, MIN_RANGE) && range < far;
   });
   const short = Math.min(...size);
-  const threshold = planeThreshold ?? Math.min(0.04, 0.1 * short);
+  const threshold = planeThreshold ?? Math.min(START_NOISE, SEARCH_THICKNESS * short);
   const bundled = { ...cloud, cones: bundleRays(cloud) };
   const ranked = findFlatSpots(shell, size, { threshold, seed, accept })
     .flatMap((spot) => appraise(bundled, spot, { size, planeThreshold }) ?? [])
     .filter(({ score }) => score > MIN_SCORE).sort((a, b) => b.score - a.score);
   const isSame = ({ lidarFromPanel: a }: Appraisal, { lidarFromPanel: b }: Appraisal): boolean =>
-    distance(a.translation, b.translation) < 0.5 * short &&
-    dot(transpose(a.rotation)[2], transpose(b.rotation)[2]) > 0.9;
+    distance(a.translation, b.translation) < SAME_PLACE * short &&
+    dot(transpose(a.rotation)[2], transpose(b.rotation)[2]) > SAME_NORMAL;
   return ranked.filter((panel, i) => !ranked.slice(0, i).some((better) => isSame(panel, better)))
-    .slice(0, MAX_PANELS).map(({ collect, ...panel }) => ({ ...panel, ...collect() }))
-    .filter(({ points }) => points.count >= MIN_POINTS);
+    .slice(0, options.count ?? MAX_PANELS).map(({ collect, ...panel }) => ({
+      ...panel,
+      ...collect(),
+    }))
+    .filter(({ points }) => points.count >= MIN_PANEL_POINTS);
+}
+
+/** The part of a cloud whose rays pass within `radius` of a place. */
+function coneOf(cloud: PointCloud, [cx, cy, cz]: Vec3, radius: number): PointCloud {
+  const tangent = cx * cx + cy * cy + cz * cz - radius * radius;
+  return tangent <= 0 ? cloud : filterPoints(cloud, (x, y, z) => {
+    const along = x * cx + y * cy + z * cz;
+    return along > 0 && along * along > tangent * (x * x + y * y + z * z);
+  });
+}
+
+/**
+ * The flat thing near an expected pose, if there is one: as the `free` panel that a search of the
+ * whole scan would give, and as the part of its plane that the expected rectangle covers.
+ */
+export function panelsAt(
+  cloud: PointCloud,
+  expected: Transform<"lidar", "panel">,
+  options: Pick<PanelOptions, "planeThreshold" | "seed"> & { size: Vec2; depthTolerance: number },
+): { free?: Panel; inPlace(): Panel | undefined } | undefined {
+  const { size, planeThreshold, depthTolerance, seed = 1 } = options;
+  const short = Math.min(...size);
+  const guess: FlatSpot = { plane: xyPlane(expected), centre: expected.translation };
+  const cone = coneOf(cloud, guess.centre, SURROUNDINGS * length2(size) + depthTolerance);
+  const bundled = { ...cone, cones: bundleRays(cone) };
+  const core = thin(raysThrough(bundled, guess, short / 2), CORE_RAYS).map((i) => pointAt(cone, i));
+  const nearby = core.filter((point) =>
+    Math.abs(signedDistance(guess.plane, point)) < depthTolerance
+  );
+  const found = findPlane(nearby, {
+    threshold: planeThreshold ?? Math.min(START_NOISE, SEARCH_THICKNESS * short),
+    accept: ({ normal }) => angleBetween(normal, guess.plane.normal) < TILT_TOLERANCE,
+    random: new Random(seed),
+  });
+  if (!found || found.inliers.length < Math.max(MIN_PLANE_POINTS, MIN_HIT_SHARE * core.length)) {
+    return undefined;
+  }
+  const spot = { plane: found.plane, centre: intersectRay(found.plane, guess.centre) };
+  const panel = (along?: Vec3): Panel | undefined => {
+    const appraisal = appraise(bundled, spot, { size, planeThreshold, along });
+    if (!appraisal) return undefined;
+    const { collect, ...placed } = appraisal;
+    const collected = collect();
+    return collected.points.count >= MIN_PANEL_POINTS ? { ...placed, ...collected } : undefined;
+  };
+  return { free: panel(), inPlace: () => panel(transpose(expected.rotation)[0]) };
 }

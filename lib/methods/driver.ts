@@ -128,14 +128,26 @@ function judgeByBest({ cameraFromLidar, failures }: Solution, fitOf: () => Fit):
   };
 }
 
+/** One report per frame. A frame with several targets is used if any of them is. */
 function reportOn(features: MethodFeatures, match: Match, fit: Fit): FrameReport[] {
   const { failures = [], frames = [] } = fit;
-  const used = match.pairs
-    .filter(({ index }) => failures.every((failure) => failure.index !== index))
-    .map(({ index }) =>
-      frames.find((frame) => frame.index === index) ?? { index, reason: "matched" }
-    );
-  return reportFrames(used, [...features.failures, ...unmatched(features, match), ...failures]);
+  const count = (list: readonly { index: number }[], index: number): number =>
+    list.filter((one) => one.index === index).length;
+  const used = [...new Set(match.pairs.map(({ index }) => index))].flatMap((index) => {
+    const kept = count(match.pairs, index) - count(failures, index);
+    const seen = count(features.frames, index);
+    const parts = frames.filter((frame) => frame.index === index).map(({ reason }) => reason);
+    const reason = parts.join(" | ") || "matched";
+    if (kept <= 0) return [];
+    return [{ index, reason: seen > 1 ? `${kept} of ${seen} targets: ${reason}` : reason }];
+  });
+  const dropped = [...features.failures, ...unmatched(features, match), ...failures];
+  return reportFrames(
+    used,
+    dropped.filter(({ index }, k) =>
+      count(used, index) === 0 && dropped.findIndex((other) => other.index === index) === k
+    ),
+  );
 }
 
 /** Matches, solves, and reports each frame's fate. */
@@ -164,6 +176,10 @@ export function runMethod(
     variant,
     ...replaced.length > 0 && { replaced },
     camera,
+    covariance: (match.alternatives ?? []).reduce(
+      (covariance, other) => widen(covariance, poseDelta(fit.cameraFromLidar, other)),
+      fit.covariance,
+    ),
     frames: reportOn(features, match, fit),
     findings: [...fit.findings ?? [], ...match.findings ?? []],
   };

@@ -11,6 +11,8 @@ export interface Match {
   /** Why other frames have no pair. */
   readonly failures?: readonly FrameFailure[];
   readonly findings?: readonly Finding[];
+  /** Poses that the match could not rule out. The covariance is widened to reach them. */
+  readonly alternatives?: readonly CameraFromLidar[];
 }
 
 /** The features of any method. */

@@ -71,3 +71,14 @@ export async function forEachFrame<Data, Found>(
     failures: outcomes.flatMap((outcome) => "value" in outcome ? [] : [outcome]),
   };
 }
+
+/** The options for one batch of a task, so that its progress counts on from the batches `before`. */
+export function partOf(
+  options: FrameOptions,
+  { before, total }: { before: number; total: number },
+): FrameOptions {
+  return {
+    ...options,
+    onProgress: ({ task, done }) => options.onProgress?.({ task, done: before + done, total }),
+  };
+}

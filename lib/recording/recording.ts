@@ -16,8 +16,10 @@ export interface Target {
   /** Where four squares meet: across, down. */
   readonly innerCorners?: Vec2;
   readonly squareSize?: number;
-  /** The outer size of a board whose pattern is centred on it. */
+  /** The board's outer size. */
   readonly boardSize?: Vec2;
+  /** With `boardSize`: where the pattern's middle lies from the board's, across and down. */
+  readonly patternOffset?: Vec2;
   readonly stripeSize?: Vec2;
   readonly floorOffset?: number;
 }

@@ -25,6 +25,8 @@ export interface Chessboard {
 export interface ChessboardOptions {
   /** Stop at the first whole board of this size, which is much faster, and turn boards to match. */
   readonly innerCorners?: Vec2;
+  /** With `innerCorners`: go on after the first whole board, to those of half its size. Default false. */
+  readonly all?: boolean;
   /** Search no finer level once this many boards are found. Default: search all levels. */
   readonly count?: number;
   /** The fewest corners that count as a board. Default 9. */
@@ -153,7 +155,8 @@ export function chessboardsInPyramid(
   const boards: Chessboard[] = [];
   const taken: GridCorner[] = [];
   const isTaken = (pixel: Vec2): boolean => isNear(taken, pixel);
-  search: for (let level = levels.length - 1; level >= 0; level--) {
+  let finest = 0;
+  search: for (let level = levels.length - 1; level >= finest; level--) {
     if (boards.length >= (options.count ?? Infinity)) break;
     const saddles = findSaddles(levels[level]).slice(0, 6000);
     for (const saddle of saddles) {
@@ -168,7 +171,9 @@ export function chessboardsInPyramid(
       const board = orient(toChessboard(corners), innerCorners ?? [1, 0]);
       boards.push(board);
       taken.push(...corners);
-      if (corners.length === wholeCount && `${board.size}` === `${innerCorners}`) break search;
+      const isWhole = corners.length === wholeCount && `${board.size}` === `${innerCorners}`;
+      if (isWhole && !options.all) break search;
+      if (isWhole) finest = Math.max(0, level - 1);
     }
   }
   return boards.sort((a, b) => b.corners.length - a.corners.length);

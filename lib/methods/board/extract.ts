@@ -1,107 +1,146 @@
 /** From a recording's raw images and scans to the board's features in each frame. */
-import { forEachFrame, offload, plainOptions } from "../../recording/each_frame.ts";
+import { thin } from "../../estimation/statistics.ts";
 import type { Features } from "../../recording/estimate.ts";
-import {
-  chosenFrames,
-  cloudSource,
-  type FrameFailure,
-  type FrameOptions,
-  imageSource,
-  type Recording,
-} from "../../recording/recording.ts";
-import {
-  type BoardTarget,
-  type CameraBoard,
-  outlineBoards,
-  sightBoard,
-} from "../../targets/chessboard/camera_board.ts";
-import { chessboardTarget } from "../../targets/chessboard/mod.ts";
-import {
-  type Lens,
-  type LensOptions,
-  sightChessboards,
-  squareSizeOf,
-} from "../../targets/chessboard/sighting.ts";
-import { toGray } from "../../vision/image.ts";
-import { doubtIntrinsics } from "../../vision/intrinsics.ts";
-import { findLidarBoards, type LidarBoard, type LidarBoardOptions } from "./lidar_board.ts";
+import type { FrameOptions, Recording } from "../../recording/recording.ts";
+import type { CameraBoard } from "../../targets/chessboard/camera_board.ts";
+import type { LensOptions } from "../../targets/chessboard/sighting.ts";
+import { remember } from "../remember.ts";
+import { CloudSearch, type SearchState } from "./cloud_search.ts";
+import type { LidarBoard, LidarBoardOptions } from "./lidar_board.ts";
+import { type BoardMatch, type WeighedMatch, weighMatch } from "./match.ts";
+import type { SceneSample } from "./scene_check.ts";
+import { type BoardSetting, sightBoards, widerOutlines } from "./sight.ts";
 
+/** One board of one frame. A frame that shows several equal boards has an entry for each. */
 export interface BoardFrame {
   readonly index: number;
   readonly seen: CameraBoard;
   /** Which of these is the board is settled by all frames together. */
   readonly candidates: readonly LidarBoard[];
-}
-
-export interface BoardSetting extends Lens {
-  readonly target: BoardTarget;
+  /** The rest of the image and the cloud, against which a doubtful match is checked. */
+  readonly scene?: SceneSample;
 }
 
 export interface BoardFeatures extends Features<BoardFrame>, BoardSetting {
   readonly kind?: "board";
+  /** The option of that name, which matching needs too. */
+  readonly maxBaseline?: number;
 }
 
 export interface BoardExtractOptions extends FrameOptions, LensOptions, LidarBoardOptions {}
 
-/** Finds the board in every image and settles its outline, after calibrating the camera if need be. */
-export async function sightBoards(
-  recording: Recording,
-  options: FrameOptions & LensOptions,
-): Promise<BoardSetting & { boards: Map<number, CameraBoard>; failures: FrameFailure[] }> {
-  const { frames, target: { innerCorners, boardSize } } = recording;
-  const chosen = chosenFrames(recording, options);
-  const target = { squareSize: squareSizeOf(recording), innerCorners, boardSize };
-  const { camera, terms }: Lens = recording.camera && !options.refineIntrinsics
-    ? { camera: recording.camera, terms: [] }
-    : await sightChessboards(chosen, {
-      camera: recording.camera,
-      squareSize: target.squareSize,
-      source: (index) => frames[index].image,
-      find: (image) => [chessboardTarget.detect(image, { target })],
-    }, options);
-  const { found, failures } = await forEachFrame(chosen, {
-    task: "Finding the board in images",
-    source: (index) => imageSource(frames[index].image, camera),
-    extract: (image) => offload(options, sightBoard, toGray(image), camera, target),
-  }, options);
-  const boards = outlineBoards([...found.values()], target);
-  const doubt = terms.length > 0 ? undefined : doubtIntrinsics(camera, boards);
-  return {
-    camera,
-    terms,
-    doubt,
-    target,
-    failures,
-    boards: new Map([...found.keys()].map((index, k) => [index, boards[k]])),
-  };
+/**
+ * How many clouds are searched whole before a pose is first tried, and before the board is taken
+ * not to stand free. The batches are fixed, so that no result depends on the number of workers.
+ */
+const FIRST_BATCH = 3;
+const SECOND_BATCH = 8;
+/** A pose from so many boards is sound enough to look again by, even if it is still in doubt. */
+const GUIDING_PAIRS = 2;
+
+type Weigh = (found: SearchState) => WeighedMatch | undefined;
+
+/** Whether the search can stop: the match is sure, and rests on more than one place of the board. */
+function isSettled(weighed: WeighedMatch | undefined, { candidates, views }: SearchState): boolean {
+  return weighed !== undefined && weighed.isSure &&
+    (weighed.hasEnoughPoses || candidates.size === views.size);
 }
 
-/** Finds the board in every image, then looks for it in every cloud. */
+function hasGuessedSides(views: SearchState["views"]): boolean {
+  return [...views.values()].every(({ boards }) =>
+    boards[0].sides.some(({ source }) => source === "guess")
+  );
+}
+
+/** Searches whole clouds, in more of them and for more kinds of board, until a pose is known. */
+async function searchUntilSure(
+  search: CloudSearch,
+  views: SearchState["views"],
+  { weigh, widerViews }: {
+    weigh: Weigh;
+    widerViews: () => Promise<SearchState["views"][]>;
+  },
+): Promise<SearchState> {
+  const all = [...views.keys()];
+  const unsearched = (
+    { candidates }: SearchState,
+    count: number,
+  ): number[] => [
+    ...thin(all.filter((index) => !candidates.has(index)), Math.max(0, count - candidates.size)),
+  ];
+  const isDone = (found: SearchState): boolean => isSettled(weigh(found), found);
+  let found: SearchState = { views, candidates: new Map() };
+  for (const count of [FIRST_BATCH, SECOND_BATCH]) {
+    found = await search.panels(found, unsearched(found, count));
+    if (isDone(found)) break;
+  }
+  if (isDone(found) && !hasGuessedSides(views)) return found;
+
+  // The pattern may lie on something larger: first with a rim farther out, then with none.
+  const searched = [...found.candidates.keys()];
+  for (const wider of await widerViews()) {
+    const other = await search.panels({ views: wider, candidates: new Map() }, searched);
+    if ((weigh(other)?.odds ?? -Infinity) > Math.max(0, weigh(found)?.odds ?? 0)) found = other;
+  }
+  if (isDone(found)) return found;
+  found = await search.surfaces(found, searched);
+  const rest = unsearched(found, Infinity);
+  if (isDone(found) || rest.length === 0) return found;
+  found = await search.panels(found, rest);
+  return isDone(found) ? found : await search.surfaces(found, thin(rest, SECOND_BATCH));
+}
+
+/** The frames with a board that has no pair yet, or only a whole surface. */
+function wanting({ views }: SearchState, { pairs }: BoardMatch): number[] {
+  const paired = new Set(
+    pairs.flatMap(({ seen, scanned }) => scanned.anchor === "surface" ? [] : [seen]),
+  );
+  return [...views].flatMap(([index, { boards }]) =>
+    boards.every((seen) => paired.has(seen)) ? [] : [index]
+  );
+}
+
+/** Seeks the other boards where the camera says. Those still missing get a search of the whole cloud. */
+async function lookWhereExpected(
+  search: CloudSearch,
+  start: SearchState,
+  weigh: Weigh,
+): Promise<SearchState> {
+  const first = weigh(start);
+  if (!first || first.match.pairs.length < GUIDING_PAIRS && !first.isSure) return start;
+  const found = await search.guided(start, wanting(start, first.match), first.match.rough);
+  const second = weigh(found)?.match ?? first.match;
+  const missing = wanting(found, second);
+  // More pairs give a better pose, which may reach a board that the first one missed.
+  const retried = second.pairs.length > first.match.pairs.length
+    ? await search.guided(found, missing, second.rough)
+    : found;
+  return await search.panels(retried, missing.filter((index) => !start.candidates.has(index)));
+}
+
+/**
+ * Finds the board in every image. Then it searches whole clouds until some give a pose, and the
+ * others only where the board must be.
+ */
 export async function extractBoardFeatures(
   recording: Recording,
   options: BoardExtractOptions = {},
 ): Promise<BoardFeatures> {
-  const { boards, failures, ...setting } = await sightBoards(recording, options);
-  const clouds = await forEachFrame([...boards.keys()], {
-    task: "Finding the board in clouds",
-    source: (index) => cloudSource(recording, index),
-    extract: async (cloud, index): Promise<BoardFrame> => ({
-      index,
-      seen: boards.get(index)!,
-      candidates: await offload(
-        options,
-        findLidarBoards,
-        cloud,
-        boards.get(index)!,
-        plainOptions(options),
-      ),
-    }),
-  }, options);
-  return {
+  const { views, failures, ...setting } = await sightBoards(recording, options);
+  const search = new CloudSearch(recording, options);
+  const featuresOf = (found: SearchState): BoardFeatures => ({
     kind: "board",
     ...setting,
     initial: recording.initial,
-    frames: [...clouds.found.values()],
-    failures: [...failures, ...clouds.failures],
-  };
+    maxBaseline: options.maxBaseline,
+    frames: search.frames(found),
+    failures,
+  });
+  const weigh: Weigh = (found) =>
+    remember(found.candidates, { stage: "match", inputs: [] }, () => weighMatch(featuresOf(found)));
+  const widerViews = (): Promise<SearchState["views"][]> =>
+    widerOutlines(recording, { ...setting, views }, options);
+  const searched = await searchUntilSure(search, views, { weigh, widerViews });
+  const found = await lookWhereExpected(search, searched, weigh);
+  return { ...featuresOf(found), failures: [...failures, ...search.failures(found)] };
 }

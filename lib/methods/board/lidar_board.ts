@@ -2,7 +2,7 @@
 import { StageError } from "../../errors.ts";
 import { levenbergMarquardt } from "../../estimation/least_squares.ts";
 import { cauchy } from "../../estimation/loss.ts";
-import { indices, minBy, thin } from "../../estimation/statistics.ts";
+import { extent, indices, median, minBy, thin } from "../../estimation/statistics.ts";
 import { apply } from "../../geometry/matrix3.ts";
 import { fitPlane, intersectRay, type Plane, xyPlane } from "../../geometry/plane.ts";
 import { alignDirections, rotationFromVector } from "../../geometry/rotation.ts";
@@ -25,9 +25,10 @@ import {
   stripEnds,
   twoShades,
 } from "../../lidar/panel_marks.ts";
+import { onHull, panelRuns } from "../../lidar/panel_runs.ts";
 import { findPanels, type Panel } from "../../lidar/panels.ts";
 import { fitRangePlane, type RangePlane, withoutRangeWalk } from "../../lidar/planes.ts";
-import { deriveRings, scanLines } from "../../lidar/rings.ts";
+import { deriveRings } from "../../lidar/rings.ts";
 import { type CameraBoard, outlineSize } from "../../targets/chessboard/camera_board.ts";
 import { nearestSide, SIDES, toSide } from "../../targets/chessboard/layout.ts";
 import { denoisedEnds, fitEdge, type LidarEdge, splitAtCorner } from "./lidar_edges.ts";
@@ -38,7 +39,12 @@ export interface LidarBoard {
   readonly points: PointCloud;
   /** From 0 to 1: how much it looks like the board. */
   readonly score: number;
-  /** The board's rectangle fitted to the boundary, up to its symmetry. */
+  /**
+   * What places it within its plane: its outline (the default), the pattern in its intensity, or
+   * nothing. A `plane` is cut to where the board is expected, and a `surface` is a whole wall or plate.
+   */
+  readonly anchor?: "outline" | "pattern" | "plane" | "surface";
+  /** The board's rectangle fitted to the boundary, or else its pattern; up to their symmetry. */
   readonly lidarFromPanel: Transform<"lidar", "panel">;
   /** For `paper`: the denoised boundary, split into straight edges. */
   readonly edges: readonly LidarEdge[];
@@ -66,7 +72,30 @@ export interface LidarBoardOptions {
 
 /** The widest that a beam is taken to be, as an angle. */
 const BEAM_WIDTH = 0.005;
+/** How many panels are described for one board. The true one is nearly always among the first two. */
 const MAX_CANDIDATES = 4;
+/** In metres: from a car's roof to its windscreen or its bumper. */
+export const DEFAULT_MAX_BASELINE = 2;
+/** The share of the range by which a panel's tilt and middle can overstate the baseline. */
+const BASELINE_ERROR_BY_RANGE = 0.1;
+/** The score of a plane that nothing marks as the board: that of the poorest real panels. */
+export const PLANE_SCORE = 0.12;
+/** How far boundary marks scatter about the rectangle, in its short sides. */
+const RIM_SIGMA = 0.04;
+/** The turns from which the rectangle's fit starts, in radians: the placement's step either way. */
+const START_TURNS = [0, -0.12, 0.12];
+/** The weight, against one mark, that holds the rectangle where no mark does. */
+const HOLD_WEIGHT = 0.3;
+/** A ray this near to a mark, in short sides or in the mark's own steps, may hide the border. */
+const BLOCKING_REACH = 0.02;
+const BLOCKING_STEPS = 2;
+/** A mark may lie this far inside the returns' hull, in short sides, as each laser points a little off. */
+const HULL_TOLERANCE = 0.06;
+/** How straight a board's edge is, in metres. */
+const EDGE_STRAIGHTNESS = 0.003;
+/** How many changes of shade, and how many shaded returns, are kept. More add time and no accuracy. */
+const MAX_SHADE_CHANGES = 200;
+const MAX_SHADES = 300;
 
 /** The panel's frame, moved onto a better plane. */
 function onPlane(
@@ -82,21 +111,21 @@ function onPlane(
 
 /** Turns and shifts a rectangle in its plane until its sides pass through the boundary points. */
 function fitRectangle(
-  rough: Transform<"lidar", "panel">,
+  initialPose: Transform<"lidar", "panel">,
   boundary: readonly Vec3[],
   [width, height]: Vec2,
 ): Transform<"lidar", "panel"> {
-  const panelFromLidar = invert(rough);
+  const panelFromLidar = invert(initialPose);
   const points = boundary.map((p) => transformPoint(panelFromLidar, p));
   const offsets = [width / 2, height / 2, width / 2, height / 2];
-  const sigma = 0.04 * Math.min(width, height);
+  const sigma = RIM_SIGMA * Math.min(width, height);
   const loss = cauchy(1);
   const columns = [0, 1, 2];
   const move = (turn: number, x: number, y: number): Transform<"panel", "panel"> => ({
     rotation: rotationFromVector([0, 0, turn]),
     translation: [x, y, 0],
   });
-  const fits = [0, -0.12, 0.12].map((turn) =>
+  const fits = START_TURNS.map((turn) =>
     levenbergMarquardt<Transform<"panel", "panel">>(
       {
         size: 3,
@@ -111,8 +140,8 @@ function fitRectangle(
             ];
             add(beyond / sigma, columns, slopes.map((slope) => slope / sigma), loss);
           }
-          // Where no ring crosses a pair of sides, the rough placement stands.
-          for (const axis of [0, 1]) add(0, [axis + 1], [0.3 / sigma]);
+          // Where no ring crosses a pair of sides, the first placement stands.
+          for (const axis of [0, 1]) add(0, [axis + 1], [HOLD_WEIGHT / sigma]);
         },
         step: (pose, [turn, x, y]) => compose(move(turn, x, y), pose),
       },
@@ -120,11 +149,11 @@ function fitRectangle(
       { tolerance: 1e-4, maxIterations: 15 },
     )
   );
-  return compose(rough, invert(minBy(fits, (fit) => fit.cost)!.state));
+  return compose(initialPose, invert(minBy(fits, (fit) => fit.cost)!.state));
 }
 
 /** Measures a panel of a given outer size: its plane, boundary, edges and pattern. */
-function describePanel(
+export function describePanel(
   panel: Panel,
   size: Vec2,
   options: LidarBoardOptions = {},
@@ -132,7 +161,7 @@ function describePanel(
   const points = pointsOf(panel.points);
   const rays = points.map(normalize);
   const ring = deriveRings(panel.points);
-  const lines = ring && scanLines(rays, ring);
+  const { runs: lines, areStraight } = (ring && panelRuns(rays, ring)) ?? {};
   const panelFromLidar = invert(panel.lidarFromPanel);
   const cell = Math.min(...size) / 3;
   const groups = ring ?? points.map((point) => {
@@ -148,22 +177,29 @@ function describePanel(
   const surface = surfaceOf(inner);
   const sound = shades ? withoutRangeWalk(points, inner, shades) : inner;
   const { plane } = surface;
-  const rough = onPlane(panel.lidarFromPanel, plane);
+  const initialPose = onPlane(panel.lidarFromPanel, plane);
 
-  const isOpen = ({ ray, step }: Mark): boolean =>
-    !panel.blocked.some((other) => distance(other, ray) < 2 * norm(step));
+  const short = Math.min(...size);
+  const leastReach = BLOCKING_REACH * short / norm(initialPose.translation);
+  const isOpen = ({ ray, step }: Mark): boolean => {
+    const reach = Math.max(leastReach, BLOCKING_STEPS * norm(step));
+    return !panel.blocked.some((other) => distance(other, ray) < reach);
+  };
+  const runEnds = lines &&
+    onHull(ringEnds(rays, lines), rays, { plane, tolerance: HULL_TOLERANCE * short });
   const boundaryFor = (pose: Transform<"lidar", "panel">): Mark[] =>
-    (lines ? ringEnds(rays, lines) : stripEnds(rays, plane, pose)).filter(isOpen);
+    (runEnds ?? stripEnds(rays, plane, pose)).filter(isOpen);
   const onBoard = (marks: readonly Mark[]): Vec3[] =>
     marks.map(({ ray }) => intersectRay(plane, ray));
-  const lidarFromPanel = fitRectangle(rough, onBoard(boundaryFor(rough)), size);
+  const lidarFromPanel = fitRectangle(initialPose, onBoard(boundaryFor(initialPose)), size);
   const boundary = boundaryFor(lidarFromPanel);
 
-  const spacing = Math.max(0, ...boundary.map(({ step }) => norm(step))) * norm(rough.translation);
-  const threshold = options.edgeThreshold ?? 0.003 + spacing + surface.rangeNoise;
+  const spacing = Math.max(0, ...boundary.map(({ step }) => norm(step))) *
+    norm(initialPose.translation);
+  const threshold = options.edgeThreshold ?? EDGE_STRAIGHTNESS + spacing + surface.rangeNoise;
   const fitted = invert(lidarFromPanel);
   const offsets = SIDES.map((side) => size[side % 2] / 2);
-  const parts = lines
+  const parts = lines && areStraight
     ? denoisedEnds(lines.map((line) => line.map((i) => points[i])), fitPlane(points))
       .flatMap((chain) => splitAtCorner(chain, threshold))
     : [
@@ -179,8 +215,8 @@ function describePanel(
     surface,
     soundSurface: sound === inner ? surface : surfaceOf(sound),
     boundary,
-    shadeChanges: shades ? thin(shadeChanges(rays, shades, lines), 200) : [],
-    shades: thin(indices(shades?.length ?? 0), 300).map((i) => ({
+    shadeChanges: shades ? thin(shadeChanges(rays, shades, lines), MAX_SHADE_CHANGES) : [],
+    shades: thin(indices(shades?.length ?? 0), MAX_SHADES).map((i) => ({
       point: intersectRay(plane, rays[i]),
       isDark: shades![i] < 0,
     })),
@@ -192,40 +228,82 @@ function standpoint<F extends string>({ offset }: Plane<F>, centre: Vec3): Vec2 
   return [offset, Math.sqrt(Math.max(0, norm(centre) ** 2 - offset ** 2))];
 }
 
+/** Both sensors' places relative to the board bound their distance, whatever the mounting. */
+export function leastBaseline(
+  { cameraFromBoard }: CameraBoard,
+  plane: Plane<"lidar">,
+  centre: Vec3,
+): number {
+  const camera = standpoint(xyPlane(cameraFromBoard), cameraFromBoard.translation);
+  return distance2(camera, standpoint(plane, centre));
+}
+
+/** Whether a candidate's returns determine a plane. */
+export function isMeasured({ surface }: LidarBoard): boolean {
+  return surface.whitener.flat().every(Number.isFinite);
+}
+
+/** For each of one image's equal boards, the free-standing panels of a whole scan that could be it. */
+export function findLidarPanels(
+  cloud: PointCloud,
+  boards: readonly CameraBoard[],
+  options: LidarBoardOptions = {},
+): LidarBoard[][] {
+  const { crop, maxBaseline = DEFAULT_MAX_BASELINE } = options;
+  const [width, height] = [0, 1].map((axis) =>
+    median(boards.map((seen) => outlineSize(seen)[axis]))
+  );
+  const size: Vec2 = [width, height];
+  const [near, far] = extent(boards.map((seen) => norm(seen.cameraFromBoard.translation)));
+  const margin = maxBaseline + Math.max(...size);
+  const limit = maxBaseline + BASELINE_ERROR_BY_RANGE * far;
+  const kept = MAX_CANDIDATES + boards.length - 1;
+  const panels = findPanels(crop ? cropCloud(cloud, crop) : cloud, size, {
+    ...options,
+    ranges: [near - margin, far + margin],
+    accept: (plane, centre) => boards.some((seen) => leastBaseline(seen, plane, centre) < limit),
+    count: 2 * kept,
+  });
+  const described = new Map<Panel, LidarBoard>();
+  return boards.map((seen) => {
+    const rank = ({ score, lidarFromPanel: pose }: Panel): number =>
+      score / (1 + (2 * leastBaseline(seen, xyPlane(pose), pose.translation) / maxBaseline) ** 2);
+    return panels.toSorted((a, b) => rank(b) - rank(a)).slice(0, kept).map((panel) => {
+      if (!described.has(panel)) described.set(panel, describePanel(panel, size, options));
+      return described.get(panel)!;
+    }).filter(isMeasured);
+  });
+}
+
+/** Says what was sought in vain among `count` points. */
+export function noBoardIn(
+  count: number,
+  seen: CameraBoard,
+  { crop, maxBaseline = DEFAULT_MAX_BASELINE }: LidarBoardOptions,
+): StageError {
+  const size = outlineSize(seen).map((side) => side.toFixed(2)).join(" × ");
+  const range = norm(seen.cameraFromBoard.translation).toFixed(1);
+  return new StageError(
+    "board in cloud",
+    `nothing flat and free-standing of ${size} m is within ${maxBaseline} m of the camera's ` +
+      `distance of ${range} m, among ${count} points${
+        crop ? " in the crop box" : ""
+      }; check that ` +
+      "at least two rings cross the board, and that the cloud and target.squareSize are in metres. " +
+      "If one sweep is too sparse, list several of a still scene as the frame's cloud",
+  );
+}
+
 /**
- * What in a whole scan could be the board that the camera saw, the likeliest first. The camera
- * gives only the board's size and rough distance, so the LiDAR may be mounted any way up.
+ * What in a whole scan could be the free-standing board that the camera saw, the likeliest first.
+ * The camera gives only the board's size and distance, so the LiDAR may be mounted any way up.
  */
 export function findLidarBoards(
   cloud: PointCloud,
   seen: CameraBoard,
   options: LidarBoardOptions = {},
 ): LidarBoard[] {
-  const { crop, maxBaseline = 2 } = options;
-  const size = outlineSize(seen);
-  const range = norm(seen.cameraFromBoard.translation);
-  const slack = maxBaseline + Math.max(...size);
-  const searched = crop ? cropCloud(cloud, crop) : cloud;
-  const camera = standpoint(xyPlane(seen.cameraFromBoard), seen.cameraFromBoard.translation);
-  // Both sensors' places relative to the board bound their distance, whatever the mounting.
-  const baseline = (plane: Plane<"lidar">, centre: Vec3): number =>
-    distance2(camera, standpoint(plane, centre));
-  const rank = ({ score, lidarFromPanel: pose }: Panel): number =>
-    score / (1 + (2 * baseline(xyPlane(pose), pose.translation) / maxBaseline) ** 2);
-  const boards = findPanels(searched, size, {
-    ...options,
-    ranges: [range - slack, range + slack],
-    accept: (plane, centre) => baseline(plane, centre) < maxBaseline + 0.1 * range,
-  })
-    .sort((a, b) => rank(b) - rank(a)).slice(0, MAX_CANDIDATES)
-    .map((panel) => describePanel(panel, size, options))
-    .filter(({ surface }) => surface.whitener.flat().every(Number.isFinite));
+  const [boards] = findLidarPanels(cloud, [seen], options);
   if (boards.length > 0) return boards;
-  throw new StageError(
-    "board in cloud",
-    `nothing flat and free-standing of ${size.map((s) => s.toFixed(2)).join(" × ")} m is within ` +
-      `${maxBaseline} m of the camera's distance of ${range.toFixed(1)} m, among ` +
-      `${searched.count} points${crop ? " in the crop box" : ""}; check that at least two rings ` +
-      "cross the board, and that the cloud and target.squareSize are in metres",
-  );
+  throw noBoardIn((options.crop ? cropCloud(cloud, options.crop) : cloud).count, seen, options);
 }

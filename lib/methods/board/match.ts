@@ -1,128 +1,312 @@
-/**
- * Which candidate is the board in each scan, and which edge is which. Every candidate in every turn
- * proposes a pose, and the other frames vote: furniture stays put while the board moves.
- */
-import { mean, minBy, sum, thin } from "../../estimation/statistics.ts";
-import { radians } from "../../geometry/angle.ts";
-import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
-import { norm } from "../../geometry/vector.ts";
+/** Chooses among the readings of a recording, and says how sure that choice is. */
+import { clamp, mean, minBy, thin } from "../../estimation/statistics.ts";
+import { degrees, radians } from "../../geometry/angle.ts";
+import { rotationDistance } from "../../geometry/rotation.ts";
+import type { CameraFromLidar } from "../../geometry/transform.ts";
+import { distance, norm } from "../../geometry/vector.ts";
 import { type Finding, NoResultError, unmatchedFrames } from "../../recording/estimate.ts";
 import type { FrameFailure } from "../../recording/recording.ts";
-import { SIDES } from "../../targets/chessboard/layout.ts";
-import { breakTie, type Grounds, Z_UP } from "../symmetry.ts";
+import { Z_UP } from "../symmetry.ts";
 import type { BoardFeatures, BoardFrame } from "./extract.ts";
-import {
-  agreement,
-  boardFromLidar,
-  type BoardPair,
-  patternAgreement,
-  poseFromPair,
-  poseFromPairs,
-} from "./pairing.ts";
+import { DEFAULT_MAX_BASELINE, PLANE_SCORE } from "./lidar_board.ts";
+import { type BoardPair, isPlaced, poseFromPairs } from "./pairing.ts";
+import { distinct, findReadings, type Reading } from "./readings.ts";
+import { isHidden, sceneScore } from "./scene_check.ts";
 
 export interface BoardMatch {
   readonly pairs: readonly BoardPair[];
-  /** Good to a few degrees: enough to tell the edges apart. */
+  /** The initial pose. Good to a few degrees: enough to tell the edges apart. */
   readonly rough: CameraFromLidar;
   /** The frames in which no candidate agrees with the rest. */
   readonly failures: readonly FrameFailure[];
-  /** Says how a symmetric tie was broken, if there was one. */
+  /** Says how a tie was broken, or that it could not be. */
   readonly findings: readonly Finding[];
+  /** Poses that the match could not rule out. The covariance is widened to reach them. */
+  readonly alternatives?: readonly CameraFromLidar[];
 }
 
-interface Reading {
-  readonly pose: CameraFromLidar;
-  readonly pairs: readonly BoardPair[];
-  readonly support: number;
+// Evidence is added up as natural logarithms of odds.
+/** What a pose of the board adds at best. Chance lines up a second pose less than once in 1,000. */
+const SUPPORT_ODDS = 8;
+/** What the pattern in the intensity adds. */
+const SHADING_ODDS = 6;
+/** Bare planes fit some pose however they lie, so the first two of them prove nothing. */
+const FREE_PLANES = 2;
+/** A rival is ruled out at 50 to 1. */
+const DECISIVE = Math.log(50);
+/** Furniture that happens to be about as large as the board reaches these odds. */
+const MIN_ODDS = DECISIVE / 2;
+/** A rival that the boards alone make this much less likely is not worth a word. */
+const FAR_BEHIND = 2 * DECISIVE;
+/** How many of the likeliest readings are checked against the scene, and on how many frames. */
+const CHECKED_READINGS = 6;
+const CHECKED_FRAMES = 2;
+/** A wrong pose's scene score is a unit normal. Up to this it adds nothing; beyond, its log likelihood. */
+const CHANCE_SCENE_SCORE = 1.7;
+/** One wrong pose in 150 scores more. */
+const CONFIRMING_SCENE_SCORE = 2.5;
+/** The tails of real scenes are heavier than a normal's, so the scene counts for this at most. */
+const MAX_SCENE_ODDS = 1.5 * DECISIVE;
+/** Baselines are taken as evenly spread in their logarithm, from this share of `maxBaseline` up. */
+const SHORT_BASELINE = 0.075;
+/** The error of a baseline from one pose, as a share of the board's distance. */
+const BASELINE_ERROR = 0.03;
+/**
+ * An image and a cloud of different moments match as one pose too, under a baseline as long as the
+ * board moved. These shares of `maxBaseline` pass if the scene does not confirm the pose, and if it
+ * scores less than most true poses do.
+ */
+const UNCONFIRMED_BASELINE = 0.25;
+const UNSUPPORTED_BASELINE = 0.125;
+const USUAL_SCENE_SCORE = 1;
+/** A rival that needs less than this share of `maxBaseline` is plausible, however near the other is. */
+const PLAUSIBLE_BASELINE = 0.5;
+/** How far off an initial rotation may be, and the most that it counts against the data. */
+const INITIAL_SIGMA = radians(30);
+const MAX_INITIAL_ODDS = FAR_BEHIND;
+/** So many different poses that agree need no assumption. Repeats make the count fractional. */
+const ENOUGH_POSES = 2.5;
+const ONE_POSE = 1.5;
+/** A panel that scores this much is most likely the board, wherever it is. */
+const BOARD_LIKE = 0.45;
+
+/** A reading with its log odds, by where they come from. */
+interface Weighed extends Reading {
+  readonly boards: number;
+  readonly assumed: number;
+  readonly scene: number;
+  readonly sceneScore?: number;
 }
 
-const MIN_AGREEMENT = 0.1;
-
-function vote(frames: readonly BoardFrame[], pose: CameraFromLidar, slack: number): Reading {
-  const votes = frames.flatMap(({ index, seen, candidates }) => {
-    const options = candidates.map((scanned) => {
-      const pair = { index, seen, scanned };
-      const fit = agreement(pair, pose, slack);
-      return { pair, weight: fit > MIN_AGREEMENT ? fit * Math.sqrt(scanned.score) : 0 };
-    });
-    return minBy(options, ({ weight }) => weight > 0 ? -weight : Infinity) ?? [];
-  });
-  return { pose, pairs: votes.map((v) => v.pair), support: sum(votes.map((v) => v.weight)) };
+function oddsOf({ boards, assumed, scene }: Weighed): number {
+  return boards + assumed + scene;
 }
 
-function polish(frames: readonly BoardFrame[], start: Reading): Reading {
-  let reading = start;
-  for (const slack of [2, 1.5, 1]) {
-    if (reading.pairs.length === 0) break;
-    reading = vote(frames, poseFromPairs(reading.pairs, reading.pose), slack);
+/** How far the LiDAR is from the camera, or from where `initial` puts it. */
+function baselineOf({ initial = {} }: BoardFeatures, { translation }: CameraFromLidar): number {
+  return distance(
+    translation,
+    initial.cameraFromLidar?.translation ?? initial.translation ?? [0, 0, 0],
+  );
+}
+
+function weighReading(features: BoardFeatures, reading: Reading): Weighed {
+  const { maxBaseline = DEFAULT_MAX_BASELINE, initial } = features;
+  const { pose, pairs, support, shading } = reading;
+  const unproven = pairs.some(({ scanned }) => isPlaced(scanned))
+    ? 0
+    : FREE_PLANES * Math.sqrt(PLANE_SCORE);
+  const guess = initial?.cameraFromLidar;
+  const turn = guess ? rotationDistance(pose.rotation, guess.rotation) / INITIAL_SIGMA : 0;
+  // Evenly spread in the logarithm of its length, a vector's density falls as the length cubed.
+  const length = Math.hypot(1, baselineOf(features, pose) / (SHORT_BASELINE * maxBaseline));
+  return {
+    ...reading,
+    boards: SUPPORT_ODDS * (support - unproven) + SHADING_ODDS * shading,
+    assumed: -3 * Math.log(length) - Math.min(MAX_INITIAL_ODDS, turn ** 2 / 2),
+    scene: 0,
+  };
+}
+
+/** Whether a reading needs the sensors farther apart than they can be, with too few poses to prove it. */
+function isTooFar(
+  { maxBaseline = DEFAULT_MAX_BASELINE }: BoardFeatures,
+  { pose, poses, pairs }: Reading,
+): boolean {
+  const range = norm(pairs[0].seen.cameraFromBoard.translation);
+  return poses < ENOUGH_POSES && norm(pose.translation) > maxBaseline + BASELINE_ERROR * range;
+}
+
+function sceneOdds(score: number): number {
+  return clamp((Math.max(0, score) ** 2 - CHANCE_SCENE_SCORE ** 2) / 2, 0, MAX_SCENE_ODDS);
+}
+
+function checkScene({ frames, camera }: BoardFeatures, reading: Weighed): Weighed {
+  const shown = thin(reading.pairs, CHECKED_FRAMES).map(({ seen }) =>
+    frames.find((frame) => frame.seen === seen)!
+  );
+  if (shown.every((frame) => isHidden(frame, reading.pose))) {
+    return { ...reading, scene: -MAX_SCENE_ODDS };
   }
-  return reading;
+  const scores = shown.flatMap((frame) =>
+    sceneScore(frame, { camera, cameraFromLidar: reading.pose }) ?? []
+  );
+  if (scores.length === 0) return reading;
+  // Frames of a rig that stands still show the same scene, so their scores do not add up.
+  return { ...reading, scene: sceneOdds(mean(scores)), sceneScore: mean(scores) };
 }
 
-/** The readings that pair anything, without those that repeat an earlier one. */
-function distinct(readings: readonly Reading[]): Reading[] {
-  const kept: Reading[] = [];
-  for (const reading of readings) {
-    const isNew = kept.every(({ pose }) => {
-      const { rotation, translation } = poseError(pose, reading.pose);
-      return rotation > radians(20) || translation > 0.5;
-    });
-    if (isNew && reading.pairs.length > 0) kept.push(reading);
+/** The readings, the likeliest first. Where the boards leave a doubt, the scene has its say. */
+function rankReadings(features: BoardFeatures): Weighed[] {
+  const byOdds = (a: Weighed, b: Weighed): number => oddsOf(b) - oddsOf(a);
+  const ranked = distinct(
+    findReadings(features.frames, (reading) => oddsOf(weighReading(features, reading)))
+      .filter(({ pairs }) => pairs.length > 0)
+      .map((reading) => weighReading(features, reading)).sort(byOdds),
+  );
+  const possible = ranked.filter((reading) => !isTooFar(features, reading));
+  const [first] = possible;
+  if (!first) return ranked;
+  const isClose = (reading: Weighed): boolean => reading.boards > first.boards - FAR_BEHIND;
+  const isSettled = first.poses > ONE_POSE && !possible.slice(1).some(isClose);
+  const checked = isSettled ? [] : possible.filter(isClose).slice(0, CHECKED_READINGS);
+  return [
+    ...possible.map((reading) =>
+      checked.includes(reading) ? checkScene(features, reading) : reading
+    ).sort(byOdds),
+    ...ranked.filter((reading) => !possible.includes(reading)),
+  ];
+}
+
+function describePose({ pose }: Reading, from: Reading): string {
+  const [x, y, z] = pose.translation.map((value) => value.toFixed(2));
+  const turn = degrees(rotationDistance(pose.rotation, from.pose.rotation)).toFixed(0);
+  return `turned by ${turn}°, with the LiDAR at (${x}, ${y}, ${z}) m`;
+}
+
+function pairsSameBoards(a: Reading, b: Reading): boolean {
+  return a.pairs.length === b.pairs.length &&
+    a.pairs.every((pair, k) => pair.scanned === b.pairs[k].scanned);
+}
+
+const MORE_POSES = "add differently tilted poses, or give initial.cameraFromLidar";
+
+/** On what grounds a rival lost, if the boards' shapes alone do not rule it out. */
+function groundsAgainst(features: BoardFeatures, chosen: Weighed, rival: Weighed): Finding {
+  const apart = degrees(rotationDistance(chosen.pose.rotation, rival.pose.rotation)).toFixed(0);
+  const tie = pairsSameBoards(chosen, rival)
+    ? `The target's symmetry allows poses ${apart}° apart.`
+    : `Something else in the clouds fits the board too, under a pose ${apart}° away.`;
+  const decided = (by: string): Finding => ({ level: "good", reason: `${tie} ${by}` });
+  if (features.initial?.cameraFromLidar) return decided("The one nearest to initial was taken.");
+  if (chosen.boards - rival.boards > DECISIVE) {
+    return decided("The chessboard's pattern in the LiDAR's intensity decided between them.");
   }
-  return kept;
+  const [near, far] = [chosen, rival].map(({ pose }) => baselineOf(features, pose).toFixed(2));
+  const grounds = chosen.scene - rival.scene > DECISIVE
+    ? "The rest of the scene fits only this one."
+    : features.initial?.translation
+    ? "It was assumed that initial.translation is roughly right."
+    : `It was assumed that the sensors are ${near} m apart rather than ${far} m.`;
+  return { level: "weak", reason: `${tie} ${grounds} To be sure, ${MORE_POSES}.` };
 }
 
-/** The reading under which the LiDAR's shades match the squares, if only one is such. */
-function shownByPattern(tied: readonly Reading[]): Grounds<Reading>["shown"] {
-  const [first, second] = tied.map((reading) => ({
-    reading,
-    fit: mean(
-      reading.pairs.map((pair) => patternAgreement(pair, boardFromLidar(pair, reading.pose))),
-    ),
-  })).sort((a, b) => b.fit - a.fit);
-  const by = "The chessboard's pattern in the LiDAR's intensity";
-  return first.fit > 0.4 && second.fit < first.fit - 0.4
-    ? { reading: first.reading, by }
-    : undefined;
+/** Whether the data rule a rival out, or else `initial` or a baseline that no rig is likely to have. */
+function isRuledOut(features: BoardFeatures, rival: Weighed, first: Weighed): boolean {
+  const { maxBaseline = DEFAULT_MAX_BASELINE, initial } = features;
+  if (isTooFar(features, rival)) return true;
+  const mayAssume = initial?.cameraFromLidar || initial?.translation ||
+    baselineOf(features, rival.pose) > PLAUSIBLE_BASELINE * maxBaseline;
+  const assumed = first.assumed - rival.assumed;
+  return oddsOf(first) - oddsOf(rival) - (mayAssume ? 0 : Math.max(0, assumed)) > DECISIVE;
+}
+
+/** Why the likeliest reading may be wrong although no other comes near it. */
+function doubtOf(features: BoardFeatures, chosen: Weighed): string | undefined {
+  const { maxBaseline = DEFAULT_MAX_BASELINE } = features;
+  const apart = `The match puts the sensors ${norm(chosen.pose.translation).toFixed(2)} m apart`;
+  if (isTooFar(features, chosen)) {
+    return `${apart}, beyond maxBaseline. Raise that if it is so, and add poses.`;
+  }
+  if (
+    chosen.pairs.some(({ scanned }) => scanned.anchor === "surface") && chosen.poses < ENOUGH_POSES
+  ) {
+    return `The board could not be told from the surface that it lies on. Record five or more differently tilted poses.`;
+  }
+  const { sceneScore: score = USUAL_SCENE_SCORE } = chosen;
+  const allowed = score < USUAL_SCENE_SCORE ? UNSUPPORTED_BASELINE : UNCONFIRMED_BASELINE;
+  const isUnconfirmed = chosen.poses < ONE_POSE && score < CONFIRMING_SCENE_SCORE &&
+    baselineOf(features, chosen.pose) > allowed * maxBaseline;
+  if (isUnconfirmed) {
+    return `${apart}, as an image and a cloud of different moments would, and the rest of the ` +
+      `scene does not confirm it. Check the pairing; then ${MORE_POSES}.`;
+  }
+  return oddsOf(chosen) > MIN_ODDS
+    ? undefined
+    : "What was matched in the clouds looks too little like the board to be sure of. " +
+      "Add differently tilted poses, or give target.boardSize or a crop box.";
+}
+
+function whyUnmatched({ candidates }: BoardFrame): string {
+  return candidates.some(({ score }) => score > BOARD_LIKE)
+    ? "the cloud shows something like the board, but not where the image and the other frames " +
+      "put it; check that image and cloud show the same moment"
+    : "nothing in the cloud looks like the board, or lies where the image and the other frames " +
+      "put it; check that the LiDAR sees the board, and that image and cloud show the same moment";
+}
+
+/** A match, with the log odds of its reading and whether further frames could still overturn it. */
+export interface WeighedMatch {
+  readonly match: BoardMatch;
+  readonly odds: number;
+  /** Three different poses agree, or all that there are; and no doubt is left. */
+  readonly isSure: boolean;
+  readonly hasEnoughPoses: boolean;
+}
+
+/** Nothing if no candidate proposes a pose. */
+export function weighMatch(features: BoardFeatures): WeighedMatch | undefined {
+  const [first, ...others] = rankReadings(features);
+  if (!first) return undefined;
+  const tied = [
+    first,
+    ...others.filter((other) => !isRuledOut(features, other, first)),
+  ];
+  // Among equals the upright one is the best guess, though no more than a guess.
+  const chosen = minBy(tied, (reading) => Z_UP.cost(reading.pose) - oddsOf(reading))!;
+  const rivals = tied.filter((reading) => reading !== chosen);
+  const doubt = doubtOf(features, chosen);
+  const findings: Finding[] = doubt ? [{ level: "bad", reason: doubt }] : [];
+  const alternatives = rivals.map(({ pose }) => pose);
+  const beaten = others.filter((other) =>
+    pairsSameBoards(first, other)
+      ? SUPPORT_ODDS * (first.support - other.support) < DECISIVE
+      : first.boards - other.boards < DECISIVE && !isTooFar(features, other)
+  );
+  if (rivals.length > 0) {
+    const kind = rivals.every((rival) => pairsSameBoards(chosen, rival))
+      ? "The target's symmetry allows other poses"
+      : "Other poses fit the clouds about as well";
+    const listed = rivals.slice(0, CHECKED_READINGS).map((rival) => describePose(rival, chosen));
+    findings.push({
+      level: "bad",
+      reason: `${kind}, and the rest of the scene cannot tell which is right: ${
+        listed.join("; or ")
+      }. To decide, ${MORE_POSES}.`,
+    });
+  } else if (beaten.length > 0 && !doubt) {
+    const symmetric = beaten.find((other) =>
+      pairsSameBoards(first, other) && other.support > first.support - 1 / SUPPORT_ODDS
+    );
+    const shown = new Set([
+      symmetric ?? beaten[0],
+      beaten.find((other) => !pairsSameBoards(first, other)),
+    ]);
+    for (const rival of shown) if (rival) findings.push(groundsAgainst(features, chosen, rival));
+  }
+
+  const failures = unmatchedFrames(features.frames, chosen.pairs, whyUnmatched);
+  if (failures.length > 0 && chosen.poses < ENOUGH_POSES) {
+    // Where some frames are mispaired, two others may agree only loosely, and one of them be wrong.
+    const placed = chosen.pairs.filter(({ scanned }) => isPlaced(scanned));
+    alternatives.push(...thin(placed, 2).map((pair) => poseFromPairs([pair], chosen.pose)));
+  }
+  const { pairs, pose } = chosen;
+  return {
+    match: { pairs, rough: pose, failures, findings, alternatives },
+    odds: oddsOf(chosen),
+    hasEnoughPoses: chosen.poses > ENOUGH_POSES,
+    isSure: findings.every(({ level }) => level !== "bad") &&
+      (chosen.poses > ENOUGH_POSES || pairs.length === features.frames.length),
+  };
 }
 
 /** Pairs each image's board with one of its scan's candidates, with no initial guess. */
 export function matchBoards(features: BoardFeatures): BoardMatch {
-  const { frames, initial } = features;
-  const voters = thin(frames, 24);
-  // A weak preference for sensors near each other. It settles which object is the board.
-  const merit = ({ support, pose }: Reading): number =>
-    support / (1 + (norm(pose.translation) / 2) ** 2);
-  const proposals = thin(frames, 8).flatMap(({ index, seen, candidates }) =>
-    candidates.flatMap((scanned) =>
-      SIDES.map((turns) => vote(voters, poseFromPair({ index, seen, scanned }, turns), 2))
-    )
-  ).sort((a, b) => b.support - a.support);
-  const polished = distinct(proposals).slice(0, 12).map((proposal) => polish(frames, proposal));
-  const [first, ...others] = distinct(polished.sort((a, b) => merit(b) - merit(a)));
-  const unmatched = (pairs: readonly BoardPair[]): FrameFailure[] =>
-    unmatchedFrames(
-      frames,
-      pairs,
-      ({ candidates }) =>
-        `none of the ${candidates.length} flat things in the cloud is where the image and ` +
-        "the other frames put the board; check that image and cloud show the same moment",
-    );
-  if (!first) throw new NoResultError([...features.failures, ...unmatched([])]);
-
-  const sameBoards = ({ pairs }: Reading): boolean =>
-    pairs.length === first.pairs.length &&
-    pairs.every((pair, k) => pair.scanned === first.pairs[k].scanned);
-  const tied = [first, ...others.filter((r) => sameBoards(r) && r.support > 0.85 * first.support)];
-  const [chosen, ...findings]: [Reading, ...Finding[]] = tied.length > 1
-    ? breakTie(tied, { initial, shown: shownByPattern(tied), usual: Z_UP })
-    : [first];
-  if (others.some((rival) => !sameBoards(rival) && merit(rival) > 0.8 * merit(first))) {
-    findings.push({
-      level: "weak",
-      reason:
-        "Something else in the clouds fits the board nearly as well. Add poses, or give a crop box.",
-    });
-  }
-  return { pairs: chosen.pairs, rough: chosen.pose, failures: unmatched(chosen.pairs), findings };
+  const weighed = weighMatch(features);
+  if (weighed) return weighed.match;
+  const why = (): string =>
+    "the cloud shows no free-standing board, and no pattern in its intensity. A pattern on a " +
+    "wall or a large plate needs five or more differently tilted poses, or target.boardSize";
+  throw new NoResultError([...features.failures, ...unmatchedFrames(features.frames, [], why)]);
 }

@@ -3,14 +3,16 @@ import { planeDistances } from "../../fitting/plane_pose.ts";
 import { xyPlane } from "../../geometry/plane.ts";
 import { pointsOf } from "../../lidar/cloud.ts";
 import type { Estimate, VariantOptions } from "../../recording/estimate.ts";
-import { sightBoard } from "../../targets/chessboard/camera_board.ts";
+import { sightBoardsIn } from "../../targets/chessboard/camera_board.ts";
 import { chessboardTarget } from "../../targets/chessboard/mod.ts";
 import { solveWith } from "../driver.ts";
 import { builtIn, type Method, type StageOptions } from "../method.ts";
 import { type BestOptions, solveBoardBest } from "./best.ts";
 import { type BoardExtractOptions, type BoardFeatures, extractBoardFeatures } from "./extract.ts";
 import { describeBoardFit } from "./findings.ts";
-import { findLidarBoards } from "./lidar_board.ts";
+import { findLidarBoards, findLidarPanels } from "./lidar_board.ts";
+import { findLidarSurfaces } from "./lidar_surfaces.ts";
+import { lookAgain } from "./look_again.ts";
 import { type BoardMatch, matchBoards } from "./match.ts";
 import { boardCorrespondences, type PaperOptions, solveBoardPaper } from "./paper.ts";
 
@@ -30,7 +32,7 @@ export const boardMethod: Method<
     paper: ["edges", "similarity"],
     best: ["edges", "pattern", "sharedErrors", "loss"],
   },
-  workerStages: [sightBoard, findLidarBoards],
+  workerStages: [sightBoardsIn, findLidarBoards, findLidarPanels, findLidarSurfaces, lookAgain],
   extract: extractBoardFeatures,
   match: matchBoards,
   paper: (match, _features, options) => solveBoardPaper(boardCorrespondences(match), options),

@@ -1,4 +1,4 @@
-/** A board in an image paired with one in a scan: how well a pose lines them up, and a rough pose. */
+/** A board in an image paired with one in a scan: how well a pose lines them up, and an initial pose. */
 import { mean, thin } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import {
@@ -10,7 +10,7 @@ import {
   scaleMatrix,
   transpose,
 } from "../../geometry/matrix3.ts";
-import { intersectRay } from "../../geometry/plane.ts";
+import { intersectRay, projectOnPlane, signedDistance } from "../../geometry/plane.ts";
 import { alignDirections, rotationFromVector } from "../../geometry/rotation.ts";
 import {
   type CameraFromLidar,
@@ -19,13 +19,24 @@ import {
   type Transform,
   transformPoint,
 } from "../../geometry/transform.ts";
-import { add, angleBetween, dot, norm, scale, subtract, type Vec3 } from "../../geometry/vector.ts";
+import {
+  add,
+  angleBetween,
+  distance,
+  dot,
+  norm,
+  scale,
+  subtract,
+  type Vec3,
+} from "../../geometry/vector.ts";
+import { pointAt } from "../../lidar/cloud.ts";
 import {
   type CameraBoard,
+  outlineMiddle,
   outlineSize,
   sideOffsets,
 } from "../../targets/chessboard/camera_board.ts";
-import { inSquares, isDarkAt, nearestSide } from "../../targets/chessboard/layout.ts";
+import { inSquares, isDarkAt, nearestSide, patternSize } from "../../targets/chessboard/layout.ts";
 import type { LidarBoard } from "./lidar_board.ts";
 
 /** The same board, as both sensors saw it in one frame. */
@@ -41,41 +52,117 @@ export function boardFromLidar({ seen }: BoardPair, pose: CameraFromLidar): Boar
   return compose(invert(seen.cameraFromBoard), pose);
 }
 
-/** The middle of the outline, which is not that of the pattern if the pattern is off centre. */
-function middleOf(seen: CameraBoard): Vec3 {
-  const [right, bottom, left, top] = sideOffsets(seen);
-  return [(right - left) / 2, (bottom - top) / 2, 0];
+/** How far a pair may be apart at `tolerance` 1: an angle, and metres plus a share of the range. */
+interface Allowance {
+  readonly tilt: number;
+  readonly depth: number;
+  readonly depthByRange: number;
+}
+
+/** Wide, since poor intrinsics and few rings tilt a board by degrees, and the outline checks it too. */
+const PLACED: Allowance = { tilt: radians(7), depth: 0.03, depthByRange: 0.025 };
+/** A bare plane has nothing else to show, and a room is full of planes. */
+const UNPLACED: Allowance = { tilt: radians(3), depth: 0.02, depthByRange: 0.01 };
+/** A pair that is four allowances apart is not looked at further. */
+const MAX_SQUARED_MISS = 16;
+/** In short sides: how far apart the middles may be, and how far a mark may be from its side. */
+const MAX_SHIFT = 1.5;
+const RIM_ALLOWANCE = 0.1;
+/** How many boundary marks are checked, and the share of the agreement that they can take away. */
+const CHECKED_MARKS = 16;
+const RIM_WEIGHT = 0.4;
+/** Against a plane's: the weights of a rectangle's axis and of its middle, at a score of 1. */
+const AXIS_WEIGHT = 0.2;
+const MIDDLE_WEIGHT = 0.3;
+/** The weight that keeps what no pair measures as it was. */
+const HOLD_WEIGHT = 1e-3;
+/** In squares: returns this near to an edge between squares may be of either shade. */
+const BLURRED_EDGE = 0.15;
+/** With fewer clear returns, chance alone would often agree with the pattern. */
+const MIN_SHADES = 12;
+
+/** Whether a candidate says where in its plane the board is. */
+export function isPlaced({ anchor = "outline" }: LidarBoard): boolean {
+  return anchor === "outline" || anchor === "pattern";
+}
+
+/** The point of the board on which a placed candidate is centred. */
+function anchorOf({ seen, scanned: { anchor = "outline" } }: BoardPair): Vec3 {
+  return anchor === "outline" ? outlineMiddle(seen) : [0, 0, 0];
 }
 
 /** The pose that lays the LiDAR's rectangle on the camera's after some quarter turns. */
-export function poseFromPair({ seen, scanned }: BoardPair, quarterTurns: number): CameraFromLidar {
+export function poseFromPair(pair: BoardPair, quarterTurns: number): CameraFromLidar {
   const boardFromPanel: Transform<"board", "panel"> = {
     rotation: rotationFromVector([0, 0, quarterTurns * Math.PI / 2]),
-    translation: middleOf(seen),
+    translation: anchorOf(pair),
   };
+  const { seen, scanned } = pair;
   return compose(compose(seen.cameraFromBoard, boardFromPanel), invert(scanned.lidarFromPanel));
 }
 
-/** From 0 to 1: how well a pose brings a pair together. A greater `slack` forgives more. */
-export function agreement(pair: BoardPair, pose: CameraFromLidar, slack: number): number {
+/** The quarter turns of {@link poseFromPair} that come nearest to a pose, and the angle that is left. */
+export function nearestTurn(
+  pair: BoardPair,
+  pose: CameraFromLidar,
+): { turns: number; miss: number } {
+  const across = transpose(pair.scanned.lidarFromPanel.rotation)[0];
+  const [x, y] = apply(boardFromLidar(pair, pose).rotation, across);
+  const quarters = Math.atan2(y, x) / (Math.PI / 2);
+  const turns = Math.round(quarters);
+  return { turns: (turns + 4) % 4, miss: Math.abs(quarters - turns) * Math.PI / 2 };
+}
+
+/** Where each of some boundary marks is under a pose: its nearest side, and how far beyond that. */
+export function marksOnSides(
+  pair: BoardPair,
+  toBoard: BoardFromLidar,
+  count = Infinity,
+): { side: number; beyond: number }[] {
+  const { seen, scanned: { boundary, surface } } = pair;
+  const offsets = sideOffsets(seen);
+  return thin(boundary, count)
+    .map(({ ray }) =>
+      nearestSide(offsets, transformPoint(toBoard, intersectRay(surface.plane, ray)))
+    )
+    .filter(({ side }) => seen.sides[side].source !== "guess");
+}
+
+/** From 0 to 1: how well a pose brings a pair together. A greater `tolerance` forgives more. */
+export function agreement(pair: BoardPair, pose: CameraFromLidar, tolerance: number): number {
   const { seen, scanned } = pair;
   const { plane } = scanned.surface;
   const toBoard = boardFromLidar(pair, pose);
+  const allowed = isPlaced(scanned) ? PLACED : UNPLACED;
+  const tilt = angleBetween(apply(toBoard.rotation, plane.normal), [0, 0, -1]) / allowed.tilt;
+  const expected = transformPoint(invert(toBoard), anchorOf(pair));
+  const depth = signedDistance(plane, expected) /
+    (allowed.depth + allowed.depthByRange * norm(seen.cameraFromBoard.translation));
+  const squaredMiss = (tilt ** 2 + depth ** 2) / tolerance ** 2;
+  if (squaredMiss > MAX_SQUARED_MISS) return 0;
+  if (!isPlaced(scanned)) {
+    const reach = tolerance * Math.min(...patternSize(seen.pattern)) / 2;
+    for (let i = 0; i < scanned.points.count; i++) {
+      if (distance(pointAt(scanned.points, i), expected) < reach) return Math.exp(-squaredMiss / 2);
+    }
+    return 0;
+  }
   const short = Math.min(...outlineSize(seen));
-  const tilt = angleBetween(apply(toBoard.rotation, plane.normal), [0, 0, -1]) / radians(7);
-  const middle = transformPoint(toBoard, scanned.lidarFromPanel.translation);
-  const depth = middle[2] / (0.03 + 0.025 * norm(seen.cameraFromBoard.translation));
-  const rough = (tilt ** 2 + depth ** 2) / slack ** 2;
-  if (rough > 16 || norm(subtract(middle, middleOf(seen))) > 1.5 * slack * short) return 0;
-  const offsets = sideOffsets(seen);
-  const unit = 0.1 * short * slack;
-  const beyond = thin(scanned.boundary, 16).map(({ ray }) =>
-    nearestSide(offsets, transformPoint(toBoard, intersectRay(plane, ray))).beyond / unit
-  );
+  const shift = distance(scanned.lidarFromPanel.translation, expected);
+  if (shift > MAX_SHIFT * tolerance * short) return 0;
+  const unit = RIM_ALLOWANCE * short * tolerance;
+  if (scanned.anchor === "pattern") {
+    const { turns, miss } = nearestTurn(pair, pose);
+    const [columns, rows] = seen.pattern.size;
+    if (turns % 2 === 1 && columns !== rows) return 0;
+    const inPlane = (shift / (2 * unit)) ** 2 + (miss / (allowed.tilt * tolerance)) ** 2;
+    return Math.exp(-(squaredMiss + inPlane) / 2);
+  }
+  const beyond = marksOnSides(pair, toBoard, CHECKED_MARKS).map((mark) => mark.beyond / unit);
   // Returns outside the board speak against a pose. A boundary inside it may just be cropped.
   const spill = mean(beyond.map((value) => Math.max(0, value) ** 2)) || 0;
-  const misfit = mean(beyond.map((value) => Math.min(1, 4 * value ** 2))) || 0;
-  return Math.exp(-(rough + spill) / 2) * (1 - 0.4 * misfit);
+  const misfit = beyond.length > 0 ? mean(beyond.map((value) => Math.min(1, (2 * value) ** 2))) : 1;
+  return Math.exp(-(squaredMiss + spill) / 2) * (1 - RIM_WEIGHT * misfit);
 }
 
 /** A closed-form pose from the planes, with the rectangles as a lesser guide. `near` labels them. */
@@ -85,21 +172,26 @@ export function poseFromPairs(pairs: readonly BoardPair[], near: CameraFromLidar
     const [across, , normal] = transpose(scanned.lidarFromPanel.rotation);
     const turned = apply(near.rotation, across);
     const axis = Math.abs(dot(turned, x)) > Math.abs(dot(turned, y)) ? x : y;
-    const weight = 0.2 * scanned.score * Math.sign(dot(turned, axis));
-    return [{ from: normal, to: z }, { from: across, to: scale(axis, weight) }];
+    const weight = AXIS_WEIGHT * scanned.score * Math.sign(dot(turned, axis));
+    const to = isPlaced(scanned) ? scale(axis, weight) : scale(turned, HOLD_WEIGHT);
+    return [{ from: normal, to: z }, { from: across, to }];
   }));
   let information: Mat3 = scaleMatrix(IDENTITY3, 0);
   let pull: Vec3 = [0, 0, 0];
-  for (const { seen, scanned } of pairs) {
+  for (const pair of pairs) {
+    const { seen, scanned } = pair;
     const n = transpose(seen.cameraFromBoard.rotation)[2];
     const weight = addMatrices(
       [scale(n, n[0]), scale(n, n[1]), scale(n, n[2])],
-      scaleMatrix(IDENTITY3, 0.3 * scanned.score ** 2),
+      scaleMatrix(IDENTITY3, isPlaced(scanned) ? MIDDLE_WEIGHT * scanned.score ** 2 : HOLD_WEIGHT),
     );
-    const middle = transformPoint(seen.cameraFromBoard, middleOf(seen));
-    const wanted = subtract(middle, apply(rotation, scanned.lidarFromPanel.translation));
+    const inCamera = transformPoint(seen.cameraFromBoard, anchorOf(pair));
+    const inLidar = isPlaced(scanned) ? scanned.lidarFromPanel.translation : projectOnPlane(
+      scanned.surface.plane,
+      transformPoint(invert({ ...near, rotation }), inCamera),
+    );
     information = addMatrices(information, weight);
-    pull = add(pull, apply(weight, wanted));
+    pull = add(pull, apply(weight, subtract(inCamera, apply(rotation, inLidar))));
   }
   return { rotation, translation: apply(inverse(information), pull) };
 }
@@ -109,9 +201,10 @@ export function patternAgreement({ seen, scanned }: BoardPair, toBoard: BoardFro
   const votes = scanned.shades.flatMap(({ point, isDark }) => {
     const onBoard = transformPoint(toBoard, point);
     const isClear = inSquares(seen.pattern, onBoard).every((at, axis) =>
-      at > -0.5 && at < seen.pattern.size[axis] - 0.5 && Math.abs(at - Math.round(at)) > 0.15
+      at > -0.5 && at < seen.pattern.size[axis] - 0.5 &&
+      Math.abs(at - Math.round(at)) > BLURRED_EDGE
     );
     return isClear ? [isDarkAt(seen.pattern, onBoard) === isDark ? 1 : -1] : [];
   });
-  return votes.length >= 12 ? mean(votes) : 0;
+  return votes.length >= MIN_SHADES ? mean(votes) : 0;
 }

@@ -29,7 +29,7 @@ import {
   simulateFrames,
   type TargetPose,
 } from "../../simulation/setup.ts";
-import type { BoardTarget, CameraBoard } from "../../targets/chessboard/camera_board.ts";
+import type { CameraBoard, CentredBoard } from "../../targets/chessboard/camera_board.ts";
 import { sidePoint, SIDES, toSide } from "../../targets/chessboard/layout.ts";
 import { rectangleCorners } from "../../targets/target_type.ts";
 import { boardPose, boardShape, SIMULATED_BOARD } from "./scene.ts";
@@ -54,7 +54,7 @@ export const PLANAR_BOARD_SETUP: Setup = {
 /** How many points along each edge stand for its line in the image. */
 const EDGE_POINTS = 10;
 
-export function boardOf({ target }: Setup): Required<BoardTarget> {
+export function boardOf({ target }: Setup): CentredBoard {
   const { innerCorners = SIMULATED_BOARD.innerCorners, squareSize = SIMULATED_BOARD.squareSize } =
     target;
   return {

@@ -26,7 +26,7 @@ import {
 } from "../../simulation/rig.ts";
 import { gray, type Scene, type Shape } from "../../simulation/scene.ts";
 import type { TargetPose } from "../../simulation/setup.ts";
-import type { BoardTarget } from "../../targets/chessboard/camera_board.ts";
+import type { CentredBoard } from "../../targets/chessboard/camera_board.ts";
 
 export interface BoardSceneOptions {
   /** How many poses of the board to draw at random, or the poses themselves. Default 6. */
@@ -34,7 +34,7 @@ export interface BoardSceneOptions {
   readonly camera?: Camera;
   readonly lidar?: LidarModel;
   readonly cameraFromLidar?: CameraFromLidar;
-  readonly target?: Required<BoardTarget>;
+  readonly target?: CentredBoard;
   /** Where the pattern's middle is on the board. Default: in its middle. */
   readonly patternOffset?: Vec2;
   /** How many cupboards and pillars stand in the room. Default 16. */
@@ -43,7 +43,7 @@ export interface BoardSceneOptions {
   readonly seed?: number;
 }
 
-export const SIMULATED_BOARD: Required<BoardTarget> = {
+export const SIMULATED_BOARD: CentredBoard = {
   innerCorners: [8, 6],
   squareSize: 0.09,
   boardSize: [0.92, 0.74],
@@ -75,7 +75,7 @@ export function variedBoardPoses(count: number, random: Random): TargetPose[] {
 
 export function boardShape(
   worldFromBoard: Transform<"world", "target">,
-  { innerCorners, squareSize, boardSize }: Required<BoardTarget>,
+  { innerCorners, squareSize, boardSize }: CentredBoard,
   patternOffset?: Vec2,
 ): Shape {
   return {

@@ -2,7 +2,7 @@
 import { StageError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type Line, transformLine } from "../../geometry/line.ts";
-import type { Vec2 } from "../../geometry/vector.ts";
+import type { Vec2, Vec3 } from "../../geometry/vector.ts";
 import {
   type BoardPose,
   type CornerMatches,
@@ -13,7 +13,21 @@ import { type Chessboard, chessboardsInPyramid } from "../../vision/chessboard.t
 import { type Image, imagePyramid } from "../../vision/image.ts";
 import type { Pattern } from "./layout.ts";
 import { agreeOnOutline, settleOutline, type Side } from "./outline.ts";
-import { gatherEvidence, type OutlineEvidence, segmentsAround } from "./outline_evidence.ts";
+import {
+  gatherEvidence,
+  lastCorner,
+  type OutlineEvidence,
+  segmentsAround,
+  usualMargin,
+  widestMargin,
+} from "./outline_evidence.ts";
+
+/** The share of the stated corners that must be seen. Fewer may be another, smaller pattern. */
+const MIN_VISIBLE_SHARE = 1 / 3;
+/** A further board must show this share of the first one's corners, and span as many each way. */
+const MIN_EQUAL_SHARE = 0.75;
+/** The greatest width of the small copy that is kept of each image, in pixels. */
+const THUMBNAIL_WIDTH = 256;
 
 export interface BoardTarget {
   readonly squareSize: number;
@@ -21,7 +35,12 @@ export interface BoardTarget {
   readonly innerCorners?: Vec2;
   /** Without it, the outline is measured in the images. */
   readonly boardSize?: Vec2;
+  /** With `boardSize`: where the pattern's middle lies from the board's, across and down. */
+  readonly patternOffset?: Vec2;
 }
+
+/** A board of which every size is known, with its pattern in the middle. */
+export type CentredBoard = Required<Omit<BoardTarget, "patternOffset">>;
 
 /** The board as one image shows it. */
 export interface CameraBoard extends BoardPose {
@@ -37,13 +56,12 @@ export interface BoardSighting extends BoardPose {
   readonly evidence: OutlineEvidence;
 }
 
-/** The chessboard of the wanted size, or else the largest, in an image's pyramid. */
-export function findBoard(levels: readonly Image[], wanted: Vec2 | undefined): Chessboard {
-  const boards = chessboardsInPyramid(levels, { innerCorners: wanted });
+function chooseBoard(boards: readonly Chessboard[], wanted: Vec2 | undefined): Chessboard {
   if (boards.length === 0) throw new StageError("chessboard", "no chessboard was found");
   if (!wanted) return boards[0];
   const fitting = boards.find(({ size, corners }) =>
-    size[0] <= wanted[0] && size[1] <= wanted[1] && corners.length >= wanted[0] * wanted[1] / 3
+    size[0] <= wanted[0] && size[1] <= wanted[1] &&
+    corners.length >= MIN_VISIBLE_SHARE * wanted[0] * wanted[1]
   );
   if (fitting) return fitting;
   const [{ size, corners }] = boards;
@@ -54,16 +72,67 @@ export function findBoard(levels: readonly Image[], wanted: Vec2 | undefined): C
   );
 }
 
-/** Finds the chessboard, its pose, and the lines around it. */
-export function sightBoard(image: Image, camera: Camera, target: BoardTarget): BoardSighting {
+/** The chessboard of the wanted size, or else the largest, in an image's pyramid. */
+export function findBoard(levels: readonly Image[], wanted: Vec2 | undefined): Chessboard {
+  return chooseBoard(chessboardsInPyramid(levels, { innerCorners: wanted }), wanted);
+}
+
+/** That board and all others of its size. The search cannot stop at the first, so it is slower. */
+export function findEqualBoards(levels: readonly Image[], wanted: Vec2 | undefined): Chessboard[] {
+  const boards = chessboardsInPyramid(levels, { innerCorners: wanted, all: true });
+  const first = chooseBoard(boards, wanted);
+  return boards.filter(({ size, corners }) =>
+    `${size}` === `${first.size}` && corners.length >= MIN_EQUAL_SHARE * first.corners.length
+  );
+}
+
+export interface SightingOptions {
+  readonly target: BoardTarget;
+  /** Look for further boards of the same size, even if `innerCorners` is given. */
+  readonly several?: boolean;
+  /** How far from the outermost corners the rim is sought, in metres; or as far as it can be. */
+  readonly margin?: number | "widest";
+}
+
+/** How far out the rim can be, if the board's size is stated: its farthest side, and half a square. */
+function statedMargin(
+  { boardSize, patternOffset = [0, 0] }: BoardTarget,
+  pattern: Pattern,
+): number | undefined {
+  if (!boardSize) return undefined;
+  const sides = boardSize.toSorted((a, b) => a - b);
+  const corners = [0, 1].map((side) => lastCorner(pattern, side)).sort((a, b) => a - b);
+  return Math.max(...sides.map((side, k) => side / 2 - corners[k])) +
+    Math.max(...patternOffset.map(Math.abs)) + pattern.squareSize / 2;
+}
+
+/** Finds an image's chessboards, their poses and the lines around them, and keeps a small copy of it. */
+export function sightBoardsIn(
+  image: Image,
+  camera: Camera,
+  { target, several, margin }: SightingOptions,
+): { sightings: BoardSighting[]; thumbnail: Image } {
   const levels = imagePyramid(image);
   const { innerCorners, squareSize } = target;
-  const board = findBoard(levels, innerCorners);
-  const corners = cornerMatches(board, squareSize);
-  const pose = estimateBoardPose(camera, corners);
-  const pattern = { size: board.size, squareSize, firstSquareDark: board.firstSquareDark };
-  const view = { camera, cameraFromBoard: pose.cameraFromBoard, pattern };
-  return { ...pose, corners, evidence: gatherEvidence(segmentsAround(levels, view), view) };
+  const boards = several || !innerCorners
+    ? findEqualBoards(levels, innerCorners)
+    : [findBoard(levels, innerCorners)];
+  const sightings = boards.map((board): BoardSighting => {
+    const corners = cornerMatches(board, squareSize);
+    const pose = estimateBoardPose(camera, corners);
+    const pattern = { size: board.size, squareSize, firstSquareDark: board.firstSquareDark };
+    const view = {
+      camera,
+      cameraFromBoard: pose.cameraFromBoard,
+      pattern,
+      margin: margin === "widest"
+        ? widestMargin(pattern)
+        : margin ?? statedMargin(target, pattern) ?? usualMargin(pattern),
+    };
+    return { ...pose, corners, evidence: gatherEvidence(segmentsAround(levels, view), view) };
+  });
+  const thumbnail = levels.find(({ width }) => width <= THUMBNAIL_WIDTH) ?? levels.at(-1)!;
+  return { sightings, thumbnail };
 }
 
 /** Gives each sighting its four sides, from `boardSize` or from what the images agree on. */
@@ -75,13 +144,15 @@ export function outlineBoards(
   const sizes = sightings.map(({ evidence }) => evidence.pattern.size);
   const whole = sizes.reduce((a, b) => b[0] * b[1] > a[0] * a[1] ? b : a, [0, 0]);
   const isWhole = sizes.map((size) => `${size}` === `${whole}`);
-  const { boardSize, innerCorners = whole } = target;
+  const { boardSize, innerCorners = whole, patternOffset = [0, 0] } = target;
   let agreed: readonly (number | undefined)[];
   if (boardSize && [0, 1].some((extra) => whole.every((n, i) => n + extra === innerCorners[i]))) {
     const isSwapped = (boardSize[0] - boardSize[1]) * (whole[0] - whole[1]) < 0 &&
       whole.some((n, i) => n * target.squareSize > boardSize[i]);
     const [across, down] = isSwapped ? boardSize.toReversed() : boardSize;
-    agreed = [across / 2, down / 2, across / 2, down / 2];
+    // A quarter turn takes the offset along with the sides.
+    const [x, y] = isSwapped ? [patternOffset[1], -patternOffset[0]] : patternOffset;
+    agreed = [across / 2 - x, down / 2 - y, across / 2 + x, down / 2 + y];
   } else {
     agreed = agreeOnOutline(sightings.filter((_, k) => isWhole[k]).map((s) => s.evidence));
   }
@@ -97,7 +168,7 @@ export function findCameraBoard(
   image: Image,
   { camera, target }: { camera: Camera; target: BoardTarget },
 ): CameraBoard {
-  return outlineBoards([sightBoard(image, camera, target)], target)[0];
+  return outlineBoards(sightBoardsIn(image, camera, { target }).sightings, target)[0];
 }
 
 export function sideOffsets({ sides }: CameraBoard): number[] {
@@ -107,6 +178,12 @@ export function sideOffsets({ sides }: CameraBoard): number[] {
 /** The outer size of the board: across, down. */
 export function outlineSize({ sides }: CameraBoard): Vec2 {
   return [sides[0].offset + sides[2].offset, sides[1].offset + sides[3].offset];
+}
+
+/** The middle of the outline, which is not that of the pattern if the pattern is off centre. */
+export function outlineMiddle(board: CameraBoard): Vec3 {
+  const [right, bottom, left, top] = sideOffsets(board);
+  return [(right - left) / 2, (bottom - top) / 2, 0];
 }
 
 /** A side as a line in the camera's frame. */

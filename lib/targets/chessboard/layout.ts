@@ -14,6 +14,11 @@ export interface Pattern {
   readonly firstSquareDark: boolean;
 }
 
+/** The width and height of all its squares. */
+export function patternSize({ size, squareSize }: Pattern): Vec2 {
+  return [(size[0] + 1) * squareSize, (size[1] + 1) * squareSize];
+}
+
 /** A point of the board as (along a side, outwards). Along runs towards the next side. */
 export function toSide(side: number, [x, y]: Vec2 | Vec3): Vec2 {
   const [i, j] = OUTWARDS[side];

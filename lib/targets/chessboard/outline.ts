@@ -7,9 +7,27 @@ import {
   cover,
   covered,
   lastCorner,
+  leverAt,
   type OutlineEvidence,
   type SideCandidate,
 } from "./outline_evidence.ts";
+
+/** In squares from the outermost corners: one square, and the usual white border. */
+const USUAL_MARGIN = 1.3;
+/** A line within so many tolerances of an offset is that side. */
+const SAME_SIDE = 2;
+/** How far past a corner a line is followed, in squares. A side stops there, and a shelf does not. */
+const OVERRUN = 1.5;
+/** Against the share of a side that is seen: the cost of claiming it, and of running past a corner. */
+const SIDE_COST = 0.3;
+const OVERRUN_COST = 0.3;
+/** The share of the stretch out to a corner that a neighbouring side must cover. */
+const CORNER_COVER = 0.5;
+/** A line seen along this share of the pattern gives its own direction. */
+const GOOD_COVER = 0.6;
+/** How many images settle the outline, and the share of them that must show a side. */
+export const MAX_VIEWS = 12;
+const MIN_SEEN_SHARE = 0.35;
 
 export interface Side {
   /** From the middle of the pattern. */
@@ -24,7 +42,7 @@ export interface Side {
 type Offsets = readonly (number | undefined)[];
 
 function guessOffset(pattern: Pattern, side: number): number {
-  return lastCorner(pattern, side) + 1.3 * pattern.squareSize;
+  return lastCorner(pattern, side) + USUAL_MARGIN * pattern.squareSize;
 }
 
 function nearest(
@@ -34,13 +52,16 @@ function nearest(
 ): SideCandidate | undefined {
   const gap = (line: SideCandidate): number => Math.abs(line.offset - (offset ?? Infinity));
   const line = minBy(evidence.candidates[side], gap);
-  return line && gap(line) < 2 * evidence.tolerance ? line : undefined;
+  return line &&
+      gap(line) < SAME_SIDE * evidence.tolerance * leverAt(evidence.pattern, side, line.offset)
+    ? line
+    : undefined;
 }
 
 /** High for sides that run from corner to corner and stop there. Of nested frames the outer wins. */
 function support(evidence: OutlineEvidence, offsets: Offsets): number {
   const { pattern } = evidence;
-  const past = 1.5 * pattern.squareSize;
+  const past = OVERRUN * pattern.squareSize;
   const at = (side: number): number => offsets[side % 4] ?? guessOffset(pattern, side);
   let total = 0;
   for (const side of SIDES) {
@@ -48,10 +69,10 @@ function support(evidence: OutlineEvidence, offsets: Offsets): number {
     const line = nearest(evidence, side, offsets[side]);
     const low = -at(side + 3);
     const high = at(side + 1);
-    total -= 0.3;
+    total -= SIDE_COST;
     if (!line) continue;
     total += covered(line, low, high) -
-      0.3 * (covered(line, low - past, low) + covered(line, high, high + past));
+      OVERRUN_COST * (covered(line, low - past, low) + covered(line, high, high + past));
   }
   return total * (at(0) + at(2)) * (at(1) + at(3));
 }
@@ -97,8 +118,10 @@ function cornersAt(
   const outer = offsets[side]!;
   return views.filter((view) => {
     const own = side + 4 - bestTurn(view, offsets).turn;
-    return view.candidates[(own + 1) % 4].some((line) => covered(line, -outer, -inner) > 0.5) ||
-      view.candidates[(own + 3) % 4].some((line) => covered(line, inner, outer) > 0.5);
+    return view.candidates[(own + 1) % 4].some((line) =>
+      covered(line, -outer, -inner) > CORNER_COVER
+    ) ||
+      view.candidates[(own + 3) % 4].some((line) => covered(line, inner, outer) > CORNER_COVER);
   }).length;
 }
 
@@ -107,26 +130,26 @@ function cornersAt(
  * so one that recurs is on the board; and the outermost of those is its rim, however faint.
  */
 export function agreeOnOutline(views: readonly OutlineEvidence[]): Offsets {
-  const sample = thin(views, 12);
+  const sample = thin(views, MAX_VIEWS);
   const majority = sample.length / 2;
   const cost = (offsets: Offsets): number =>
     -mean(sample.map((view) => support(view, bestTurn(view, offsets).offsets)));
   const settled = (offsets: Offsets): Offsets =>
     sightings(sample, offsets).map((seen) =>
-      seen.length >= 0.7 * majority ? median(seen) : undefined
+      seen.length >= MIN_SEEN_SHARE * sample.length ? median(seen) : undefined
     );
   let agreed = minBy(sample.map((view) => settled(bestOwn(view))), cost) ?? [];
   if (sample.length < 3) return agreed;
   for (const side of [...SIDES, ...SIDES]) {
     const { tolerance } = sample[0];
-    const inner = (agreed[side] ?? 0) + 3 * tolerance;
+    const inner = (agreed[side] ?? 0) + (SAME_SIDE + 1) * tolerance;
     const rim = sample.flatMap((
       { candidates },
     ) => [...candidates[side], ...candidates[(side + 2) % 4]])
       .map((line) => line.offset).filter((offset) => offset > inner).sort((a, b) => b - a)
       .map((offset) => agreed.with(side, offset))
       .find((trial) =>
-        sightings(sample, trial, 0.6)[side].length > Math.max(2, majority) &&
+        sightings(sample, trial, GOOD_COVER)[side].length > Math.max(2, majority) &&
         cornersAt(sample, trial, side, inner) > majority
       );
     if (rim) agreed = settled(rim);
@@ -141,7 +164,7 @@ export function settleOutline(evidence: OutlineEvidence, agreed?: Offsets): Side
     const own = nearest(evidence, side, offsets[side]);
     const offset = own?.offset ?? offsets[side] ?? guessOffset(evidence.pattern, side);
     const span = lastCorner(evidence.pattern, side + 1);
-    const ends: readonly Vec2[] = own && cover(own, evidence.pattern, side) > 0.6
+    const ends: readonly Vec2[] = own && cover(own, evidence.pattern, side) > GOOD_COVER
       ? own.pieces.flat()
       : [[-span, offset], [span, offset]];
     return {

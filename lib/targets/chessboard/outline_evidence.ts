@@ -10,7 +10,34 @@ import { norm, type Vec2, type Vec3 } from "../../geometry/vector.ts";
 import type { CameraFromBoard } from "../../vision/board_pose.ts";
 import { changeLevel, type Image } from "../../vision/image.ts";
 import { findSegments, type Segment } from "../../vision/segments.ts";
-import { isDarkAt, type Pattern, sidePoint, SIDES, toSide } from "./layout.ts";
+import { isDarkAt, type Pattern, patternSize, sidePoint, SIDES, toSide } from "./layout.ts";
+
+/** The least width of a square, in pixels, on the level where lines are sought. */
+const SQUARE_PIXELS = 16;
+/** In gray levels per pixel. A white board before a white wall gives little more. */
+const MIN_GRADIENT = 2;
+/** How many points each way outline the searched region, which a lens bends. */
+const REGION_SAMPLES = 21;
+/** How far a side may be from parallel to the pattern, in radians: a print stuck on by hand. */
+const MAX_SLANT = 0.03;
+/** Segments within so many tolerances are one line. */
+const SAME_LINE = 1.5;
+/** The share of the pattern's length along which a line must be seen. */
+const MIN_COVER = 0.25;
+/** How many lines are kept for each side. Every combination of them is tried. */
+const MAX_LINES = 4;
+const MAX_FAR_LINES = 7;
+
+// In squares.
+/** How well a print is centred and cut, however sharp the image. */
+const LEAST_TOLERANCE = 0.05;
+/** Outer squares may be cut to half their size, so a side may be nearly that close to the corners. */
+const MIN_MARGIN = 0.4;
+/** Shorter segments are texture. */
+const MIN_LENGTH = 0.4;
+/** The outer edge of a square is one square out and one long, give or take the blur. */
+const DARK_SQUARE_MARGIN = 1.1;
+const DARK_SQUARE_LENGTH = 1.3;
 
 /** Collinear segments beside the pattern that may be one side of the board. */
 export interface SideCandidate {
@@ -27,33 +54,53 @@ export interface OutlineEvidence {
   readonly candidates: readonly (readonly SideCandidate[])[];
 }
 
-/** How far from the outermost corners a side is looked for. */
-function widestMargin({ size, squareSize }: Pattern): number {
+/** A pattern as one image shows it, and how far from its outermost corners a side is looked for. */
+export interface PatternView {
+  readonly camera: Camera;
+  readonly cameraFromBoard: CameraFromBoard;
+  readonly pattern: Pattern;
+  /** In metres. */
+  readonly margin: number;
+}
+
+/** The margin of a board that was made for its pattern: at most four squares, or half the pattern. */
+export function usualMargin({ size, squareSize }: Pattern): number {
   return squareSize * Math.max(4, 0.5 * Math.max(...size));
+}
+
+/** The margin of a whiteboard or a plate. Farther out, the pattern's pose no longer gives the plane. */
+export function widestMargin(pattern: Pattern): number {
+  return 2 * Math.max(...patternSize(pattern));
 }
 
 export function lastCorner({ size, squareSize }: Pattern, side: number): number {
   return (size[side % 2] - 1) / 2 * squareSize;
 }
 
+/** By what factor an offset is less certain than one near the pattern, as the plane is extrapolated. */
+export function leverAt(pattern: Pattern, side: number, offset: number): number {
+  return Math.max(1, offset / (lastCorner(pattern, side) + usualMargin(pattern) / 2)) ** 2;
+}
+
 /** The line segments around a board, found on a level where its squares are 16 to 32 pixels. */
 export function segmentsAround(
   levels: readonly Image[],
-  { camera, cameraFromBoard, pattern }: {
-    camera: Camera;
-    cameraFromBoard: CameraFromBoard;
-    pattern: Pattern;
-  },
+  { camera, cameraFromBoard, pattern, margin }: PatternView,
 ): Segment[] {
-  const [x, y] = [0, 1].map((side) => lastCorner(pattern, side) + widestMargin(pattern));
-  const pixels = indices(121).flatMap((k) => {
-    const point: Vec3 = [x * (k % 11 / 5 - 1), y * (Math.floor(k / 11) / 5 - 1), 0];
-    const pixel = projectVisible(camera, transformPoint(cameraFromBoard, point));
-    return pixel ? [pixel] : [];
-  });
+  const [x, y] = [0, 1].map((side) => lastCorner(pattern, side) + margin);
+  const steps = indices(REGION_SAMPLES).map((k) => 2 * k / (REGION_SAMPLES - 1) - 1);
+  const pixels = steps.flatMap((i) => steps.map((j): Vec3 => [x * i, y * j, 0])).flatMap(
+    (point) => {
+      const pixel = projectVisible(camera, transformPoint(cameraFromBoard, point));
+      return pixel ? [pixel] : [];
+    },
+  );
   if (pixels.length === 0) return [];
   const squarePixels = camera.fx * pattern.squareSize / norm(cameraFromBoard.translation);
-  const level = Math.max(0, Math.min(levels.length - 1, Math.floor(Math.log2(squarePixels / 16))));
+  const level = Math.max(
+    0,
+    Math.min(levels.length - 1, Math.floor(Math.log2(squarePixels / SQUARE_PIXELS))),
+  );
   const image = levels[level];
   const spare = squarePixels * 2 ** -level;
   const [[left, right], [top, bottom]] = [image.width, image.height].map((limit, axis) => {
@@ -61,24 +108,23 @@ export function segmentsAround(
     return [Math.max(0, Math.floor(low - spare)), Math.min(limit, Math.ceil(high + spare))];
   });
   const region = { left, top, width: right - left, height: bottom - top };
-  return findSegments(image, { region, minGradient: 2 })
+  return findSegments(image, { region, minGradient: MIN_GRADIENT })
     .map(({ from, to }) => ({ from: changeLevel(from, level), to: changeLevel(to, level) }));
 }
 
 /** Sorts segments into lines parallel to each side of the pattern. */
 export function gatherEvidence(
   segments: readonly Segment[],
-  { camera, cameraFromBoard, pattern }: {
-    camera: Camera;
-    cameraFromBoard: CameraFromBoard;
-    pattern: Pattern;
-  },
+  { camera, cameraFromBoard, pattern, margin: widest }: PatternView,
 ): OutlineEvidence {
   const plane = xyPlane(cameraFromBoard);
   const boardFromCamera = invert(cameraFromBoard);
   const square = pattern.squareSize;
   const range = norm(cameraFromBoard.translation);
-  const tolerance = Math.max(0.05 * square, range / camera.fx * Math.sqrt(range / plane.offset));
+  const tolerance = Math.max(
+    LEAST_TOLERANCE * square,
+    range / camera.fx * Math.sqrt(range / plane.offset),
+  );
   const laid = segments.flatMap(({ from, to }) => {
     const [a, b] = [unproject(camera, from), unproject(camera, to)];
     return a && b
@@ -87,30 +133,36 @@ export function gatherEvidence(
   });
   const candidates = SIDES.map((side) => {
     const inner = lastCorner(pattern, side);
-    const reach = lastCorner(pattern, side + 1) + widestMargin(pattern);
+    const reach = lastCorner(pattern, side + 1) + widest;
     const pieces = laid.map(([a, b]) => [toSide(side, a), toSide(side, b)] as const).filter(
       ([a, b]) => {
         const length = Math.abs(b[0] - a[0]);
         const middle = (a[0] + b[0]) / 2;
         const margin = (a[1] + b[1]) / 2 - inner;
         // The outer edge of a dark square is a straight line too, with the bright side outwards.
-        const endsDarkSquare = margin < 1.1 * square && length < 1.3 * square && b[0] > a[0] &&
+        const endsDarkSquare = margin < DARK_SQUARE_MARGIN * square &&
+          length < DARK_SQUARE_LENGTH * square && b[0] > a[0] &&
           isDarkAt(pattern, sidePoint(side, middle, inner + square / 2));
-        return margin > 0.4 * square && margin < widestMargin(pattern) &&
+        return margin > MIN_MARGIN * square && margin < widest &&
           Math.abs(middle) < reach &&
-          length > 0.4 * square && Math.abs(b[1] - a[1]) < 0.03 * length + tolerance &&
+          length > MIN_LENGTH * square && Math.abs(b[1] - a[1]) < MAX_SLANT * length + tolerance &&
           !endsDarkSquare;
       },
     ).sort(([a, b], [c, d]) => Math.abs(d[0] - c[0]) - Math.abs(b[0] - a[0]));
     const lines: { offset: number; pieces: (readonly [Vec2, Vec2])[] }[] = [];
     for (const piece of pieces) {
       const offset = (piece[0][1] + piece[1][1]) / 2;
-      const line = lines.find((other) => Math.abs(other.offset - offset) < 1.5 * tolerance);
+      const line = lines.find((other) =>
+        Math.abs(other.offset - offset) < SAME_LINE * tolerance * leverAt(pattern, side, offset)
+      );
       if (line) line.pieces.push(piece);
       else lines.push({ offset, pieces: [piece] });
     }
-    return lines.filter((line) => cover(line, pattern, side) > 0.25)
-      .sort((a, b) => cover(b, pattern, side) - cover(a, pattern, side)).slice(0, 4);
+    return lines.filter((line) => cover(line, pattern, side) > MIN_COVER)
+      .sort((a, b) => cover(b, pattern, side) - cover(a, pattern, side)).slice(
+        0,
+        widest > usualMargin(pattern) ? MAX_FAR_LINES : MAX_LINES,
+      );
   });
   return { pattern, tolerance, candidates };
 }

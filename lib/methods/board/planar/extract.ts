@@ -7,7 +7,8 @@ import { forEachFrame } from "../../../recording/each_frame.ts";
 import type { Features } from "../../../recording/estimate.ts";
 import { type Recording, scanSource } from "../../../recording/recording.ts";
 import { type CameraBoard, outlineSize } from "../../../targets/chessboard/camera_board.ts";
-import { type BoardExtractOptions, type BoardSetting, sightBoards } from "../extract.ts";
+import type { BoardExtractOptions } from "../extract.ts";
+import { type BoardSetting, sightBoards } from "../sight.ts";
 
 /** The scan is split at these multiples of its noise: once finely, and once coarsely. */
 const SPLIT_NOISE_FACTORS = [1, 3];
@@ -55,14 +56,14 @@ export async function extractPlanarBoardFeatures(
   recording: Recording,
   options: BoardExtractOptions = {},
 ): Promise<PlanarBoardFeatures> {
-  const { boards, failures, ...setting } = await sightBoards(recording, options);
-  const scans = await forEachFrame([...boards.keys()], {
+  const { views, failures, ...setting } = await sightBoards(recording, options);
+  const scans = await forEachFrame([...views.keys()], {
     task: "Finding the board in scans",
     source: (index) => scanSource(recording, index),
     extract: (scan, index): PlanarBoardFrame => ({
       index,
-      seen: boards.get(index)!,
-      candidates: findBoardRuns(scan, boards.get(index)!, options),
+      seen: views.get(index)!.boards[0],
+      candidates: findBoardRuns(scan, views.get(index)!.boards[0], options),
     }),
   }, options);
   return {
