@@ -2,6 +2,7 @@
 import { norm, type Vec3 } from "../geometry/vector.ts";
 import type { PointCloud } from "./cloud.ts";
 
+/** Points in a run: few enough for a narrow cone, and enough to make testing it pay. */
 export const BUNDLE = 32;
 
 /** For each run of {@link BUNDLE} points: its axis, and the half-angle of a cone that holds it. */

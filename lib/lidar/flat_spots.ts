@@ -16,6 +16,41 @@ import { type PointCloud, pointsOf } from "./cloud.ts";
 import { findPlane } from "./planes.ts";
 import { NeighbourGrid, voxelMeans } from "./voxels.ts";
 
+/** Rays meet a usable plane at 10° or more. */
+const MIN_INCIDENCE_SINE = 0.17;
+/** The fewest voxels that show a plane: two rings of four. */
+const MIN_VOXELS = 8;
+/** How many neighbours and RANSAC rounds find a seed's plane, and the share that must lie in it. */
+const SEED_SAMPLE = 40;
+const SEED_ROUNDS = 15;
+const MIN_SEED_SHARE = 0.5;
+/** How often a spot slides towards the middle of its region. */
+const SLIDES = 3;
+/** Spots whose normals are within 8° may be the same. */
+const SAME_NORMAL = 0.99;
+/** From a panel's radius to its surroundings, a wall's voxels grow over threefold, and a panel's hardly. */
+const MAX_GROWTH = 1.8;
+
+// In units of the panel's short side.
+/** The edge of a voxel: a panel is some dozens of them, whatever the LiDAR's density. */
+const VOXEL = 1 / 7;
+/** A seed's neighbourhood reaches the next ring, if two cross the panel. */
+const SEED_RADIUS = 0.7;
+/** Several seeds fall on each panel. */
+const SEED_SPACING = 0.25;
+/** The least standard deviation across a spot's narrow way. A pole or one ring has less. */
+const MIN_SPREAD = 0.08;
+/** A spot that slides less has arrived, and two that end this near are the same. */
+const SETTLED = 0.05;
+const SAME_PLACE = 0.15;
+
+// In units of its diagonal.
+/** The radius that holds a panel whose middle is not quite known, and that of its surroundings. */
+const PANEL_RADIUS = 0.6;
+const SURROUNDINGS = 1.1;
+/** The neighbour grid is fastest with cells between the two. */
+const GRID_CELL = 0.75;
+
 export interface FlatSpot {
   readonly plane: Plane<"lidar">;
   readonly centre: Vec3;
@@ -23,7 +58,7 @@ export interface FlatSpot {
 
 /** One ring alone always lies in a plane, but that plane passes through the sensor. */
 export function facesSensor({ plane, centre }: FlatSpot): boolean {
-  return plane.offset > 0.17 * norm(centre);
+  return plane.offset > MIN_INCIDENCE_SINE * norm(centre);
 }
 
 export interface FlatSpotOptions {
@@ -41,9 +76,9 @@ export function findFlatSpots(
   const short = Math.min(...size);
   const diagonal = length2(size);
   const random = new Random(seed);
-  const voxels = voxelMeans(cloud, short / 7);
+  const voxels = voxelMeans(cloud, VOXEL * short);
   const points = pointsOf(voxels);
-  const grid = new NeighbourGrid(voxels, 0.75 * diagonal);
+  const grid = new NeighbourGrid(voxels, GRID_CELL * diagonal);
   const visited = new Uint8Array(points.length);
   const spots: FlatSpot[] = [];
   const near = ({ plane, centre }: FlatSpot, radius: number): number[] =>
@@ -55,41 +90,43 @@ export function findFlatSpots(
   const centred = (start: FlatSpot): FlatSpot | undefined => {
     let spot = start;
     let members: number[] = [];
-    for (let round = 0; round < 3; round++) {
-      members = near(spot, 0.6 * diagonal);
-      if (members.length < 8) return undefined;
+    for (let round = 0; round < SLIDES; round++) {
+      members = near(spot, PANEL_RADIUS * diagonal);
+      if (members.length < MIN_VOXELS) return undefined;
       const inliers = members.map((i) => points[i]);
       const centre = centroid(inliers);
       const { values, vectors } = symmetricEigen(scatter(inliers, centre));
-      if (values[1] < members.length * (0.08 * short) ** 2) return undefined;
+      if (values[1] < members.length * (MIN_SPREAD * short) ** 2) return undefined;
       const moved = distance(centre, spot.centre);
       spot = { plane: planeFacingOrigin(vectors[0], centre), centre };
-      if (round > 0 && moved < 0.05 * short) break;
+      if (round > 0 && moved < SETTLED * short) break;
     }
     for (const i of members) visited[i] = 1;
     const isKnown = spots.some((other) =>
-      distance(other.centre, spot.centre) < 0.15 * short &&
-      dot(other.plane.normal, spot.plane.normal) > 0.99
+      distance(other.centre, spot.centre) < SAME_PLACE * short &&
+      dot(other.plane.normal, spot.plane.normal) > SAME_NORMAL
     );
     const isWanted = !isKnown && facesSensor(spot) && accept(spot.plane, spot.centre);
-    return isWanted && near(spot, 1.1 * diagonal).length < 1.8 * members.length ? spot : undefined;
+    return isWanted && near(spot, SURROUNDINGS * diagonal).length < MAX_GROWTH * members.length
+      ? spot
+      : undefined;
   };
 
   for (let start = 0; start < points.length; start++) {
     if (visited[start]) continue;
     const centre = points[start];
-    const around = grid.within(centre, 0.7 * short);
-    if (around.length < 8) continue;
-    const sample = thin(around, 40).map((i) => points[i]);
+    const around = grid.within(centre, SEED_RADIUS * short);
+    if (around.length < MIN_VOXELS) continue;
+    const sample = thin(around, SEED_SAMPLE).map((i) => points[i]);
     const found = findPlane(sample, {
       threshold,
       through: centre,
       accept: (plane) => facesSensor({ plane, centre }),
-      maxIterations: 15,
+      maxIterations: SEED_ROUNDS,
       random,
     });
-    for (const i of around) if (distance(points[i], centre) < 0.25 * short) visited[i] = 1;
-    const isFlat = found && found.inliers.length >= 0.5 * sample.length;
+    for (const i of around) if (distance(points[i], centre) < SEED_SPACING * short) visited[i] = 1;
+    const isFlat = found && found.inliers.length >= MIN_SEED_SHARE * sample.length;
     const spot = isFlat && centred({ plane: found.plane, centre });
     if (spot) spots.push(spot);
   }

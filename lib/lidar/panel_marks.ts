@@ -12,6 +12,24 @@ import {
   type Vec3,
 } from "../geometry/vector.ts";
 
+/** Rays closer than this, in radians, are two returns of one pulse. */
+const SAME_RAY = 2e-5;
+/** In azimuth steps: how far in a ring's direction is taken, and how far apart neighbours may be. One may drop out. */
+const DIRECTION_STEPS = 1.5;
+const NEIGHBOUR_STEPS = 2.5;
+/** The most of a ring that is given up at each end. */
+const MAX_END_SHARE = 1 / 5;
+/** Into how many strips a panel without rings is cut, and how many returns give a strip's spacing. */
+const MIN_STRIPS = 3;
+const MAX_STRIPS = 12;
+const LAST_RETURNS = 4;
+/** Each shade of a chessboard has at least this share of the returns, however wide its margin. */
+const MIN_SHADE_SHARE = 0.15;
+/** The scatter about the two shades, in halves of their difference. One noisy shade gives 0.75. */
+const MAX_BLUR = 0.6;
+/** How many returns are searched for nearest neighbours, at a cost of its square. */
+const MAX_COMPARED = 2500;
+
 /** An edge between two neighbouring rays. */
 export interface Mark {
   /** The unit ray that most likely meets the edge. */
@@ -28,7 +46,7 @@ export function azimuthStep(rays: readonly Vec3[], lines: readonly number[][]): 
   const gaps = lines.flatMap((line) =>
     line.slice(1).map((i, k) => distance(rays[i], rays[line[k]]))
   );
-  return median(gaps.filter((gap) => gap > 2e-5));
+  return median(gaps.filter((gap) => gap > SAME_RAY));
 }
 
 /** Both ends of each ring, half a step beyond its last return. */
@@ -37,7 +55,7 @@ export function ringEnds(rays: readonly Vec3[], lines: readonly number[][]): Mar
   return lines.flatMap((line) =>
     [line, line.toReversed()].flatMap((run) => {
       const end = rays[run[0]];
-      const inner = run.find((i) => distance(rays[i], end) > 1.5 * gap);
+      const inner = run.find((i) => distance(rays[i], end) > DIRECTION_STEPS * gap);
       if (inner === undefined) return [];
       const step = scale(normalize(subtract(end, rays[inner])), gap);
       return [{ ray: normalize(addScaled(end, step, 0.5)), step }];
@@ -54,7 +72,9 @@ export function ringEndReturns(
   return new Set(
     lines.flatMap((line) =>
       [line, line.toReversed()].flatMap((run) =>
-        run.slice(0, run.length / 5).filter((i) => distance(rays[i], rays[run[0]]) < angle)
+        run.slice(0, MAX_END_SHARE * run.length).filter((i) =>
+          distance(rays[i], rays[run[0]]) < angle
+        )
       )
     ),
   );
@@ -70,9 +90,9 @@ export function stripEnds(
   lidarFromPanel: Transform<"lidar", "panel">,
 ): Mark[] {
   const panelFromLidar = invert(lidarFromPanel);
-  const last = 4;
+
   const spots = rays.map((ray) => transformPoint(panelFromLidar, intersectRay(plane, ray)));
-  const strips = Math.max(3, Math.min(12, Math.floor(Math.sqrt(rays.length) / 2)));
+  const strips = Math.max(MIN_STRIPS, Math.min(MAX_STRIPS, Math.floor(Math.sqrt(rays.length) / 2)));
   return [0, 1].flatMap((axis) => {
     const [low, high] = extent(spots.map((spot) => spot[1 - axis]));
     // The outermost strips hold the corners, where the other pair of sides interferes.
@@ -81,9 +101,9 @@ export function stripEnds(
     const members = Map.groupBy(spots, stripOf);
     return indices(strips).flatMap((strip) => {
       const sorted = (members.get(strip) ?? []).sort((a, b) => a[axis] - b[axis]);
-      if (sorted.length < 2 * last) return [];
+      if (sorted.length < 2 * LAST_RETURNS) return [];
       return [sorted, sorted.toReversed()].map((run) => {
-        const spacing = (run[0][axis] - run[last][axis]) / last;
+        const spacing = (run[0][axis] - run[LAST_RETURNS][axis]) / LAST_RETURNS;
         const beyond = (spacings: number): Vec3 => {
           const spot = addScaled(run[0], axis === 0 ? [1, 0, 0] : [0, 1, 0], spacings * spacing);
           return normalize(transformPoint(lidarFromPanel, spot));
@@ -101,7 +121,9 @@ export function twoShades(intensity: Float32Array | undefined): number[] | undef
   const shades = Array.from(intensity, (value) => 2 * (value - threshold) / (high - low));
   const darkShare = shades.filter((shade) => shade < 0).length / shades.length;
   const blur = rms(shades.map((shade) => Math.abs(shade) - 1));
-  return darkShare > 0.15 && darkShare < 0.85 && blur < 0.6 ? shades : undefined;
+  return Math.min(darkShare, 1 - darkShare) > MIN_SHADE_SHARE && blur < MAX_BLUR
+    ? shades
+    : undefined;
 }
 
 /** Where dark meets bright: between neighbours on a ring or, without rings, in any direction. */
@@ -118,14 +140,14 @@ export function shadeChanges(
   };
   const differ = (a: number, b: number): boolean => shades[a] < 0 !== shades[b] < 0;
   if (lines) {
-    const limit = 2.5 * azimuthStep(rays, lines);
+    const limit = NEIGHBOUR_STEPS * azimuthStep(rays, lines);
     return lines.flatMap((line) =>
       line.slice(1).flatMap((i, k) =>
         differ(i, line[k]) && distance(rays[i], rays[line[k]]) < limit ? [between(i, line[k])] : []
       )
     );
   }
-  const all = thin(indices(rays.length), 2500);
+  const all = thin(indices(rays.length), MAX_COMPARED);
   return all.flatMap((i) => {
     if (shades[i] >= 0) return [];
     const nearest = minBy(all, (j) => j === i ? Infinity : -dot(rays[i], rays[j]))!;

@@ -16,9 +16,12 @@ export interface Vote {
   readonly vote: 1 | -1;
 }
 
-/** Along one side of the rectangle. */
+/** The places along one side of the rectangle, and the turns in a half turn: enough for a fit to start. */
 const BINS = 24;
 const ANGLES = 36;
+/** In votes: the cost of a bounding box of the rectangle's area, up to twice that. It only breaks ties. */
+const BOX_COST = 0.25;
+const MAX_BOX = 2;
 
 /** The placement near the origin that holds the greatest sum of votes. */
 export function placeRectangle(votes: readonly Vote[], size: Vec2): Placement {
@@ -64,7 +67,7 @@ export function placeRectangle(votes: readonly Vote[], size: Vec2): Placement {
       );
       const u = bestStretch(across, down, signs, tally, count, v, BINS);
       // A cropped cloud has no votes against. There the tightest box decides.
-      const total = sum[0] - 0.25 * Math.min(2, box);
+      const total = sum[0] - BOX_COST * Math.min(MAX_BOX, box);
       if (total > bestTotal) {
         [best, bestTotal] = [{ angle, middle: [u * size[0], v * size[1]] }, total];
       }

@@ -3,6 +3,9 @@ import { median } from "../estimation/statistics.ts";
 import { normalize, scale, type Vec3 } from "../geometry/vector.ts";
 import { cloudFromPoints, type PointCloud } from "./cloud.ts";
 
+/** Two points of one cell are within three edges by the sum of their offsets. Farther ones only share its key. */
+const SAME_CELL = 4;
+
 /** Cells 1024 apart share a key, which keeps keys small integers. Callers check real distances. */
 function cellKey(i: number, j: number, k: number): number {
   return (i & 1023) << 20 | (j & 1023) << 10 | k & 1023;
@@ -22,7 +25,7 @@ export function voxelMeans({ positions, count }: PointCloud, size: number): Poin
     let slot = slots.get(key);
     const isNew = slot === undefined || Math.abs(sums[3 * slot] / counts[slot] - x) +
             Math.abs(sums[3 * slot + 1] / counts[slot] - y) +
-            Math.abs(sums[3 * slot + 2] / counts[slot] - z) > 4 * size;
+            Math.abs(sums[3 * slot + 2] / counts[slot] - z) > SAME_CELL * size;
     if (slot === undefined || isNew) slots.set(key, slot = used++);
     sums[3 * slot] += x;
     sums[3 * slot + 1] += y;

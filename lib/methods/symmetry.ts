@@ -6,6 +6,10 @@ import { distance } from "../geometry/vector.ts";
 import type { Finding } from "../recording/estimate.ts";
 import type { InitialGuess } from "../recording/recording.ts";
 
+/** A rival's baseline speaks against it if so many times the other, plus a match's error in metres. */
+const BASELINE_RATIO = 2;
+const BASELINE_MARGIN = 0.15;
+
 export interface Grounds<Reading> {
   readonly initial?: InitialGuess;
   /** A reading that other evidence singles out, and that evidence in words. */
@@ -52,7 +56,7 @@ export function breakTie<Reading extends { readonly pose: CameraFromLidar }>(
   const [closest, near, far] = ranked(({ translation }) =>
     distance(translation, initial.translation ?? [0, 0, 0])
   );
-  if (far > 2 * near + 0.15) {
+  if (far > BASELINE_RATIO * near + BASELINE_MARGIN) {
     return [
       closest,
       assumed(

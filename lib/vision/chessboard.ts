@@ -9,7 +9,25 @@ import { cornerContrast, levelFor, refineCorner, squareWidth } from "./corner.ts
 import { CornerGrid, type GridCorner, growGrid, probeCorner } from "./corner_grid.ts";
 import { trustedCorners } from "./grid_check.ts";
 import { changeLevel, type Image, imagePyramid } from "./image.ts";
-import { findSaddles, type Saddle } from "./saddles.ts";
+import { findSaddles, MIN_CONTRAST, type Saddle } from "./saddles.ts";
+
+/** Between which distances a neighbouring saddle is sought, in pixels. Larger squares show a level up. */
+const MIN_STEP = 3;
+const MAX_STEP = 60;
+/** How far it may be off the edge's line, and its own edge turned, as tangents: the error of a small ring. */
+const MAX_SIDESTEP = 0.35;
+const MAX_EDGE_TURN = 0.4;
+/** Its least contrast, as a share of the first one's. A shadow's edge may lie between them. */
+const MIN_CONTRAST_SHARE = 0.3;
+/** The final window's radius, and the least width of the squares on its level, in pixels. */
+const POLISH_RADIUS = 10;
+const POLISH_SQUARE = 64;
+/** A corner that moves farther in that, in squares, has slid onto something else. */
+const MAX_POLISH_SHIFT = 0.2;
+/** Three each way: the fewest corners of which one has neighbours all round. */
+const MIN_CORNERS = 9;
+/** How many of a level's strongest saddles are tried. It bounds the time on foliage. */
+const MAX_SADDLES = 6000;
 
 /** Inner corners, row by row. In the image, rows follow columns clockwise, as y follows x. */
 export interface Chessboard {
@@ -43,14 +61,18 @@ function neighbour(
   const dx = sign * from.edges[edge][0];
   const dy = sign * from.edges[edge][1];
   let nearest: Vec2 | undefined;
-  let least = 60;
+  let least = MAX_STEP;
   for (const other of saddles) {
     const x = other.pixel[0] - from.pixel[0];
     const y = other.pixel[1] - from.pixel[1];
     const along = x * dx + y * dy;
-    if (along < 3 || along >= least || Math.abs(x * dy - y * dx) > 0.35 * along) continue;
-    if (Math.abs(cross2(other.edges[1 - edge], [x, y])) > 0.4 * along) continue;
-    if (other.contrast > 0.3 * from.contrast) [nearest, least] = [other.pixel, along];
+    if (along < MIN_STEP || along >= least || Math.abs(x * dy - y * dx) > MAX_SIDESTEP * along) {
+      continue;
+    }
+    if (Math.abs(cross2(other.edges[1 - edge], [x, y])) > MAX_EDGE_TURN * along) continue;
+    if (other.contrast > MIN_CONTRAST_SHARE * from.contrast) {
+      [nearest, least] = [other.pixel, along];
+    }
   }
   return nearest;
 }
@@ -69,7 +91,7 @@ function seedSquare(
   if (!a || !b) return undefined;
   const [across, down] = cross2(a, b) > 0 ? [a, b] : [b, a];
   const contrast = cornerContrast(levels, { pixel, across, down });
-  if (Math.abs(contrast) < 4) return undefined;
+  if (Math.abs(contrast) < MIN_CONTRAST) return undefined;
   const grid = new CornerGrid();
   let last: GridCorner = { pixel, across, down, column: 0, row: 0, contrast, asymmetry: 0 };
   for (const [column, row] of [[1, 0], [1, 1], [0, 1], [0, 0]]) {
@@ -81,10 +103,15 @@ function seedSquare(
   return grid;
 }
 
-/** Refines a corner on the finest level that a window of 10 pixels can still see it on. */
+/** Refines a corner on the finest level that its window can still see it on. */
 function polish(levels: readonly Image[], corner: GridCorner): GridCorner {
-  const refined = refineCorner(levels, corner, { level: levelFor(levels, corner, 64), radius: 10 });
-  if (!refined || distance2(refined.pixel, corner.pixel) > 0.2 * squareWidth(corner)) return corner;
+  const refined = refineCorner(levels, corner, {
+    level: levelFor(levels, corner, POLISH_SQUARE),
+    radius: POLISH_RADIUS,
+  });
+  if (!refined || distance2(refined.pixel, corner.pixel) > MAX_POLISH_SHIFT * squareWidth(corner)) {
+    return corner;
+  }
   const asymmetry = refined.asymmetry / Math.abs(corner.contrast);
   return { ...corner, pixel: refined.pixel, asymmetry };
 }
@@ -151,14 +178,14 @@ export function chessboardsInPyramid(
 ): Chessboard[] {
   const { innerCorners } = options;
   const wholeCount = innerCorners ? innerCorners[0] * innerCorners[1] : Infinity;
-  const { minCorners = Math.min(9, wholeCount) } = options;
+  const { minCorners = Math.min(MIN_CORNERS, wholeCount) } = options;
   const boards: Chessboard[] = [];
   const taken: GridCorner[] = [];
   const isTaken = (pixel: Vec2): boolean => isNear(taken, pixel);
   let finest = 0;
   search: for (let level = levels.length - 1; level >= finest; level--) {
     if (boards.length >= (options.count ?? Infinity)) break;
-    const saddles = findSaddles(levels[level]).slice(0, 6000);
+    const saddles = findSaddles(levels[level]).slice(0, MAX_SADDLES);
     for (const saddle of saddles) {
       if (isTaken(changeLevel(saddle.pixel, level))) continue;
       const grid = seedSquare(levels, saddle, { saddles, level });
@@ -166,7 +193,7 @@ export function chessboardsInPyramid(
       growGrid(levels, grid, isTaken);
       if (grid.corners.length < minCorners) continue;
       for (const corner of grid.corners) grid.set(polish(levels, grid.withAxes(corner)));
-      const corners = trustedCorners(grid);
+      const corners = trustedCorners(levels, grid);
       if (corners.length < minCorners) continue;
       const board = orient(toChessboard(corners), innerCorners ?? [1, 0]);
       boards.push(board);

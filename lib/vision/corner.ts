@@ -15,6 +15,22 @@ export interface CornerGuess {
 
 /** How much of a square the window covers. Outer squares are often printed at half size. */
 const WINDOW = 0.33;
+// In pixels of the level at hand.
+/** The window's least half width, which still holds a gradient each way. */
+const MIN_WINDOW = 1.5;
+/** The least distance from the image's edge that leaves room for that. */
+const MIN_ROOM = 2.5;
+/** How far a corner may move from its guess before it is taken to be lost. */
+const MAX_TRAVEL = 4;
+/** Narrower squares are blurred less, or they would run into each other. */
+const FINE_SQUARE = 7;
+/** A step this small, far below a corner's noise, ends the iteration. It usually takes three. */
+const CONVERGED = Math.sqrt(1e-5);
+const MAX_ITERATIONS = 12;
+/** The least width of the squares whose shades are read. Coarser levels average out the noise. */
+const PROBED_SQUARE = 8;
+/** Every probe must show this share of the mean contrast, or the squares are not plain. */
+const MIN_ALTERNATION = 0.3;
 
 /** The height of the squares across their narrow way, in pixels. */
 export function squareWidth({ across, down }: CornerGuess): number {
@@ -31,7 +47,10 @@ export function levelFor(levels: readonly Image[], guess: CornerGuess, pixels: n
 function windowOffsets(guess: CornerGuess, shrink: number, radius: number): number[] {
   const { across, down } = guess;
   const area = Math.abs(cross2(across, down));
-  const limit = Math.max(WINDOW * area * shrink, 1.5 * Math.max(length2(across), length2(down)));
+  const limit = Math.max(
+    WINDOW * area * shrink,
+    MIN_WINDOW * Math.max(length2(across), length2(down)),
+  );
   const offsets: number[] = [];
   for (let y = 0; y <= radius; y++) {
     for (let x = y === 0 ? 1 : -radius; x <= radius; x++) {
@@ -58,21 +77,21 @@ export function refineCorner(
 ): RefinedCorner | undefined {
   const gray = levels[level];
   const start = changeLevel(guess.pixel, -level);
-  const slack = 4;
+
   const room = Math.min(start[0], start[1], gray.width - 1 - start[0], gray.height - 1 - start[1]);
-  if (!(room >= 2.5)) return undefined;
+  if (!(room >= MIN_ROOM)) return undefined;
   const reach = Math.min(radius, Math.floor(room));
-  const half = reach + slack + 2;
+  const half = reach + MAX_TRAVEL + 2;
   const size = 2 * half + 1;
   const left = Math.round(start[0]) - half;
   const top = Math.round(start[1]) - half;
-  const taps = squareWidth(guess) < 7 ? 3 : 5;
+  const taps = squareWidth(guess) < FINE_SQUARE ? 3 : 5;
   const { data } = blurRegion(gray, { left, top, width: size, height: size }, taps);
   const offsets = windowOffsets(guess, 2 ** -level, reach);
   let x = start[0] - left;
   let y = start[1] - top;
   let squares = 0;
-  for (let iteration = 0; iteration < 12; iteration++) {
+  for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
     const a = x - Math.floor(x);
     const b = y - Math.floor(y);
     const centre = Math.floor(y) * size + Math.floor(x);
@@ -107,8 +126,8 @@ export function refineCorner(
     const dy = (xy * xr - xx * yr) / det;
     x += dx;
     y += dy;
-    if (!(Math.abs(x - half) < slack && Math.abs(y - half) < slack)) return undefined;
-    if (dx * dx + dy * dy < 1e-5) break;
+    if (!(Math.abs(x - half) < MAX_TRAVEL && Math.abs(y - half) < MAX_TRAVEL)) return undefined;
+    if (dx * dx + dy * dy < CONVERGED ** 2) break;
   }
   return {
     pixel: changeLevel([x + left, y + top], level),
@@ -124,7 +143,7 @@ const PROBES: readonly Vec2[] = [[0.2, 0.2], [0.36, 0.17], [0.17, 0.36], [0.33, 
  * are plain and alternate as on a chessboard.
  */
 export function cornerContrast(levels: readonly Image[], guess: CornerGuess): number {
-  const level = levelFor(levels, guess, 8);
+  const level = levelFor(levels, guess, PROBED_SQUARE);
   const shrink = 2 ** -level;
   const [x, y] = changeLevel(guess.pixel, -level);
   const { across, down } = guess;
@@ -146,5 +165,5 @@ export function cornerContrast(levels: readonly Image[], guess: CornerGuess): nu
     least = Math.min(least, Math.min(p, q) - Math.max(r, s));
     most = Math.max(most, Math.max(p, q) - Math.min(r, s));
   }
-  return (total > 0 ? least / total : most / total) > 0.3 ? total : 0;
+  return (total > 0 ? least / total : most / total) > MIN_ALTERNATION ? total : 0;
 }

@@ -3,6 +3,19 @@ import { addScaled2, cross2, subtract2, type Vec2 } from "../geometry/vector.ts"
 import { cornerContrast, type CornerGuess, levelFor, refineCorner, squareWidth } from "./corner.ts";
 import type { Image } from "./image.ts";
 
+/** The share of a line's last bend that is expected to go on. All of it would amplify noise. */
+const BEND_GAIN = 0.7;
+/** In pixels: the narrowest square that shows a corner; and a probe's least square and its window. */
+const MIN_SQUARE = 3;
+const PROBE_SQUARE = 7;
+const PROBE_RADIUS = 4;
+/** How far a corner may be from its prediction, in squares. */
+const MAX_MISS = 0.2;
+/** Its least contrast, as a share of its neighbour's. A shadow's edge may lie between them. */
+const MIN_CONTRAST_SHARE = 0.25;
+/** How much it may differ from its half turn, as a share of its contrast. An outer corner gives more. */
+const MAX_ASYMMETRY = 0.3;
+
 export interface GridCorner extends CornerGuess {
   readonly column: number;
   readonly row: number;
@@ -59,7 +72,7 @@ export class CornerGrid {
       const c = this.at(column + 3 * i, row + 3 * j);
       const step = subtract2(a.pixel, b.pixel);
       const bend = c ? subtract2(step, subtract2(b.pixel, c.pixel)) : [0, 0] as const;
-      guesses.push(addScaled2(addScaled2(a.pixel, step, 1), bend, 0.7));
+      guesses.push(addScaled2(addScaled2(a.pixel, step, 1), bend, BEND_GAIN));
     }
     if (guesses.length === 0) return undefined;
     return guesses.reduce<Vec2>((mean, p) => addScaled2(mean, p, 1 / guesses.length), [0, 0]);
@@ -84,18 +97,23 @@ export function probeCorner(
   guess: GridCorner,
   beside: GridCorner,
 ): GridCorner | undefined {
-  if (squareWidth(guess) < 3) return undefined;
-  const refined = refineCorner(levels, guess, { level: levelFor(levels, guess, 7), radius: 4 });
+  if (squareWidth(guess) < MIN_SQUARE) return undefined;
+  const refined = refineCorner(levels, guess, {
+    level: levelFor(levels, guess, PROBE_SQUARE),
+    radius: PROBE_RADIUS,
+  });
   if (!refined) return undefined;
   const { pixel } = refined;
   const miss = subtract2(pixel, guess.pixel);
-  const limit = 0.2 * cross2(guess.across, guess.down);
+  const limit = MAX_MISS * cross2(guess.across, guess.down);
   if (Math.abs(cross2(miss, guess.across)) > limit || Math.abs(cross2(miss, guess.down)) > limit) {
     return undefined;
   }
   const contrast = cornerContrast(levels, { ...guess, pixel });
   const asymmetry = refined.asymmetry / Math.abs(contrast);
-  if (!(contrast / beside.contrast < -0.25 && asymmetry < 0.3)) return undefined;
+  if (!(contrast / beside.contrast < -MIN_CONTRAST_SHARE && asymmetry < MAX_ASYMMETRY)) {
+    return undefined;
+  }
   return { ...guess, pixel, contrast, asymmetry };
 }
 

@@ -20,6 +20,7 @@ import {
   type CornerMatches,
   estimateBoardPose,
 } from "./board_pose.ts";
+import { chooseLens, type LensCandidate } from "./lens_choice.ts";
 import { zhangClosedForm } from "./zhang.ts";
 
 /** Which intrinsics were estimated, and how well. */
@@ -40,7 +41,7 @@ export interface Intrinsics extends LensEstimate {
 export interface IntrinsicsOptions {
   /** The images' width and height. */
   readonly size: Vec2;
-  /** Default: whichever fits better. */
+  /** Default: whichever predicts left-out views better. */
   readonly model?: Camera["model"];
   /** Estimate exactly these terms. Default: those that the corners support. */
   readonly terms?: readonly LensTerm[];
@@ -63,6 +64,27 @@ function extraTerms({ model }: Camera): LensTerm[][] {
   return groups.toSpliced(1, 0, ["aspect"]);
 }
 
+/** How far a principal point is from the image's middle, as a share of its width (1σ). */
+const CENTRE_SIGMA = 0.05;
+/** A corner's usual error in pixels, which weighs that prior against the corners. */
+const CORNER_SIGMA = 0.1;
+/** Focal lengths to start from, in image widths: a fisheye, a webcam and a long lens. */
+const FOCAL_GUESSES = [0.35, 0.7, 1.4];
+/** How many views choose among those. */
+const GUESS_VIEWS = 4;
+/** A focal length that is less certain than this share is not determined at all. */
+const MAX_FOCAL_SIGMA = 0.15;
+/** How many views test given intrinsics, and at how many corners two cameras are compared. */
+const DOUBT_VIEWS = 16;
+const DOUBT_PIXELS = 100;
+/** A clear gain in cost, well beyond four free terms' chance: in variances, and as a share. */
+const CLEAR_VARIANCES = 40;
+const CLEAR_SHARE = 0.03;
+/** Differences between two cameras' rays that would move the pose, and one in the focal length. */
+const SMALL_DIFFERENCE = radians(0.15);
+const LARGE_DIFFERENCE = radians(0.7);
+const FOCAL_DIFFERENCE = 0.012;
+
 /** By how many variances a term must lower the cost. Chance does so once in a thousand times. */
 const WORTH = 11;
 
@@ -72,7 +94,7 @@ export function addCentrePrior(
   camera: Camera,
   { terms, at, weight = 1 }: { terms: readonly LensTerm[]; at: number; weight?: number },
 ): void {
-  const gain = weight / (0.05 * camera.width);
+  const gain = weight / (CENTRE_SIGMA * camera.width);
   terms.forEach((term, k) => {
     if (term === "cx") add(gain * (camera.cx - camera.width / 2), [at + k], [gain]);
     if (term === "cy") add(gain * (camera.cy - camera.height / 2), [at + k], [gain]);
@@ -96,7 +118,7 @@ export function intrinsicsProblem(
           terms,
         })
       );
-      addCentrePrior(add, camera, { terms, at, weight: 0.1 });
+      addCentrePrior(add, camera, { terms, at, weight: CORNER_SIGMA });
     },
     step: ({ camera, poses }, delta) => ({
       camera: moveLens(camera, terms, delta, at),
@@ -118,7 +140,7 @@ function firstState(
   [width, height]: Vec2,
   model: Camera["model"],
 ): State | undefined {
-  const plain = [0.35, 0.7, 1.4].map((share): Camera => ({
+  const plain = FOCAL_GUESSES.map((share): Camera => ({
     model,
     width,
     height,
@@ -143,7 +165,8 @@ function firstState(
   const guesses = [...closed ? [{ ...closed, model, fy: closed.fx }] : [], ...plain];
   const camera = minBy(
     guesses,
-    (guess) => sum(posed(guess, thin(views, 4))?.map(({ rmsPixels }) => rmsPixels) ?? [Infinity]),
+    (guess) =>
+      sum(posed(guess, thin(views, GUESS_VIEWS))?.map(({ rmsPixels }) => rmsPixels) ?? [Infinity]),
   );
   const poses = camera && posed(camera, views)?.map(({ cameraFromBoard }) => cameraFromBoard);
   return poses && { camera, poses };
@@ -153,37 +176,52 @@ function varianceOf({ cost, residualCount, state, terms }: Fit): number {
   return Math.max(1e-6, cost / Math.max(1, residualCount - 6 * state.poses.length - terms.length));
 }
 
-/** Adds terms in turn, and keeps those that pay for themselves. */
-function selectTerms(views: readonly CornerMatches[], start: State): Fit {
-  let best = fit(views, start, BASIC);
+/** Adds terms in turn, and gives the fit after each one that lowers the cost by more than chance. */
+function nestedFits(views: readonly CornerMatches[], start: State): Fit[] {
+  const fits = [fit(views, start, BASIC)];
   for (const extra of extraTerms(start.camera)) {
+    const best = fits.at(-1)!;
     const lower = `k${Number(extra[0][1]) - 1}`;
     if (/k[234]/.test(extra[0]) && !best.terms.includes(lower)) continue;
     const trial = fit(views, best.state, [...best.terms, ...extra]);
-    if (best.cost - trial.cost > WORTH * extra.length * varianceOf(trial)) best = trial;
+    if (best.cost - trial.cost <= WORTH * extra.length * varianceOf(trial)) continue;
+    fits.push(trial);
   }
-  return best;
+  return fits;
 }
 
-/** Zhang's closed form, then least squares over the terms that the data supports. */
+function asCandidate(views: readonly CornerMatches[], whole: Fit): Fit & LensCandidate {
+  const { camera, poses } = whole.state;
+  const refit = (chosen: readonly number[], lens: Camera, terms: readonly LensTerm[]): Fit =>
+    fit(chosen.map((k) => views[k]), { camera: lens, poses: chosen.map((k) => poses[k]) }, terms);
+  return {
+    ...whole,
+    camera,
+    leftOutCost: (kept, others) =>
+      refit(others, refit(kept, camera, whole.terms).state.camera, []).cost,
+  };
+}
+
+/** Zhang's closed form, then least squares over the model and the terms that left-out views support. */
 export function calibrateCamera(
   views: readonly CornerMatches[],
   { size, model, terms }: IntrinsicsOptions,
 ): Intrinsics {
-  const attempt = (kind: Camera["model"]): Fit | undefined => {
+  const attempt = (kind: Camera["model"]): Fit[] => {
     const start = firstState(views, size, kind);
-    return start && (terms ? fit(views, start, terms) : selectTerms(views, start));
+    if (!start) return [];
+    return terms ? [fit(views, start, terms)] : nestedFits(views, start);
   };
-  let best = attempt(model ?? "pinhole");
-  if (!model && !terms && (!best || best.terms.includes("k1"))) {
-    const other = attempt("fisheye");
-    // Where both fit, the pinhole is what other software expects.
-    if (other && (!best || other.cost < 0.9 * best.cost)) best = other;
-  }
+  const fits = attempt(model ?? "pinhole");
+  const isDistorted = fits.at(-1)?.terms.includes("k1") ?? true;
+  if (!model && !terms && isDistorted) fits.push(...attempt("fisheye"));
+  const best = fits.length > 1
+    ? chooseLens(fits.map((one) => asCandidate(views, one)), views.length)
+    : fits.at(0);
   const covariance = best?.covariance(best.terms.map((_, k) => 6 * views.length + k));
   const spread = best && covariance &&
     sigmas(covariance).map((sigma) => sigma * Math.sqrt(varianceOf(best)));
-  if (!best || !spread || !(spread[0] < 0.15)) {
+  if (!best || !spread || !(spread[0] < MAX_FOCAL_SIGMA)) {
     throw new StageError(
       "intrinsics",
       `the ${views.length} chessboard views do not determine the focal length; tilt the boards more, and in different directions, or give camera`,
@@ -206,7 +244,7 @@ export function doubtIntrinsics(
   camera: Camera,
   boards: readonly { corners: CornerMatches; cameraFromBoard: CameraFromBoard }[],
 ): LensDoubt | undefined {
-  const some = thin(boards, 16);
+  const some = thin(boards, DOUBT_VIEWS);
   const views = some.map(({ corners }) => corners);
   if (views.length < 2) return undefined;
   const trial = fit(views, { camera, poses: some.map(({ cameraFromBoard }) => cameraFromBoard) }, [
@@ -215,15 +253,16 @@ export function doubtIntrinsics(
   ]);
   const other = trial.state.camera;
   const angle = Math.max(
-    ...thin(views.flatMap(({ pixels }) => pixels), 100).map((pixel) => {
+    ...thin(views.flatMap(({ pixels }) => pixels), DOUBT_PIXELS).map((pixel) => {
       const [a, b] = [camera, other].map((one) => unproject(one, pixel));
       return a && b ? angleBetween(a, b) : 0;
     }),
   );
-  const isClear = trial.costs[0] - trial.cost > Math.max(40 * varianceOf(trial), 0.03 * trial.cost);
+  const isClear = trial.costs[0] - trial.cost >
+    Math.max(CLEAR_VARIANCES * varianceOf(trial), CLEAR_SHARE * trial.cost);
   // Where the given camera leaves twice the squared error, a smaller difference is real too.
-  const least = radians(trial.costs[0] > 2 * trial.cost ? 0.15 : 0.7);
-  return isClear && (angle > least || Math.abs(other.fx / camera.fx - 1) > 0.012)
+  const least = trial.costs[0] > 2 * trial.cost ? SMALL_DIFFERENCE : LARGE_DIFFERENCE;
+  return isClear && (angle > least || Math.abs(other.fx / camera.fx - 1) > FOCAL_DIFFERENCE)
     ? { camera: other, angle }
     : undefined;
 }

@@ -10,8 +10,18 @@ export interface Saddle {
   readonly contrast: number;
 }
 
+/** In gray levels. Less is within the noise of a dark image. */
+export const MIN_CONTRAST = 4;
+/** How much a ring may differ from its half turn, as a share of its contrast. An outer corner gives 0.5. */
+const MAX_ASYMMETRY = 0.25;
+/** The response of a blurred corner of that least contrast, in squared gray levels per pixel⁴. */
+const MIN_RESPONSE = 0.3;
+/** In pixels: a true saddle lies within the response's peak and its neighbours. */
+const MAX_NEWTON_STEP = 1.5;
+/** The samples on half a ring, and its radius in pixels, which fits into the smallest squares. */
 const HALF_RING = 8;
 const RING_RADIUS = 3;
+const BORDER = RING_RADIUS + 1;
 const RING_X = Float64Array.from(
   { length: HALF_RING },
   (_, k) => Math.cos(k * Math.PI / HALF_RING),
@@ -39,7 +49,7 @@ function testRing(smooth: FloatImage, x: number, y: number): Saddle | undefined 
   }
   const contrast = high - low;
   const middle = (low + high) / 2;
-  if (contrast < 4 || asymmetry > 0.25 * contrast) return undefined;
+  if (contrast < MIN_CONTRAST || asymmetry > MAX_ASYMMETRY * contrast) return undefined;
   const edges: Vec2[] = [];
   let changes = 0;
   for (let k = 0; k < HALF_RING; k++) {
@@ -75,13 +85,14 @@ export function findSaddles(gray: Image): Saddle[] {
   const s = smooth.data;
   const r = saddleResponse(smooth);
   const saddles: Saddle[] = [];
-  for (let y = 4; y < height - 4; y++) {
-    for (let x = 4, i = y * width + 4; x < width - 4; x++, i++) {
+  for (let y = BORDER; y < height - BORDER; y++) {
+    for (let x = BORDER, i = y * width + BORDER; x < width - BORDER; x++, i++) {
       const peak = r[i];
       const up = i - width;
       const down = i + width;
       if (
-        peak < 0.3 || peak <= r[i - 1] || peak < r[i + 1] || peak <= r[up] || peak < r[down] ||
+        peak < MIN_RESPONSE || peak <= r[i - 1] || peak < r[i + 1] || peak <= r[up] ||
+        peak < r[down] ||
         peak <= r[up - 1] || peak <= r[up + 1] || peak < r[down - 1] || peak < r[down + 1]
       ) continue;
       // One Newton step to where the gradient vanishes. At an outer corner it lands far away.
@@ -92,7 +103,7 @@ export function findSaddles(gray: Image): Saddle[] {
       const xy = (s[down + 1] - s[down - 1] - s[up + 1] + s[up - 1]) / 4;
       const dx = (yy * gx - xy * gy) / peak;
       const dy = (xx * gy - xy * gx) / peak;
-      const saddle = dx * dx + dy * dy < 2.25 && testRing(smooth, x + dx, y + dy);
+      const saddle = dx * dx + dy * dy < MAX_NEWTON_STEP ** 2 && testRing(smooth, x + dx, y + dy);
       if (saddle) saddles.push(saddle);
     }
   }

@@ -12,7 +12,7 @@ import {
   type Source,
 } from "../../recording/recording.ts";
 import type { CameraBoard } from "../../targets/chessboard/camera_board.ts";
-import type { BoardFrame } from "./extract.ts";
+import type { BoardFrame } from "./features.ts";
 import {
   findLidarPanels,
   type LidarBoard,

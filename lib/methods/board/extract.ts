@@ -1,31 +1,15 @@
 /** From a recording's raw images and scans to the board's features in each frame. */
 import { thin } from "../../estimation/statistics.ts";
-import type { Features } from "../../recording/estimate.ts";
 import type { FrameOptions, Recording } from "../../recording/recording.ts";
-import type { CameraBoard } from "../../targets/chessboard/camera_board.ts";
 import type { LensOptions } from "../../targets/chessboard/sighting.ts";
 import { remember } from "../remember.ts";
 import { CloudSearch, type SearchState } from "./cloud_search.ts";
-import type { LidarBoard, LidarBoardOptions } from "./lidar_board.ts";
+import type { BoardFeatures, BoardFrame } from "./features.ts";
+import type { LidarBoardOptions } from "./lidar_board.ts";
 import { type BoardMatch, type WeighedMatch, weighMatch } from "./match.ts";
-import type { SceneSample } from "./scene_check.ts";
-import { type BoardSetting, sightBoards, widerOutlines } from "./sight.ts";
+import { sightBoards, widerOutlines } from "./sight.ts";
 
-/** One board of one frame. A frame that shows several equal boards has an entry for each. */
-export interface BoardFrame {
-  readonly index: number;
-  readonly seen: CameraBoard;
-  /** Which of these is the board is settled by all frames together. */
-  readonly candidates: readonly LidarBoard[];
-  /** The rest of the image and the cloud, against which a doubtful match is checked. */
-  readonly scene?: SceneSample;
-}
-
-export interface BoardFeatures extends Features<BoardFrame>, BoardSetting {
-  readonly kind?: "board";
-  /** The option of that name, which matching needs too. */
-  readonly maxBaseline?: number;
-}
+export type { BoardFeatures, BoardFrame };
 
 export interface BoardExtractOptions extends FrameOptions, LensOptions, LidarBoardOptions {}
 

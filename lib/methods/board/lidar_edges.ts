@@ -5,6 +5,9 @@ import { distanceToLine, fitLine, type Line, projectOnLine } from "../../geometr
 import { type Plane, projectOnPlane } from "../../geometry/plane.ts";
 import type { Vec3 } from "../../geometry/vector.ts";
 
+/** RANSAC rounds for an edge. It has few points, so these try most of their pairs. */
+const EDGE_ROUNDS = 40;
+
 /** Boundary points that lie along one straight edge. */
 export interface LidarEdge {
   readonly points: readonly Vec3[];
@@ -50,7 +53,7 @@ export function fitEdge(boundary: readonly Vec3[], threshold: number): LidarEdge
     sampleSize: 2,
     solve: (sample) => [fitLine(sample.map((i) => boundary[i]))],
     residual: (line, i) => distanceToLine(line, boundary[i]),
-  }, { threshold, maxIterations: 40 });
+  }, { threshold, maxIterations: EDGE_ROUNDS });
   const points = found?.inliers.map((i) => boundary[i]) ?? [];
   return points.length >= 2 ? { points, line: fitLine(points) } : undefined;
 }

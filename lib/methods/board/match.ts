@@ -7,7 +7,7 @@ import { distance, norm } from "../../geometry/vector.ts";
 import { type Finding, NoResultError, unmatchedFrames } from "../../recording/estimate.ts";
 import type { FrameFailure } from "../../recording/recording.ts";
 import { Z_UP } from "../symmetry.ts";
-import type { BoardFeatures, BoardFrame } from "./extract.ts";
+import type { BoardFeatures, BoardFrame } from "./features.ts";
 import { DEFAULT_MAX_BASELINE, PLANE_SCORE } from "./lidar_board.ts";
 import { type BoardPair, isPlaced, poseFromPairs } from "./pairing.ts";
 import { distinct, findReadings, type Reading } from "./readings.ts";
@@ -117,6 +117,11 @@ function isTooFar(
   return poses < ENOUGH_POSES && norm(pose.translation) > maxBaseline + BASELINE_ERROR * range;
 }
 
+function isPlausible(features: BoardFeatures, { pose }: Reading): boolean {
+  return baselineOf(features, pose) <
+    PLAUSIBLE_BASELINE * (features.maxBaseline ?? DEFAULT_MAX_BASELINE);
+}
+
 function sceneOdds(score: number): number {
   return clamp((Math.max(0, score) ** 2 - CHANCE_SCENE_SCORE ** 2) / 2, 0, MAX_SCENE_ODDS);
 }
@@ -183,20 +188,22 @@ function groundsAgainst(features: BoardFeatures, chosen: Weighed, rival: Weighed
     return decided("The chessboard's pattern in the LiDAR's intensity decided between them.");
   }
   const [near, far] = [chosen, rival].map(({ pose }) => baselineOf(features, pose).toFixed(2));
-  const grounds = chosen.scene - rival.scene > DECISIVE
-    ? "The rest of the scene fits only this one."
-    : features.initial?.translation
-    ? "It was assumed that initial.translation is roughly right."
-    : `It was assumed that the sensors are ${near} m apart rather than ${far} m.`;
+  const assumption = features.initial?.translation
+    ? "It was assumed that initial.translation is roughly right"
+    : `It was assumed that the sensors are ${near} m apart rather than ${far} m`;
+  const isShown = chosen.scene - rival.scene > sceneOdds(CONFIRMING_SCENE_SCORE);
+  const grounds = isShown && isPlausible(features, rival)
+    ? "The rest of the scene fits this one better."
+    : `${assumption}${isShown ? ", and the rest of the scene agrees" : ""}.`;
   return { level: "weak", reason: `${tie} ${grounds} To be sure, ${MORE_POSES}.` };
 }
 
 /** Whether the data rule a rival out, or else `initial` or a baseline that no rig is likely to have. */
 function isRuledOut(features: BoardFeatures, rival: Weighed, first: Weighed): boolean {
-  const { maxBaseline = DEFAULT_MAX_BASELINE, initial } = features;
+  const { initial } = features;
   if (isTooFar(features, rival)) return true;
   const mayAssume = initial?.cameraFromLidar || initial?.translation ||
-    baselineOf(features, rival.pose) > PLAUSIBLE_BASELINE * maxBaseline;
+    !isPlausible(features, rival);
   const assumed = first.assumed - rival.assumed;
   return oddsOf(first) - oddsOf(rival) - (mayAssume ? 0 : Math.max(0, assumed)) > DECISIVE;
 }

@@ -26,6 +26,10 @@ import { SIDES } from "../../targets/chessboard/layout.ts";
 import type { BoardMatch } from "./match.ts";
 import type { BoardPair } from "./pairing.ts";
 
+/** How far a LiDAR edge may be from its side under the initial pose: in short sides, and as an angle. */
+const MAX_EDGE_GAP = 0.2;
+const MAX_EDGE_ANGLE = radians(15);
+
 /** One pose of the board: its plane and some of its edges, each with the LiDAR's points on it. */
 export interface BoardCorrespondence {
   readonly plane: Plane<"camera">;
@@ -59,16 +63,19 @@ export interface PaperSolution extends Similarity {
   readonly costs: readonly number[];
 }
 
-function matchEdges({ seen, scanned }: BoardPair, rough: CameraFromLidar): EdgeCorrespondence[] {
-  const limit = 0.2 * Math.min(...outlineSize(seen));
+function matchEdges(
+  { seen, scanned }: BoardPair,
+  initialPose: CameraFromLidar,
+): EdgeCorrespondence[] {
+  const limit = MAX_EDGE_GAP * Math.min(...outlineSize(seen));
   const known = SIDES.filter((side) => seen.sides[side].source !== "guess").map((side) =>
     edgeLine(seen, side)
   );
   const byLine = Map.groupBy(scanned.edges, (edge) => {
-    const { point, direction } = transformLine(rough, edge.line);
+    const { point, direction } = transformLine(initialPose, edge.line);
     return minBy(known, (line) => {
       const gap = distanceToLine(line, point);
-      return gap < limit && Math.abs(dot(direction, line.direction)) > Math.cos(radians(15))
+      return gap < limit && Math.abs(dot(direction, line.direction)) > Math.cos(MAX_EDGE_ANGLE)
         ? gap
         : Infinity;
     });
@@ -77,12 +84,12 @@ function matchEdges({ seen, scanned }: BoardPair, rough: CameraFromLidar): EdgeC
     const points = byLine.get(line)?.flatMap((edge) => edge.points);
     if (!points) return [];
     const { direction } = fitLine(points);
-    const sense = Math.sign(dot(apply(rough.rotation, direction), line.direction));
+    const sense = Math.sign(dot(apply(initialPose.rotation, direction), line.direction));
     return [{ line, points, direction: scale(direction, sense) }];
   });
 }
 
-/** The plane and line correspondences of matched boards. The rough pose only labels the edges. */
+/** The plane and line correspondences of matched boards. The initial pose, `rough`, only labels the edges. */
 export function boardCorrespondences(
   { pairs, rough }: Pick<BoardMatch, "pairs" | "rough">,
 ): BoardCorrespondence[] {

@@ -11,7 +11,7 @@ import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
 import { angleBetween, distance, scale, type Vec3 } from "../../geometry/vector.ts";
 import { type CameraBoard, outlineSize } from "../../targets/chessboard/camera_board.ts";
 import { SIDES } from "../../targets/chessboard/layout.ts";
-import type { BoardFrame } from "./extract.ts";
+import type { BoardFrame } from "./features.ts";
 import {
   agreement,
   boardFromLidar,

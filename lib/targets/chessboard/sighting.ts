@@ -6,6 +6,15 @@ import { type Camera, project } from "../../geometry/camera.ts";
 import type { LensTerm } from "../../geometry/lens.ts";
 import { type Transform, transformPoint } from "../../geometry/transform.ts";
 import { distance, distance2, type Vec2, type Vec3 } from "../../geometry/vector.ts";
+import { forEachFrame } from "../../recording/each_frame.ts";
+import { NoResultError } from "../../recording/estimate.ts";
+import {
+  type FrameFailure,
+  type FrameOptions,
+  imageSource,
+  type Recording,
+  type Source,
+} from "../../recording/recording.ts";
 import {
   type BoardPose,
   type CornerMatches,
@@ -20,15 +29,13 @@ import {
   type LensDoubt,
   type LensEstimate,
 } from "../../vision/intrinsics.ts";
-import { forEachFrame } from "../../recording/each_frame.ts";
-import { NoResultError } from "../../recording/estimate.ts";
-import {
-  type FrameFailure,
-  type FrameOptions,
-  imageSource,
-  type Recording,
-  type Source,
-} from "../../recording/recording.ts";
+
+/** A corner is a stray beyond so many median errors, about 4.7σ, plus the best detector's error in pixels. */
+const STRAY_MEDIANS = 4;
+const LEAST_STRAY = 0.05;
+/** How often strays are dropped, and the fewest corners that must remain to check a pose. */
+const STRAY_ROUNDS = 3;
+const MIN_CORNERS = 8;
 
 export interface LensOptions {
   /** Estimate the intrinsics from the chessboards even though the recording gives them. */
@@ -75,12 +82,12 @@ export function reprojectionErrors(camera: Camera, board: PosedBoard): number[] 
 
 /** A corner beside a fold or a shadow can be off by far more than the rest. */
 function withoutStrays(camera: Camera, board: PosedBoard): PosedBoard {
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < STRAY_ROUNDS; round++) {
     const errors = reprojectionErrors(camera, board);
-    const limit = 0.05 + 4 * median(errors);
+    const limit = LEAST_STRAY + STRAY_MEDIANS * median(errors);
     const isSound = (_: Vec2, k: number): boolean => errors[k] < limit;
     const pixels = board.corners.pixels.filter(isSound);
-    if (pixels.length === errors.length || pixels.length < 8) break;
+    if (pixels.length === errors.length || pixels.length < MIN_CORNERS) break;
     board = poseBoard(camera, { pixels, points: board.corners.points.filter(isSound) });
   }
   return board;
