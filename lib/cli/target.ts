@@ -18,7 +18,7 @@ export const TARGET_FLAGS: Record<string, string> = flagsOf(RECORDED_KEYS);
 /** The target's dimensions that the flags give. */
 export function targetOf(args: Arguments, keys: readonly TargetKey[] = RECORDED_KEYS): Target {
   return Object.fromEntries(keys.map(({ name, kind, flag }) => {
-    const count = kind === "counts" || kind === "size" ? 2 : 1;
+    const count = kind === "length" || kind === "offset" ? 1 : 2;
     const numbers = numbersOf(args, flag.split(" ")[0], { count, whole: kind === "counts" });
     return [name, count === 1 ? numbers?.[0] : numbers];
   }));

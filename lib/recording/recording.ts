@@ -4,6 +4,7 @@ import type { Camera } from "../geometry/camera.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../geometry/vector.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
+import { mergeClouds } from "../lidar/merge.ts";
 import { cloudFromRangeImage, type FlashLidar, type RangeImage } from "../lidar/range_image.ts";
 import { cloudFromScan, type Scan, scanFromCloud } from "../lidar/scan.ts";
 import type { Image } from "../vision/image.ts";
@@ -34,6 +35,8 @@ export interface InitialGuess {
 export interface Source<Data> {
   /** For messages: usually the file's path. */
   readonly name: string;
+  /** The names of its parts, if it is made of several. */
+  readonly parts?: readonly string[];
   load(): Promise<Data>;
 }
 
@@ -129,6 +132,20 @@ export function inMemory<Data>(name: string, data: Data): Source<Data> {
 
 export function mapSource<From, To>(source: Source<From>, change: (data: From) => To): Source<To> {
   return { name: source.name, load: async () => change(await source.load()) };
+}
+
+/** Sweeps of a still scene, as one cloud. */
+export function mergedSource(sweeps: readonly Source<PointCloud>[]): Source<PointCloud> {
+  if (sweeps.length === 1) return sweeps[0];
+  return {
+    name: `${sweeps[0].name} and ${sweeps.length - 1} more`,
+    parts: sweeps.map(({ name }) => name),
+    async load(): Promise<PointCloud> {
+      const clouds: PointCloud[] = [];
+      for (const sweep of sweeps) clouds.push(await sweep.load());
+      return mergeClouds(clouds);
+    },
+  };
 }
 
 /** Two sources that load together. */

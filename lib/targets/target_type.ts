@@ -10,8 +10,8 @@ export type TargetDimensions = Target & { readonly pyramidSize?: Vec2 };
 /** One key of the `target` block. */
 export interface TargetKey {
   readonly name: string;
-  /** A positive `length`, two of them (`size`), a signed `offset`, or two `counts`. */
-  readonly kind: "length" | "size" | "offset" | "counts";
+  /** A positive `length`, two of them (`size`), a signed `offset`, two of those (`point`), or two `counts`. */
+  readonly kind: "length" | "size" | "offset" | "point" | "counts";
   /** Its flag with a sample value, such as `square M`, and that flag's help. */
   readonly flag: string;
   readonly help: string;

@@ -26,7 +26,7 @@ def read_pcd(path):
 
 
 def messages(folder, is_ros1, types, repeats, period, lidar_clock):
-    """Each frame is held for `repeats` messages, of which the first is half-way from the frame before."""
+    """Each frame is held for `repeats` messages, of which the first is half-way from the frame before. Listed clouds take turns."""
     recording = json.loads((folder / "recording.json").read_text())
     camera, tick, before = recording["camera"], 0, None
 
@@ -44,9 +44,12 @@ def messages(folder, is_ros1, types, repeats, period, lidar_clock):
         **{key.upper() if is_ros1 else key: value for key, value in lens.items()},
     )
     for frame in recording["frames"]:
-        image, (names, rows) = cv2.imread(str(folder / frame["image"])), read_pcd(folder / frame["cloud"])
-        fields = [types["sensor_msgs/msg/PointField"](name, 4 * k, FLOAT32, 1) for k, name in enumerate(names)]
+        image = cv2.imread(str(folder / frame["image"]))
+        listed = frame["cloud"] if isinstance(frame["cloud"], list) else [frame["cloud"]]
+        sweeps = [read_pcd(folder / name) for name in listed]
         for repeat in range(repeats):
+            names, rows = sweeps[repeat % len(sweeps)]
+            fields = [types["sensor_msgs/msg/PointField"](name, 4 * k, FLOAT32, 1) for k, name in enumerate(names)]
             time, tick = START + tick * period, tick + 1
             shown = image // 2 + before // 2 if repeats > 1 and repeat == 0 and before is not None else image
             yield "/camera/image_raw", time, make(

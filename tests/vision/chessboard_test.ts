@@ -108,3 +108,18 @@ dataTest("several boards in one photo are found, also where they touch", async (
   assert.equal(await count("several-boards"), 30);
   assert.equal(await count("touching-boards"), 3);
 });
+
+Deno.test("a facade whose panes alternate, but are not plain, is no chessboard", () => {
+  const facade = (mullion: number): bs.Image => {
+    const data = new Uint8Array(320 * 240).map((_, k) => {
+      const [x, y] = [k % 320 / 30 - 2, Math.floor(k / 320) / 30 - 2];
+      if (x < 0 || x >= 6 || y < 0 || y >= 4) return 128;
+      const isMullion = Math.abs(x % 1 - 0.5) < 0.06;
+      const shade = (Math.floor(x) + Math.floor(y)) % 2 === 0 ? 70 : -70;
+      return 128 + (isMullion ? mullion * shade : shade);
+    });
+    return { width: 320, height: 240, channels: 1, data };
+  };
+  assert.deepEqual(bs.findChessboards(facade(1)).map(({ size }) => size), [[5, 3]]);
+  assert.deepEqual(bs.findChessboards(facade(-1)), []);
+});

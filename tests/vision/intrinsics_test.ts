@@ -4,6 +4,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { latticeOf, seeBoard } from "../../lib/simulation/setup.ts";
 import { intrinsicsProblem } from "../../lib/vision/intrinsics.ts";
+import { soundFieldAngle } from "../../lib/vision/lens_choice.ts";
 import { assertBelow, assertJacobian, assertNear } from "../support/assert.ts";
 import { dataPath, dataTest } from "../support/files.ts";
 
@@ -84,4 +85,36 @@ dataTest("OpenCV's left photos give a focal length of 532.8 px", async () => {
   const { camera, rmsPixels } = bs.calibrateCamera(views, { size: [640, 480] });
   assertNear(camera.fx / 532.8, 1, 0.005);
   assertBelow(rmsPixels, 0.2);
+});
+
+Deno.test("a webcam whose corners share errors stays a pinhole that is sound to the image's corners", () => {
+  const webcam = { ...PLAIN, fx: 884, fy: 884, distortion: [0.08, -0.15, 0, 0] };
+  for (const seed of [1, 2, 3, 4]) {
+    const random = new bs.Random(seed);
+    const views = Array.from({ length: 10 }, () => {
+      const turn: bs.Vec3 = [random.uniform(-0.5, 0.5), random.uniform(-0.5, 0.5), 0];
+      const translation: bs.Vec3 = [random.uniform(-0.2, 0.2), random.uniform(-0.1, 0.1), 2];
+      const pose = { rotation: bs.rotationFromVector(turn), translation };
+      const points = latticeOf([8, 6], 0.09);
+      // A board in the hand bends, differently in each view.
+      const [bend, ripple] = [0.02, 0.1].map((size) => random.uniform(-size, size));
+      const pixels = points.map(([x, y]) =>
+        bs.project(webcam, bs.transformPoint(pose, [x, y, bend * x * x + ripple * x ** 4]))
+      );
+      return { points, pixels };
+    });
+    const { camera } = bs.calibrateCamera(views, { size: [960, 600] });
+    assert.equal(camera.model, "pinhole");
+    const [own, truth] = [camera, webcam].map((one) => bs.unproject(one, [0, 0])!);
+    assertBelow(Math.hypot(...own.map((value, i) => value - truth[i])), bs.radians(3));
+  }
+});
+
+Deno.test("a distortion that folds or runs away inside the image is not sound", () => {
+  assertNear(soundFieldAngle(PLAIN)!, Math.atan(Math.hypot(490, 310) / 640), bs.radians(1));
+  assert.equal(soundFieldAngle({ ...PLAIN, distortion: [0.3, -1.7, 0, 0] }), undefined);
+  assert.equal(
+    soundFieldAngle({ ...PLAIN, model: "fisheye", distortion: [0, 3, -16.6, 40] }),
+    undefined,
+  );
 });

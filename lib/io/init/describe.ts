@@ -111,7 +111,10 @@ export async function describeTarget(
   options: InitOptions,
 ): Promise<{ method: MethodName; target: Target; notes: string[] }> {
   const { boards, is2d, isOpen } = await look(recording);
-  const adjoined = Math.ceil(median(boards.map((own) => adjoining(own).length)));
+  const adjoined = Math.ceil(median(boards.map((own) => {
+    const equal = own.filter(({ size }) => `${size}` === `${own[0].size}`).length;
+    return equal > MAX_CHESSBOARDS ? equal : adjoining(own).length;
+  })));
   // More than any target has are so many single boards.
   const count = adjoined > MAX_CHESSBOARDS ? 1 : adjoined;
   const target = { ...options.target };

@@ -1,5 +1,6 @@
 /** Pairing two sensors by time, and finding when a scene stands still. */
 import { clamp, indices, quantile } from "../../estimation/statistics.ts";
+import type { Vec2 } from "../../geometry/vector.ts";
 import type { Image } from "../../vision/image.ts";
 
 /** Pairs of positions in `a` and `b` that are each other's nearest and at most `maxGap` apart, in the order of time. */
@@ -56,8 +57,8 @@ function motion(a: Glance, b: Glance): number {
     a.cells.length;
 }
 
-/** The middle of each stretch in which the image stands still, without repeats. None if it hardly ever does. */
-export function stillMoments(glances: readonly Glance[]): number[] {
+/** The start and the end of each stretch in which the image stands still, without repeats. None if it hardly ever does. */
+export function stillStretches(glances: readonly Glance[]): Vec2[] {
   const motions = glances.slice(1).map((glance, k) => motion(glances[k], glance));
   const runs: Glance[][] = [];
   // A board in a hand trembles, so stillness is measured against the calmer part of the recording.
@@ -75,5 +76,5 @@ export function stillMoments(glances: readonly Glance[]): number[] {
       distinct.push(run);
     }
   }
-  return distinct.map((run) => (run[0].time + run.at(-1)!.time) / 2).sort((a, b) => a - b);
+  return distinct.map((run): Vec2 => [run[0].time, run.at(-1)!.time]).sort(([a], [b]) => a - b);
 }

@@ -12,8 +12,9 @@ import { sourceHash } from "../project.ts";
 async function keyOf(recording: Recording, extraction: string): Promise<string> {
   const hash = createHash("sha256").update(sourceHash()).update(extraction);
   for (const { image, dummyImage, cloud, scan, range } of recording.frames) {
-    for (const source of [image, dummyImage, cloud, scan, range]) {
-      const stat = source && await Deno.stat(source.name).catch(() => undefined);
+    const sources = [image, dummyImage, cloud, scan, range];
+    for (const name of sources.flatMap((source) => source?.parts ?? source?.name ?? [])) {
+      const stat = await Deno.stat(name).catch(() => undefined);
       hash.update(
         `${stat?.size} ${stat?.mtime?.getTime()} ${stat?.ctime?.getTime()} ${stat?.ino};`,
       );

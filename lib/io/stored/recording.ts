@@ -4,7 +4,7 @@ import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type CameraFromLidar, toMatrix } from "../../geometry/transform.ts";
 import type { Vec2 } from "../../geometry/vector.ts";
-import type { Recording, Source } from "../../recording/recording.ts";
+import { mergedSource, type Recording, type Source } from "../../recording/recording.ts";
 import type { Image } from "../../vision/image.ts";
 import { readExtrinsic } from "../calibration/extrinsic.ts";
 import { cameraWithNotes } from "../calibration/intrinsics.ts";
@@ -73,7 +73,9 @@ export async function recordingFrom(
     ...given,
     image: source(image, readImage)!,
     dummyImage: source(dummyImage, readImage),
-    cloud: source(cloud, readCloud),
+    cloud: cloud === undefined
+      ? cloud
+      : mergedSource([cloud].flat().map((sweep) => source(sweep, readCloud)!)),
     scan: source(scan, readScan),
     range: source(range, readRangeImage),
   }));

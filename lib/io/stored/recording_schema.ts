@@ -12,7 +12,8 @@ import { frameIdsSchema, pixelCount, poseSchema, positive } from "./schema.ts";
 export interface StoredFrame extends Pick<Frame, "trace" | "lanes"> {
   readonly image: string;
   readonly dummyImage?: string;
-  readonly cloud?: string;
+  /** A list holds sweeps of a still scene, which are merged. */
+  readonly cloud?: string | readonly string[];
   readonly scan?: string;
   readonly range?: string;
 }
@@ -41,6 +42,7 @@ const TARGET_VALUES: Readonly<Record<TargetKey["kind"], z.ZodType>> = {
   length: positive,
   size,
   offset: z.number(),
+  point: z.tuple([z.number(), z.number()]),
   counts: z.tuple([cornerCount, cornerCount]),
 };
 
@@ -80,7 +82,10 @@ export function recordingSchema(): z.ZodType<StoredRecording> {
       z.strictObject({
         image: path,
         dummyImage: path.optional(),
-        cloud: path.optional(),
+        cloud: z.union(
+          [path, z.array(path).min(1, "lists no files")],
+          "expected a path, or a list of paths",
+        ).optional(),
         scan: path.optional(),
         range: path.optional(),
         trace: z.array(pixel).optional(),

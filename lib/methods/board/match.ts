@@ -215,10 +215,11 @@ function doubtOf(features: BoardFeatures, chosen: Weighed): string | undefined {
   if (isTooFar(features, chosen)) {
     return `${apart}, beyond maxBaseline. Raise that if it is so, and add poses.`;
   }
-  if (
-    chosen.pairs.some(({ scanned }) => scanned.anchor === "surface") && chosen.poses < ENOUGH_POSES
-  ) {
-    return `The board could not be told from the surface that it lies on. Record five or more differently tilted poses.`;
+  const isBare = !chosen.pairs.some(({ scanned }) => isPlaced(scanned));
+  const hasWholeSurface = chosen.pairs.some(({ scanned }) => scanned.anchor === "surface");
+  if (isBare && oddsOf(chosen) < MIN_ODDS || hasWholeSurface && chosen.poses < ENOUGH_POSES) {
+    return "The clouds show only the plane that the pattern lies on, and a room has many planes. " +
+      "Record five or more differently tilted poses, or give target.boardSize.";
   }
   const { sceneScore: score = USUAL_SCENE_SCORE } = chosen;
   const allowed = score < USUAL_SCENE_SCORE ? UNSUPPORTED_BASELINE : UNCONFIRMED_BASELINE;

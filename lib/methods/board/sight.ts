@@ -1,5 +1,4 @@
 /** The camera's half of extraction: the boards in every image, with their outlines. */
-import { InputError } from "../../errors.ts";
 import { median, thin } from "../../estimation/statistics.ts";
 import { distance2, type Vec2 } from "../../geometry/vector.ts";
 import { forEachFrame, offload, partOf } from "../../recording/each_frame.ts";
@@ -59,9 +58,7 @@ export interface BoardViews {
 
 function targetOf(recording: Recording): BoardTarget {
   const { innerCorners, boardSize, patternOffset } = recording.target;
-  if (patternOffset && !boardSize) {
-    throw new InputError(recording.name, "target.patternOffset needs target.boardSize");
-  }
+
   return {
     squareSize: squareSizeOf(recording),
     innerCorners,
@@ -125,7 +122,7 @@ async function viewBoards(
     await sight(first.slice(1), () => ({ several, margin: widest }));
   }
   if (rest.length > 0) {
-    const margin = target.boardSize ? undefined : agreedMargin(sightings(), target) ?? widest;
+    const margin = agreedMargin(sightings(), target) ?? widest;
     await sight(rest, () => ({ several, margin }));
   }
   return {

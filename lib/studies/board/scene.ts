@@ -1,18 +1,19 @@
-/** A chessboard on a stand in a cluttered room, ray-cast into images and scans. */
+/** A chessboard on a stand or on a wall in a cluttered room, ray-cast into images and scans. */
 import { Random } from "../../estimation/random.ts";
 import { indices } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { multiply } from "../../geometry/matrix3.ts";
-import { rotationFromVector } from "../../geometry/rotation.ts";
+import { rotationFromRollPitchYaw, rotationFromVector } from "../../geometry/rotation.ts";
 import {
   type CameraFromLidar,
   compose,
   identity,
+  invert,
   type Transform,
   transformPoint,
 } from "../../geometry/transform.ts";
-import type { Vec2, Vec3 } from "../../geometry/vector.ts";
+import { add, type Vec2, type Vec3 } from "../../geometry/vector.ts";
 import { type LidarModel, scanScene, spinningLidar } from "../../simulation/lidar.ts";
 import { chessboardPaint, clutter, pole, room } from "../../simulation/props.ts";
 import type { RenderOptions } from "../../simulation/render.ts";
@@ -24,7 +25,7 @@ import {
   SIMULATED_CAMERA,
   type Simulation,
 } from "../../simulation/rig.ts";
-import { gray, type Scene, type Shape } from "../../simulation/scene.ts";
+import { gray, plain, type Scene, type Shape } from "../../simulation/scene.ts";
 import type { TargetPose } from "../../simulation/setup.ts";
 import type { CentredBoard } from "../../targets/chessboard/camera_board.ts";
 
@@ -37,6 +38,12 @@ export interface BoardSceneOptions {
   readonly target?: CentredBoard;
   /** Where the pattern's middle is on the board. Default: in its middle. */
   readonly patternOffset?: Vec2;
+  /** The outer size of a gray plate that the board is stuck on, and where the board's middle is on it. */
+  readonly plate?: { readonly size: Vec2; readonly offset?: Vec2 };
+  /** Hang the board on a wall, this many metres in front of it, and move the rig in its place. */
+  readonly wallGap?: number;
+  /** Stand a board at each pose at once, and record a single frame. */
+  readonly together?: boolean;
   /** How many cupboards and pillars stand in the room. Default 16. */
   readonly clutter?: number;
   readonly image?: Omit<RenderOptions, "random">;
@@ -70,6 +77,36 @@ export function variedBoardPoses(count: number, random: Random): TargetPose[] {
       tilt: [lean * Math.cos(towards), lean * Math.sin(towards)],
       spin: radians(random.uniform(25, 55)) * (k % 2 === 0 ? 1 : -1),
     });
+  });
+}
+
+const ROOM: Vec3 = [13, 11, 3.2];
+
+/** A board in the middle of the room's far wall, hung askew so that rings cross all its lines. */
+function onWall(gap: number): Transform<"world", "target"> {
+  const upright = compose(
+    levelCamera([ROOM[0] / 2 - gap, 0, ROOM[2] / 2]),
+    identity<"camera", "target">(),
+  );
+  return {
+    ...upright,
+    rotation: multiply(upright.rotation, rotationFromVector([0, 0, radians(30)])),
+  };
+}
+
+/** How a rig sees that board when it is carried round it, held high and low, and pointed at it. */
+function wallPoses(count: number, random: Random): TargetPose[] {
+  const worldFromBoard = onWall(0);
+  return indices(count).map((k) => {
+    const depth = random.uniform(1.6, 2.6);
+    const towards = 2.4 * k + random.uniform(-0.4, 0.4);
+    const left = 1.4 * Math.cos(towards);
+    const up = 0.9 * Math.sin(towards);
+    const level = levelCamera(add(worldFromBoard.translation, [-depth, left, up]));
+    const pitch = Math.atan2(up, Math.hypot(depth, left));
+    const yaw = random.uniform(-0.2, 0.2) - Math.atan2(left, depth);
+    const rotation = multiply(rotationFromRollPitchYaw([0, pitch, yaw]), level.rotation);
+    return compose(invert({ ...level, rotation }), worldFromBoard);
   });
 }
 
@@ -108,20 +145,42 @@ export function simulateBoardRecording(options: BoardSceneOptions = {}): Simulat
   } = options;
   const { cameraFromLidar = mounting([0.03, -0.02, 0.07], [0.11, -0.16, -0.07]) } = options;
   const random = new Random(seed);
-  const worldFromCamera = levelCamera([0, 0, 1.1]);
-  const worldFromLidar = compose(worldFromCamera, cameraFromLidar);
+  const { plate, wallGap, together } = options;
+  const isOnWall = wallGap !== undefined;
   const surroundings = [
-    ...room([13, 11, 3.2]),
-    ...clutter(options.clutter ?? 16, [4.3, 5.2], random),
+    ...room(ROOM),
+    ...clutter(options.clutter ?? 16, isOnWall ? [1.5, 2.5] : [4.3, 5.2], random),
   ];
-  const boards = typeof poses === "number" ? variedBoardPoses(poses, random) : poses;
-  const frames = boards.map((cameraFromBoard, index) => {
-    const worldFromBoard = compose(worldFromCamera, cameraFromBoard);
+  const boards = typeof poses === "number"
+    ? (isOnWall ? wallPoses : variedBoardPoses)(poses, random)
+    : poses;
+  const shapesAt = (worldFromBoard: Transform<"world", "target">): Shape[] => {
+    const shapes = [boardShape(worldFromBoard, target, options.patternOffset)];
+    if (plate) {
+      const [right, down] = plate.offset ?? [0, 0];
+      const behind = transformPoint(worldFromBoard, [-right, -down, 0.001]);
+      const worldFromShape = { rotation: worldFromBoard.rotation, translation: behind };
+      shapes.push({
+        kind: "sheet",
+        worldFromShape,
+        size: [...plate.size, 0],
+        paint: plain(gray(0.25)),
+      });
+    }
     const [x, y, height] = transformPoint(worldFromBoard, [0, 0, 0.3]);
-    const scene: Scene = [
-      boardShape(worldFromBoard, target, options.patternOffset),
+    return isOnWall ? shapes : [
+      ...shapes,
       pole([x, y], { height, width: 0.04, color: gray(0.15) }),
       pole([x, y], { height: 0.03, width: 0.4, color: gray(0.15) }),
+    ];
+  };
+  const frames = (together ? [boards] : boards.map((pose) => [pose])).map((shown, index) => {
+    const worldFromCamera = isOnWall
+      ? compose(onWall(wallGap), invert(shown[0]))
+      : levelCamera([0, 0, 1.1]);
+    const worldFromLidar = compose(worldFromCamera, cameraFromLidar);
+    const scene: Scene = [
+      ...shown.flatMap((cameraFromBoard) => shapesAt(compose(worldFromCamera, cameraFromBoard))),
       ...surroundings,
     ];
     return {

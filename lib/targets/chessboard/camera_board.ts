@@ -11,8 +11,8 @@ import {
 } from "../../vision/board_pose.ts";
 import { type Chessboard, chessboardsInPyramid } from "../../vision/chessboard.ts";
 import { type Image, imagePyramid } from "../../vision/image.ts";
-import type { Pattern } from "./layout.ts";
-import { agreeOnOutline, settleOutline, type Side } from "./outline.ts";
+import { type Pattern, SIDES } from "./layout.ts";
+import { agreeOnOutline, likeliestOutline, settleOutline, type Side } from "./outline.ts";
 import {
   gatherEvidence,
   lastCorner,
@@ -100,9 +100,7 @@ function statedMargin(
   pattern: Pattern,
 ): number | undefined {
   if (!boardSize) return undefined;
-  const sides = boardSize.toSorted((a, b) => a - b);
-  const corners = [0, 1].map((side) => lastCorner(pattern, side)).sort((a, b) => a - b);
-  return Math.max(...sides.map((side, k) => side / 2 - corners[k])) +
+  return Math.max(...boardSize) / 2 - Math.min(lastCorner(pattern, 0), lastCorner(pattern, 1)) +
     Math.max(...patternOffset.map(Math.abs)) + pattern.squareSize / 2;
 }
 
@@ -145,16 +143,20 @@ export function outlineBoards(
   const whole = sizes.reduce((a, b) => b[0] * b[1] > a[0] * a[1] ? b : a, [0, 0]);
   const isWhole = sizes.map((size) => `${size}` === `${whole}`);
   const { boardSize, innerCorners = whole, patternOffset = [0, 0] } = target;
+  const views = sightings.filter((_, k) => isWhole[k]).map(({ evidence }) => evidence);
   let agreed: readonly (number | undefined)[];
   if (boardSize && [0, 1].some((extra) => whole.every((n, i) => n + extra === innerCorners[i]))) {
-    const isSwapped = (boardSize[0] - boardSize[1]) * (whole[0] - whole[1]) < 0 &&
-      whole.some((n, i) => n * target.squareSize > boardSize[i]);
-    const [across, down] = isSwapped ? boardSize.toReversed() : boardSize;
-    // A quarter turn takes the offset along with the sides.
-    const [x, y] = isSwapped ? [patternOffset[1], -patternOffset[0]] : patternOffset;
-    agreed = [across / 2 - x, down / 2 - y, across / 2 + x, down / 2 + y];
+    const [width, height] = boardSize;
+    const [x, y] = patternOffset;
+    const stated = [width / 2 - x, height / 2 - y, width / 2 + x, height / 2 + y];
+    // The size may be given as the board hangs, and the corners counted the other way.
+    const turned = SIDES.map((side) => stated[(side + 1) % 4]);
+    const holdsPattern = (offsets: readonly number[]): boolean =>
+      offsets.every((offset, side) => 2 * offset >= whole[side % 2] * target.squareSize);
+    const options = [stated, turned].filter(holdsPattern);
+    agreed = likeliestOutline(views, options.length > 0 ? options : [stated]);
   } else {
-    agreed = agreeOnOutline(sightings.filter((_, k) => isWhole[k]).map((s) => s.evidence));
+    agreed = agreeOnOutline(views);
   }
   return sightings.map(({ evidence, ...seen }, k) => ({
     ...seen,

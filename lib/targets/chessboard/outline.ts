@@ -125,6 +125,17 @@ function cornersAt(
   }).length;
 }
 
+/** Of some outlines, the one that the images' lines support best; the first, if they cannot tell. */
+export function likeliestOutline(
+  views: readonly OutlineEvidence[],
+  outlines: readonly Offsets[],
+): Offsets {
+  const sample = thin(views, MAX_VIEWS);
+  const cost = (offsets: Offsets): number =>
+    -mean(sample.map((view) => support(view, bestTurn(view, offsets).offsets)));
+  return minBy(outlines, cost) ?? outlines[0] ?? [];
+}
+
 /**
  * The outline that the images of the whole pattern agree on. A line in the background moves about,
  * so one that recurs is on the board; and the outermost of those is its rim, however faint.
@@ -132,13 +143,12 @@ function cornersAt(
 export function agreeOnOutline(views: readonly OutlineEvidence[]): Offsets {
   const sample = thin(views, MAX_VIEWS);
   const majority = sample.length / 2;
-  const cost = (offsets: Offsets): number =>
-    -mean(sample.map((view) => support(view, bestTurn(view, offsets).offsets)));
+
   const settled = (offsets: Offsets): Offsets =>
     sightings(sample, offsets).map((seen) =>
       seen.length >= MIN_SEEN_SHARE * sample.length ? median(seen) : undefined
     );
-  let agreed = minBy(sample.map((view) => settled(bestOwn(view))), cost) ?? [];
+  let agreed = likeliestOutline(sample, sample.map((view) => settled(bestOwn(view))));
   if (sample.length < 3) return agreed;
   for (const side of [...SIDES, ...SIDES]) {
     const { tolerance } = sample[0];

@@ -1,8 +1,18 @@
 /** From a bag's streams to the few frames worth calibrating from. It reads the bag twice, and holds only those. */
 import { InputError } from "../../../errors.ts";
-import { extent, median, minBy, sum, thin } from "../../../estimation/statistics.ts";
+import {
+  clamp,
+  extent,
+  indices,
+  median,
+  minBy,
+  sum,
+  thin,
+} from "../../../estimation/statistics.ts";
 import type { Camera } from "../../../geometry/camera.ts";
-import { type Frame, inMemory, type Source } from "../../../recording/recording.ts";
+import type { PointCloud } from "../../../lidar/cloud.ts";
+import { isNonRepeating } from "../../../lidar/merge.ts";
+import { type Frame, inMemory, mergedSource, type Source } from "../../../recording/recording.ts";
 import type { Image } from "../../../vision/image.ts";
 import type { Topic } from "../../bag/container.ts";
 import { cloudOf, cloudOfLivox, scanOf } from "../../bag/convert.ts";
@@ -14,13 +24,18 @@ import { checkImageSize } from "../../calibration/stated_camera.ts";
 import { askBlindly, type Found, type InitOptions, MAX_GAP } from "../options.ts";
 import { orProblem } from "../problem.ts";
 import type { Questions } from "../questions.ts";
-import { type Glance, glanceAt, pairByTime, stillMoments } from "../timing.ts";
+import { type Glance, glanceAt, pairByTime, stillStretches } from "../timing.ts";
 import { cameraBeside } from "./camera_info.ts";
 import { framesAndPose } from "./static_transforms.ts";
 
 /** An image is looked at for motion about this often, in seconds. */
 const GLANCE_PERIOD = 0.19;
 const MAX_FRAMES = 60;
+/** The most sweeps and points that are merged into a frame: a few seconds, which cover any board. */
+const MAX_SWEEPS = 30;
+const MAX_MERGED_POINTS = 600_000;
+/** A sweep is merged if it was logged this long after a still stretch began, in seconds, as it takes that to record. */
+const SWEEP_TIME = 0.1;
 
 /** For each message of a topic: when it was logged, and when its sensor says it was measured. */
 type Clock = { readonly logged: number; readonly stamped: number }[];
@@ -43,6 +58,19 @@ function pictureIn(message: BagMessage): Source<Image> {
   };
 }
 
+function cloudIn(message: BagMessage): PointCloud {
+  const fields = message.decode();
+  return fields.kind === "CustomMsg"
+    ? cloudOfLivox(fields, message.name)
+    : cloudOf(fields as CloudMessage, message.name);
+}
+
+/** How many sweeps to merge, by a LiDAR's first two. One, if it repeats its pattern: more would add no rays. */
+function sweepsByFrame([first, second]: readonly PointCloud[]): number {
+  if (!second || !isNonRepeating(first, second)) return 1;
+  return clamp(Math.floor(MAX_MERGED_POINTS / second.count), 1, MAX_SWEEPS);
+}
+
 /** Whatever a damaged message would have given is passed over. */
 async function unlessDamaged(damages: string[], work: () => void | Promise<void>): Promise<void> {
   const problem = await orProblem(work);
@@ -53,7 +81,8 @@ async function survey(
   bag: Bag,
   topics: readonly string[],
   { onProgress }: InitOptions,
-): Promise<{ clocks: Clock[]; glances: Glance[]; damages: string[] }> {
+): Promise<{ clocks: Clock[]; glances: Glance[]; damages: string[]; sweeps: PointCloud[] }> {
+  const sweeps: PointCloud[] = [];
   const clocks = topics.map((): Clock => []);
   const glances: Glance[] = [];
   const damages: string[] = [];
@@ -70,6 +99,10 @@ async function survey(
     await unlessDamaged(damages, async () => {
       const fields = message.decode();
       entry.stamped = fields.header.seconds + fields.header.nanoseconds / 1e9;
+      if (topic === topics[1] && sweeps.length < 2 && fields.kind !== "LaserScan") {
+        const sweep = cloudIn(message);
+        if (sweep.count > 0) sweeps.push(sweep);
+      }
       if (
         topic !== topics[0] ||
         Math.abs(logged - (glances.at(-1)?.time ?? -Infinity)) < GLANCE_PERIOD
@@ -80,7 +113,7 @@ async function survey(
     });
   }
   await onProgress?.({ task, done: total, total });
-  return { clocks, glances, damages };
+  return { clocks, glances, damages, sweeps };
 }
 
 /** The topics of the camera, the LiDAR and perhaps the infrared camera. */
@@ -117,10 +150,7 @@ function chooseTopics(bag: Bag, questions: Questions, options: InitOptions): str
 function pointsIn(message: BagMessage, notes: Set<string>): Pick<Frame, "cloud" | "scan"> {
   const { name, topic } = message;
   const fields = message.decode();
-  if (fields.kind === "CustomMsg") return { cloud: inMemory(name, cloudOfLivox(fields, name)) };
-  if (fields.kind !== "LaserScan") {
-    return { cloud: inMemory(name, cloudOf(fields as CloudMessage, name)) };
-  }
+  if (fields.kind !== "LaserScan") return { cloud: inMemory(name, cloudIn(message)) };
   const scan = scanOf(fields);
   if (scan.ranges.length === 0) {
     notes.add(
@@ -148,7 +178,7 @@ async function framesOfBag(
   const { maxGap = MAX_GAP, maxFrames = MAX_FRAMES } = options;
   const source = bag.path;
   const infrared = topics[2];
-  const { clocks, glances, damages } = await survey(bag, topics, options);
+  const { clocks, glances, damages, sweeps } = await survey(bag, topics, options);
   const times = commonTimes(clocks);
   if (glances.length === 0) {
     throw new InputError(source, `no image of ${topics[0]} can be read: ${damages[0]}`);
@@ -163,17 +193,40 @@ async function framesOfBag(
       `no message of ${topics[1]} is within ${maxGap} s of one of ${topics[0]}; raise --max-gap`,
     );
   }
-  const still = options.method === "road" ? [] : stillMoments(glances);
-  const calm = new Set(
-    still.map((time) => minBy(paired, (image) => Math.abs(clocks[0][image].logged - time))!),
+  const still = options.method === "road" ? [] : stillStretches(glances);
+  const calm = new Map(
+    still.map(([from, to]) => [
+      minBy(paired, (image) => Math.abs(clocks[0][image].logged - (from + to) / 2))!,
+      { from, to },
+    ]),
   );
-  const moments = calm.size > 0 ? [...calm] : isOnePose ? [paired[paired.length >> 1]] : paired;
+  const moments = calm.size > 0
+    ? [...calm.keys()]
+    : isOnePose
+    ? [paired[paired.length >> 1]]
+    : paired;
   const chosen = thin(moments, maxFrames);
   const wanted = [chosen, ...partners.map((partner) => chosen.map((image) => partner.get(image)!))];
+  const sweepCount = sweepsByFrame(sweeps);
+  const frameOfSweep = new Map(chosen.flatMap((image, at) => {
+    const stretch = calm.get(image);
+    if (!stretch) return [];
+    const own = wanted[1][at];
+    return indices(clocks[1].length)
+      .filter((k) =>
+        k !== own && clocks[1][k].logged >= stretch.from + SWEEP_TIME &&
+        clocks[1][k].logged <= stretch.to
+      )
+      .sort((a, b) => Math.abs(a - own) - Math.abs(b - own)).slice(0, sweepCount - 1).map((
+        k,
+      ) => [k, at]);
+  }));
+  const further = chosen.map((): BagMessage[] => []);
   const counts = topics.map(() => 0);
   const kept = topics.map((): BagMessage[] => []);
   for await (const message of bag.messages(topics)) {
     const k = topics.indexOf(message.topic);
+    if (k === 1 && frameOfSweep.has(counts[k])) further[frameOfSweep.get(counts[k])!].push(message);
     const at = wanted[k].indexOf(counts[k]++);
     if (at >= 0) kept[k][at] = message;
   }
@@ -185,7 +238,24 @@ async function framesOfBag(
       const image = pictureIn(kept[0][at]);
       const points = pointsIn(message, remarks);
       await image.load();
-      frames.push({ image, ...points, ...infrared && { dummyImage: pictureIn(kept[2][at]) } });
+      const parts = points.cloud ? [points.cloud] : [];
+      for (const sweep of further[at]) {
+        // It is decoded again when it is written, since a message is smaller than its points.
+        await unlessDamaged(damages, () => {
+          cloudIn(sweep);
+          parts.push({ name: sweep.name, load: () => Promise.resolve(cloudIn(sweep)) });
+        });
+      }
+      if (parts.length > 1) {
+        remarks.add(
+          `The LiDAR does not repeat its pattern, so up to ${sweepCount} sweeps of each still stretch were merged.`,
+        );
+      }
+      frames.push({
+        image,
+        ...parts.length > 1 ? { cloud: mergedSource(parts) } : points,
+        ...infrared && { dummyImage: pictureIn(kept[2][at]) },
+      });
       stamped.camera ||= kept[0][at].decode().header.frame;
       stamped.lidar ||= message.decode().header.frame;
     });
