@@ -62,7 +62,7 @@ export const MIN_PANEL_POINTS = 15;
 /** The fewest in its middle that are worth fitting again. */
 const MIN_PLANE_POINTS = 12;
 /** A depth camera puts ten times as many on a near board, and its errors do not average out. */
-const MAX_PANEL_POINTS = 30_000;
+const MAX_PANEL_POINTS = 15_000;
 /** By default, as many as a cluttered room has that are worth describing. */
 const MAX_PANELS = 8;
 /** Range noise in metres: more than any LiDAR's, to start from; and less than any one's bias. */

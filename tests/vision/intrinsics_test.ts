@@ -87,7 +87,7 @@ dataTest("OpenCV's left photos give a focal length of 532.8 px", async () => {
   assertBelow(rmsPixels, 0.2);
 });
 
-Deno.test("a webcam whose corners share errors stays a pinhole that is sound to the image's corners", () => {
+Deno.test("a webcam with an uneven lens stays a pinhole that is sound to the image's corners", () => {
   const webcam = { ...PLAIN, fx: 884, fy: 884, distortion: [0.08, -0.15, 0, 0] };
   for (const seed of [1, 2, 3, 4]) {
     const random = new bs.Random(seed);
@@ -96,11 +96,12 @@ Deno.test("a webcam whose corners share errors stays a pinhole that is sound to 
       const translation: bs.Vec3 = [random.uniform(-0.2, 0.2), random.uniform(-0.1, 0.1), 2];
       const pose = { rotation: bs.rotationFromVector(turn), translation };
       const points = latticeOf([8, 6], 0.09);
-      // A board in the hand bends, differently in each view.
-      const [bend, ripple] = [0.02, 0.1].map((size) => random.uniform(-size, size));
-      const pixels = points.map(([x, y]) =>
-        bs.project(webcam, bs.transformPoint(pose, [x, y, bend * x * x + ripple * x ** 4]))
-      );
+      // A moulded lens ripples, which tempts high terms where the corners are.
+      const pixels = points.map(([x, y]): bs.Vec2 => {
+        const [u, v] = bs.project(webcam, bs.transformPoint(pose, [x, y, 0]));
+        const gain = 0.003 * Math.cos(Math.hypot(u - 470, v - 310) / 45);
+        return [u + gain * (u - 470), v + gain * (v - 310)];
+      });
       return { points, pixels };
     });
     const { camera } = bs.calibrateCamera(views, { size: [960, 600] });

@@ -38,6 +38,8 @@ import { doubtIntrinsics } from "../../vision/intrinsics.ts";
 
 /** With fewer images than this, the intrinsics need every board that each of them shows. */
 const FEW_IMAGES = 6;
+/** A board whose size is stated needs only so many images to show which way round that is meant. */
+const FIRST_VIEWS_OF_KNOWN = 3;
 
 export interface BoardSetting extends Lens {
   readonly target: BoardTarget;
@@ -67,7 +69,7 @@ function targetOf(recording: Recording): BoardTarget {
   };
 }
 
-/** How far out the rim can be, once some images agree on all its sides: a square beyond the farthest. */
+/** How far out the rim can be, once some images agree on all its sides: half a square beyond the farthest. */
 function agreedMargin(
   sightings: readonly BoardSighting[],
   target: BoardTarget,
@@ -79,7 +81,7 @@ function agreedMargin(
       ),
     )
   );
-  const margin = median(margins) + target.squareSize;
+  const margin = median(margins) + target.squareSize / 2;
   return Number.isFinite(margin) ? margin : undefined;
 }
 
@@ -113,7 +115,7 @@ async function viewBoards(
     for (const [index, own] of outcome.found) found.set(index, own);
     for (const failure of outcome.failures) failures.set(failure.index, failure);
   };
-  const first = thin(chosen, MAX_VIEWS);
+  const first = thin(chosen, target.boardSize ? FIRST_VIEWS_OF_KNOWN : MAX_VIEWS);
   const rest = chosen.filter((index) => !first.includes(index));
   const widest = isWide ? "widest" : undefined;
   await sight(first, (index) => ({ several: index === first[0], margin: widest }));

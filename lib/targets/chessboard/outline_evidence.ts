@@ -33,6 +33,8 @@ const MAX_FAR_LINES = 7;
 const LEAST_TOLERANCE = 0.05;
 /** Outer squares may be cut to half their size, so a side may be nearly that close to the corners. */
 const MIN_MARGIN = 0.4;
+/** How much more is searched, so that a line at the very margin has both its sides. */
+const REGION_SPARE = 0.25;
 /** Shorter segments are texture. */
 const MIN_LENGTH = 0.4;
 /** The outer edge of a square is one square out and one long, give or take the blur. */
@@ -102,7 +104,7 @@ export function segmentsAround(
     Math.min(levels.length - 1, Math.floor(Math.log2(squarePixels / SQUARE_PIXELS))),
   );
   const image = levels[level];
-  const spare = squarePixels * 2 ** -level;
+  const spare = REGION_SPARE * squarePixels * 2 ** -level;
   const [[left, right], [top, bottom]] = [image.width, image.height].map((limit, axis) => {
     const [low, high] = extent(pixels.map((pixel) => changeLevel(pixel, -level)[axis]));
     return [Math.max(0, Math.floor(low - spare)), Math.min(limit, Math.ceil(high + spare))];
