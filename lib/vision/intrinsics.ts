@@ -20,7 +20,7 @@ import {
   type CornerMatches,
   estimateBoardPose,
 } from "./board_pose.ts";
-import { chooseLens, type LensCandidate } from "./lens_choice.ts";
+import { chooseLens, type LensCandidate, soundFieldAngle } from "./lens_choice.ts";
 import { zhangClosedForm } from "./zhang.ts";
 
 /** Which intrinsics were estimated, and how well. */
@@ -70,6 +70,9 @@ const CENTRE_SIGMA = 0.05;
 const CORNER_SIGMA = 0.1;
 /** Focal lengths to start from, in image widths: a fisheye, a webcam and a long lens. */
 const FOCAL_GUESSES = [0.35, 0.7, 1.4];
+/** Between which values a term is held to unfold a lens. Real lenses need no more. */
+const LEAST_HELD_TERM = 0.002;
+const MAX_HELD_TERM = 0.6;
 /** How many views choose among those. */
 const GUESS_VIEWS = 4;
 /** A focal length that is less certain than this share is not determined at all. */
@@ -190,6 +193,25 @@ function nestedFits(views: readonly CornerMatches[], start: State): Fit[] {
   return fits;
 }
 
+/**
+ * A barrel distortion that was fitted to the middle of the image folds before its corners. The next
+ * radial term, which the views do not determine, is then held at the least value that unfolds it.
+ */
+function unfolded(views: readonly CornerMatches[], folded: Fit): Fit[] {
+  const { state: { camera, poses }, terms } = folded;
+  const next = lenses.get(camera.model).coefficients.find((name) =>
+    name.startsWith("k") && !terms.includes(name)
+  );
+  if (!next || !terms.includes("k1") || soundFieldAngle(camera) !== undefined) return [];
+  for (let value = LEAST_HELD_TERM; value < MAX_HELD_TERM; value *= 2) {
+    const held = moveLens(camera, [next], [value], 0);
+    if (soundFieldAngle(held) === undefined) continue;
+    const trial = fit(views, { camera: held, poses }, terms);
+    if (soundFieldAngle(trial.state.camera) !== undefined) return [trial];
+  }
+  return [];
+}
+
 function asCandidate(views: readonly CornerMatches[], whole: Fit): Fit & LensCandidate {
   const { camera, poses } = whole.state;
   const refit = (chosen: readonly number[], lens: Camera, terms: readonly LensTerm[]): Fit =>
@@ -210,7 +232,9 @@ export function calibrateCamera(
   const attempt = (kind: Camera["model"]): Fit[] => {
     const start = firstState(views, size, kind);
     if (!start) return [];
-    return terms ? [fit(views, start, terms)] : nestedFits(views, start);
+    return terms
+      ? [fit(views, start, terms)]
+      : nestedFits(views, start).flatMap((one) => [one, ...unfolded(views, one)]);
   };
   const fits = attempt(model ?? "pinhole");
   const isDistorted = fits.at(-1)?.terms.includes("k1") ?? true;

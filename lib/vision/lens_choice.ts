@@ -22,8 +22,8 @@ const FOLDS = 4;
 const AS_GOOD = 1.03;
 /** The pinhole is what other software expects, so a fisheye must be better by this factor, or simpler. */
 const FISHEYE_GAIN = 1.1;
-/** A sound lens with over twice the error in pixels would bias the pose more than a far corner matters. */
-const MAX_SOUND_LOSS = 4;
+/** A lens with this factor of squared error, twice that in pixels, is out of the running. */
+const MUCH_WORSE = 4;
 
 /** The angle off the axis at the image's farthest corner; nothing if the distortion runs away before it. */
 export function soundFieldAngle(camera: Camera): number | undefined {
@@ -76,10 +76,8 @@ export function chooseLens<One extends LensCandidate>(
     camera.model !== "fisheye" || soundFieldAngle(camera)! > LEAST_FISHEYE_ANGLE
   );
   const leastCost = (some: readonly One[]): number => Math.min(...some.map(({ cost }) => cost));
-  const allowed =
-    [fitting, sound].find((some) => leastCost(some) <= MAX_SOUND_LOSS * leastCost(candidates)) ??
-      candidates;
-  const scored = allowed.filter(({ cost }) => cost <= MAX_SOUND_LOSS * leastCost(allowed))
+  const allowed = leastCost(fitting) <= MUCH_WORSE * leastCost(sound) ? fitting : sound;
+  const scored = allowed.filter(({ cost }) => cost <= MUCH_WORSE * leastCost(allowed))
     .map((candidate) => ({ candidate, error: crossValidate(candidate, viewCount) }));
   const [pinhole, other] = [true, false].map((isPinhole) => {
     const own = scored.filter(({ candidate }) =>

@@ -119,3 +119,16 @@ Deno.test("a distortion that folds or runs away inside the image is not sound", 
     undefined,
   );
 });
+
+Deno.test("a barrel lens seen only in its middle is unfolded, and not taken as undistorted", () => {
+  const barrel = { ...PLAIN, distortion: [-0.35, 0.1, 0, 0] };
+  const middle = { ...barrel, width: 440, height: 400, cx: 220, cy: 200 };
+  const views = boardsOf(middle, 0.2).map(({ corners: { points, pixels } }) => ({
+    points,
+    pixels: pixels.map(([u, v]): bs.Vec2 => [u + 250, v + 110]),
+  }));
+  const { camera, rmsPixels } = bs.calibrateCamera(views, { size: [960, 600], model: "pinhole" });
+  assertNear(camera.distortion[0], -0.35, 0.04);
+  assertBelow(rmsPixels, 0.3);
+  assert.ok(bs.unproject(camera, [959, 0]));
+});
