@@ -9,13 +9,14 @@ import { methodsNamed } from "./registry.ts";
 /** What is left out takes its usual value. */
 export type SheetOptions = TargetDimensions;
 
-/** What can be printed: a count of corners, and a length in metres. */
-const LIMITS = { count: [2, 200], length: [0.001, 10] };
+/** What can be printed: a count of corners, and a length and a place in metres. */
+const LIMITS = { count: [2, 200], length: [0.001, 10], point: [-10, 10] };
 
 function checkLimits(options: SheetOptions): void {
   for (const [name, value] of Object.entries(options)) {
-    const isCount = targetKeys().some((key) => key.name === name && key.kind === "counts");
-    const [low, high] = isCount ? LIMITS.count : LIMITS.length;
+    const kind = targetKeys().find((key) => key.name === name)?.kind;
+    const isCount = kind === "counts";
+    const [low, high] = isCount ? LIMITS.count : kind === "point" ? LIMITS.point : LIMITS.length;
     const isValid = (one: number): boolean => one >= low && one <= high;
     if (value === undefined || [value].flat().every(isValid)) continue;
     const unit = isCount ? "" : " m";

@@ -205,3 +205,14 @@ dataTest("a street has no chessboard, and gives no pose", async () => {
     /street.jpg: no chessboard was found/,
   );
 });
+
+Deno.test("a sheet draws its pattern where patternOffset says, if it fits there", () => {
+  const board = { innerCorners: [6, 5], squareSize: 0.1, boardSize: [1.3, 0.8] } as const;
+  const firstSquare = (patternOffset?: bs.Vec2) =>
+    bs.targetSheet("board", { ...board, patternOffset }).svg.match(
+      /(?:x="|M)([\d.]+)(?:" y="|[ ,])([\d.]+)/,
+    )!
+      .slice(1).map(Number);
+  assertNear(firstSquare([-0.2, 0.05]).map((at, i) => at - firstSquare()[i]), [-200, 50], 1e-6);
+  assert.throws(() => firstSquare([0.4, 0]), /with its offset needs 1500 × 600 mm/);
+});
