@@ -164,7 +164,8 @@ Deno.test("two agreeing frames of three are less certain than the same two alone
 
 Deno.test("one pose that needs more than maxBaseline is bad", async () => {
   const features = await bs.extractBoardFeatures(example, { frames: [0] });
-  const result = bs.solveFeatures({ ...features, maxBaseline: 0.05 });
+  const limited: bs.BoardFeatures = { ...features, maxBaseline: 0.05 };
+  const result = bs.solveFeatures(limited);
   assert.equal(result.verdict.level, "bad");
   assert.match(reasons(result), /beyond maxBaseline/);
 });
@@ -215,4 +216,21 @@ Deno.test("a sheet draws its pattern where patternOffset says, if it fits there"
       .slice(1).map(Number);
   assertNear(firstSquare([-0.2, 0.05]).map((at, i) => at - firstSquare()[i]), [-200, 50], 1e-6);
   assert.throws(() => firstSquare([0.4, 0]), /with its offset needs 1500 × 600 mm/);
+});
+
+Deno.test("a background line taken for a side of a lone board is not used", async () => {
+  const features = await bs.extractBoardFeatures(example, { frames: [0] });
+  const [frame] = features.frames;
+  const sourcesWith = (shift: number) => {
+    const [first] = frame.seen.sides;
+    const seen = {
+      ...frame.seen,
+      sides: frame.seen.sides.with(0, { ...first, offset: first.offset + shift }),
+    };
+    const target = { ...features.target, boardSize: undefined };
+    const { pairs } = bs.matchBoards({ ...features, target, frames: [{ ...frame, seen }] });
+    return pairs[0].seen.sides.map(({ source }) => source === "guess");
+  };
+  assert.deepEqual(sourcesWith(0), [false, false, false, false]);
+  assert.deepEqual(sourcesWith(0.08), [true, false, true, false]);
 });

@@ -12,6 +12,7 @@ import { DEFAULT_MAX_BASELINE, PLANE_SCORE } from "./lidar_board.ts";
 import { type BoardPair, isPlaced, poseFromPairs } from "./pairing.ts";
 import { distinct, findReadings, type Reading } from "./readings.ts";
 import { isHidden, sceneScore } from "./scene_check.ts";
+import { withoutDisputedSides } from "./side_check.ts";
 
 export interface BoardMatch {
   readonly pairs: readonly BoardPair[];
@@ -312,7 +313,16 @@ export function weighMatch(features: BoardFeatures): WeighedMatch | undefined {
 /** Pairs each image's board with one of its scan's candidates, with no initial guess. */
 export function matchBoards(features: BoardFeatures): BoardMatch {
   const weighed = weighMatch(features);
-  if (weighed) return weighed.match;
+  if (weighed) {
+    const { match, hasEnoughPoses } = weighed;
+    if (hasEnoughPoses || features.target.boardSize) return match;
+    const pairs = match.pairs.map((pair) => withoutDisputedSides(pair, match.rough));
+    if (pairs.every((pair, k) => pair === match.pairs[k])) return match;
+    const reason =
+      "The board's outline in the image is not the size that the LiDAR finds, so some of its " +
+      "sides were not used. Add poses, or give target.boardSize.";
+    return { ...match, pairs, findings: [...match.findings, { level: "weak", reason }] };
+  }
   const why = (): string =>
     "the cloud shows no free-standing board, and no pattern in its intensity. A pattern on a " +
     "wall or a large plate needs five or more differently tilted poses, or target.boardSize";
