@@ -61,6 +61,25 @@ export function facesSensor({ plane, centre }: FlatSpot): boolean {
   return plane.offset > MIN_INCIDENCE_SINE * norm(centre);
 }
 
+/** The plane through `centre` that faces the sensor and holds most of a sample of its neighbours. */
+export function seedPlane(
+  points: readonly Vec3[],
+  neighbours: readonly number[],
+  { centre, threshold, random }: { centre: Vec3; threshold: number; random: Random },
+): { plane: Plane<"lidar">; inliers: Vec3[]; share: number } | undefined {
+  const sample = thin(neighbours, SEED_SAMPLE).map((i) => points[i]);
+  const found = findPlane(sample, {
+    threshold,
+    through: centre,
+    accept: (plane) => facesSensor({ plane, centre }),
+    maxIterations: SEED_ROUNDS,
+    random,
+  });
+  if (!found) return undefined;
+  const inliers = found.inliers.map((i) => sample[i]);
+  return { plane: found.plane, inliers, share: inliers.length / sample.length };
+}
+
 export interface FlatSpotOptions {
   readonly threshold: number;
   readonly seed: number;
@@ -117,16 +136,9 @@ export function findFlatSpots(
     const centre = points[start];
     const around = grid.within(centre, SEED_RADIUS * short);
     if (around.length < MIN_VOXELS) continue;
-    const sample = thin(around, SEED_SAMPLE).map((i) => points[i]);
-    const found = findPlane(sample, {
-      threshold,
-      through: centre,
-      accept: (plane) => facesSensor({ plane, centre }),
-      maxIterations: SEED_ROUNDS,
-      random,
-    });
+    const found = seedPlane(points, around, { centre, threshold, random });
     for (const i of around) if (distance(points[i], centre) < SEED_SPACING * short) visited[i] = 1;
-    const isFlat = found && found.inliers.length >= MIN_SEED_SHARE * sample.length;
+    const isFlat = found && found.share >= MIN_SEED_SHARE;
     const spot = isFlat && centred({ plane: found.plane, centre });
     if (spot) spots.push(spot);
   }

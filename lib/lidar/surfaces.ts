@@ -1,12 +1,11 @@
 /** Flat surfaces of any size in a whole scan: the walls, plates and whiteboards that may bear a pattern. */
 import { Random } from "../estimation/random.ts";
-import { quantile, thin } from "../estimation/statistics.ts";
+import { quantile } from "../estimation/statistics.ts";
 import { scatter, symmetricEigen } from "../geometry/matrix3.ts";
 import { fitPlane, type Plane, signedDistance } from "../geometry/plane.ts";
 import { centroid, distance, type Vec3 } from "../geometry/vector.ts";
 import { type PointCloud, pointsOf } from "./cloud.ts";
-import { facesSensor } from "./flat_spots.ts";
-import { findPlane } from "./planes.ts";
+import { facesSensor, seedPlane } from "./flat_spots.ts";
 import { NeighbourGrid, voxelMeans } from "./voxels.ts";
 
 // Lengths are in units of `span`, the short side of what the surface must hold.
@@ -20,9 +19,10 @@ const MIN_SPREAD = 0.15;
 const MIN_VOXELS = 10;
 /** The share of a seed's neighbours that must lie in one plane, so that it is not at a corner. */
 const MIN_SEED_SHARE = 0.7;
-/** How many neighbours and RANSAC rounds find a seed's plane. */
-const SEED_SAMPLE = 40;
-const SEED_ROUNDS = 15;
+/** In voxels: seeds this near to one that was tried would find the same plane. */
+const SEED_SPACING = 1.5;
+/** The share of the voxels, the closest to it, that give a surface its plane. */
+const FITTED_SHARE = 0.75;
 
 export interface Surface {
   readonly plane: Plane<"lidar">;
@@ -72,27 +72,22 @@ export function findSurfaces(
   points.forEach((centre, start) => {
     if (claimed[start] || tried[start]) return;
     const around = grid.within(centre, REACH * span);
-    for (const i of around) if (distance(points[i], centre) < 1.5 * VOXEL * span) tried[i] = 1;
+    for (const i of around) {
+      if (distance(points[i], centre) < SEED_SPACING * VOXEL * span) tried[i] = 1;
+    }
     if (around.length < MIN_VOXELS) return;
-    const sample = thin(around, SEED_SAMPLE).map((i) => points[i]);
-    const found = findPlane(sample, {
-      threshold,
-      through: centre,
-      accept: (plane) => facesSensor({ plane, centre }),
-      maxIterations: SEED_ROUNDS,
-      random,
-    });
-    if (!found || found.inliers.length < MIN_SEED_SHARE * sample.length) return;
-    const seedPlane = fitPlane<"lidar">(found.inliers.map((i) => sample[i]));
-    if (!facesSensor({ plane: seedPlane, centre })) return;
-    const members = grow(start, seedPlane);
+    const found = seedPlane(points, around, { centre, threshold, random });
+    if (!found || found.share < MIN_SEED_SHARE) return;
+    const first = fitPlane<"lidar">(found.inliers);
+    if (!facesSensor({ plane: first, centre })) return;
+    const members = grow(start, first);
     if (members.length < MIN_VOXELS) return;
     const spread = symmetricEigen(scatter(members, centroid(members))).values[1] / members.length;
     if (spread < (MIN_SPREAD * span) ** 2) return;
     // Growth leaks along whatever meets the surface, so the plane is that of the closest voxels.
     const leaky = fitPlane<"lidar">(members);
     const miss = (point: Vec3): number => Math.abs(signedDistance(leaky, point));
-    const usual = quantile(members.map(miss), 0.75);
+    const usual = quantile(members.map(miss), FITTED_SHARE);
     const plane = fitPlane<"lidar">(members.filter((point) => miss(point) <= usual));
     surfaces.push({ plane, points: members });
   });
