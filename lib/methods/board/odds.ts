@@ -4,13 +4,13 @@ import { radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
 import { distance, norm } from "../../geometry/vector.ts";
-import type { BoardFeatures } from "./extract.ts";
+import type { BoardFeatures } from "./features.ts";
 import { DEFAULT_MAX_BASELINE, PLANE_SCORE } from "./lidar_board.ts";
 import { isPlaced } from "./pairing.ts";
 import { distinct, findReadings, type Reading } from "./readings.ts";
 import { isHidden, sceneScore } from "./scene_check.ts";
 
-/** What a pose of the board adds at best. Chance lines up a second pose less than once in 1,000. */
+/** What a pose of the board adds at best. One fair board more than a rival has is then decisive. */
 export const SUPPORT_ODDS = 8;
 /** What the pattern in the intensity adds. */
 const SHADING_ODDS = 6;
