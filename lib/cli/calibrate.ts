@@ -51,6 +51,14 @@ function optionsOf(args: Arguments): CalibrateOptions {
   };
 }
 
+function withCameraSigma(recording: Recording, args: Arguments): Recording {
+  const [focal, centre] = numbersOf(args, "camera-sigma", { count: 2 }) ?? [];
+  if (focal === undefined) return recording;
+  if (focal < 0 || centre < 0) throw new InputError("--camera-sigma", "cannot be negative");
+  if (!recording.camera) throw new InputError("--camera-sigma", "the recording gives no camera");
+  return { ...recording, camera: { ...recording.camera, sigma: { focal, centre } } };
+}
+
 /** A worker has to start and warm up, which fewer frames than this do not repay. One core is left to decode images. */
 const FRAMES_PER_WORKER = 20;
 
@@ -81,7 +89,9 @@ export const calibrateCommand: Command = {
     "seed N": "for the random searches (default 1)",
     "crop BOX": "search only here: --crop=x0,y0,z0,x1,y1,z1 in the LiDAR's frame",
     "max-baseline M": "the farthest that the sensors can be apart, in metres (default 2)",
-    "refine-intrinsics": "estimate the camera from the chessboards although it is given",
+    "refine-intrinsics": "estimate the intrinsics too, although they are given",
+    "camera-sigma F,C":
+      "how well the given focal length and principal point are known: 1σ in pixels",
     "planes-only": "board: leave out the edges; with --variant paper, the plane-only baseline",
     ...MOTION_FLAGS,
     "workers N": "spread the frames over this many (default: by cores and frames)",
@@ -99,7 +109,7 @@ export const calibrateCommand: Command = {
       ? []
       : ["result.json", "report.html"].map((name) => join(out, name));
     await refuseToReplace(files, args);
-    const recording = await openRecording(args.operand!);
+    const recording = withCameraSigma(await openRecording(args.operand!), args);
     for (const warning of recording.warnings ?? []) console.error(`warning: ${warning}`);
     const features = await extract(recording, options, args);
     const result = withFrameIds(solveFeatures(features, options), recording);

@@ -7,6 +7,7 @@ import { type Command, EXIT, helpFor, parseArguments } from "./command.ts";
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ["init", async () => (await import("./init.ts")).initCommand],
   ["calibrate", async () => (await import("./calibrate.ts")).calibrateCommand],
+  ["correct", async () => (await import("./correct.ts")).correctCommand],
   ["export", async () => (await import("./export.ts")).exportCommand],
   ["monitor", async () => (await import("./monitor.ts")).monitorCommand],
   ["inspect", async () => (await import("./inspect.ts")).inspectCommand],

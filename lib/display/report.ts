@@ -4,6 +4,8 @@ import { thin } from "../estimation/statistics.ts";
 import { attempt, cardFor, resultCard, table } from "../figures/cards.ts";
 import type { ImageView } from "../figures/figure.ts";
 import { overlayView } from "../figures/images.ts";
+import { laserPlots, lidarTable, scoresTable } from "../figures/sensors.ts";
+import type { LidarErrors } from "../lidar/lidar_errors.ts";
 import type { MethodFeatures } from "../methods/method.ts";
 import { type HeldOut, holdOut } from "../quality/held_out.ts";
 import type { Result } from "../quality/result.ts";
@@ -15,7 +17,8 @@ import { adviceView, heldOutTable, uncertaintyView } from "../studies/trust_figu
 import type { Image } from "../vision/image.ts";
 import { STYLE as CARD_STYLE } from "./browser/style.ts";
 import { staticPicture } from "./html.ts";
-import { cardHtml, staticCards } from "./static.ts";
+import { cardHtml, escapeHtml, staticCards } from "./static.ts";
+import { pointsSvg } from "./static_plot.ts";
 
 const MAX_OVERLAYS = 6;
 
@@ -23,6 +26,7 @@ const STYLE = `
 :root { color-scheme: light dark; }
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 1100px; margin: 0 auto; padding: 16px; }
 .pictures { display: grid; grid-template-columns: repeat(auto-fill, minmax(380px, 1fr)); gap: 0 8px; }
+.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(320px, 1fr)); gap: 8px; }
 meter { width: 240px; }`;
 
 async function picturesHtml(views: readonly ImageView[]): Promise<string> {
@@ -31,6 +35,23 @@ async function picturesHtml(views: readonly ImageView[]): Promise<string> {
     return cardHtml({ figure: "card", title: view.title, notes }, await staticPicture(view));
   });
   return `<div class="pictures">${(await Promise.all(cards)).join("")}</div>`;
+}
+
+function lidarHtml(lidar: LidarErrors): string {
+  const plots = laserPlots(lidar).figures.flatMap((figure) =>
+    figure.figure === "plot"
+      ? [`<div><b>${escapeHtml(figure.title)}, ± 1σ</b>${pointsSvg(figure)}</div>`]
+      : []
+  );
+  return `${cardHtml(lidarTable(lidar))}<div class="plots">${plots.join("")}</div>`;
+}
+
+function scoresHtml({ scores }: HeldOut): string {
+  return scores
+    ? cardHtml(
+      scoresTable({ "clouds as recorded": scores.raw, "clouds corrected": scores.corrected }),
+    )
+    : "";
 }
 
 function residualsHtml(held: HeldOut): string {
@@ -94,7 +115,8 @@ export async function reportHtml(
       cardHtml(parts[0].card) +
         await picturesHtml(parts.flatMap(({ of }) => of.figure === "image" ? [of] : [])),
     "Overlays": image && await picturesHtml(overlays),
-    "Residuals": "figure" in held ? cardHtml(held) : residualsHtml(held),
+    "Residuals": "figure" in held ? cardHtml(held) : scoresHtml(held) + residualsHtml(held),
+    "The LiDAR": result.lidar && lidarHtml(result.lidar),
     "Frames": cardHtml(table("Used and rejected frames", fates)),
   };
   const body = Object.entries(sections).flatMap(([title, html]) =>

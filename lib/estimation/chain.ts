@@ -1,5 +1,6 @@
 /** A point carried through several transforms, with the derivatives by each: the chain rule, once. */
 import { apply, applyTransposed, type Mat3 } from "../geometry/matrix3.ts";
+import { compose, identity, invert, type Transform } from "../geometry/transform.ts";
 import { add, cross, subtract, type Vec3 } from "../geometry/vector.ts";
 
 export interface Link {
@@ -44,4 +45,13 @@ export function carryBack(
     slope = isInverse ? outer : applyTransposed(rotation, slope);
   }
   return slope;
+}
+
+/** All links as one transform. */
+export function chained(links: readonly Link[]): Transform<string, string> {
+  return links.reduce(
+    (whole: Transform<string, string>, { pose, isInverse }) =>
+      compose<string, string, string>(isInverse ? invert(pose) : pose, whole),
+    identity<string>(),
+  );
 }

@@ -30,6 +30,22 @@ export class EnvelopeMatrix {
     return this.rows[i];
   }
 
+  /** `xᵀ A x` for a sparse `x` whose columns ascend. Entries outside the envelope count as zero. */
+  quadraticForm(columns: readonly number[], x: ArrayLike<number>): number {
+    let total = 0;
+    for (let a = 0; a < columns.length; a++) {
+      if (x[a] === 0) continue;
+      const i = columns[a];
+      const row = this.rows[i];
+      let half = 0.5 * row[0] * x[a];
+      for (let b = a - 1; b >= 0 && i - columns[b] < row.length; b--) {
+        half += row[i - columns[b]] * x[b];
+      }
+      total += 2 * half * x[a];
+    }
+    return total;
+  }
+
   clear(): void {
     for (const row of this.rows) row.fill(0);
   }
@@ -93,6 +109,52 @@ export class Cholesky {
       for (let k = 1; k < length; k++) x[i - k] -= lower[at + k] * value;
     }
     return x;
+  }
+
+  /** The entries of `A⁻¹` within the envelope, by Takahashi's recurrence. It costs as much as factoring. */
+  selectedInverse(): EnvelopeMatrix {
+    const { lower, starts } = this;
+    const size = starts.length - 1;
+    const inverse = new EnvelopeMatrix(size);
+    const below: number[][] = Array.from({ length: size }, () => []);
+    for (let i = 0; i < size; i++) {
+      const first = i + 1 - (starts[i + 1] - starts[i]);
+      inverse.reach(i, first);
+      for (let j = first; j < i; j++) below[j].push(i);
+    }
+    const { rows } = inverse;
+    for (let j = size - 1; j >= 0; j--) {
+      const pivot = lower[starts[j]];
+      const others = below[j];
+      const factors = Float64Array.from(others, (i) => lower[starts[i] + i - j] / pivot);
+      const totals = new Float64Array(others.length);
+      for (let a = 0; a < others.length; a++) {
+        const i = others[a];
+        const row = rows[i];
+        let total = row[0] * factors[a];
+        for (let b = 0; b < a; b++) {
+          const value = row[i - others[b]];
+          total += value * factors[b];
+          totals[b] += value * factors[a];
+        }
+        totals[a] += total;
+      }
+      rows[j][0] = 1 / (pivot * pivot);
+      for (let a = 0; a < others.length; a++) {
+        rows[others[a]][others[a] - j] = -totals[a];
+        rows[j][0] += totals[a] * factors[a];
+      }
+    }
+    return inverse;
+  }
+
+  /** The logarithm of `A`'s determinant. */
+  logDeterminant(): number {
+    let total = 0;
+    for (let i = 0; i + 1 < this.starts.length; i++) {
+      total += 2 * Math.log(this.lower[this.starts[i]]);
+    }
+    return total;
   }
 
   /** The rows and columns `columns` of `A⁻¹`. */

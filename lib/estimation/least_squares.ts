@@ -1,5 +1,5 @@
 /** Levenberg-Marquardt with analytic Jacobians, robust losses and covariance. */
-import { EnvelopeMatrix } from "./envelope.ts";
+import { type Cholesky, EnvelopeMatrix } from "./envelope.ts";
 import type { Loss } from "./loss.ts";
 
 /**
@@ -36,6 +36,8 @@ export interface LeastSquaresSummary<State> {
   readonly costs: number[];
   readonly cost: number;
   readonly residualCount: number;
+  /** Of the normal equations at the solution. Absent if the problem lacks full rank. */
+  readonly factor?: Cholesky;
   /** The marginal covariance of some parameters, or nothing if the problem lacks full rank. */
   covariance(columns: readonly number[]): number[][] | undefined;
 }
@@ -135,6 +137,7 @@ export function levenbergMarquardt<State>(
     costs,
     cost: here.cost,
     residualCount: here.count,
+    factor,
     covariance: (columns) => factor?.inverseBlock(columns),
   };
 }

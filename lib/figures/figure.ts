@@ -45,6 +45,8 @@ export interface Series {
   readonly x: readonly (number | string)[];
   /** A value that is not finite leaves a gap. */
   readonly y?: readonly number[];
+  /** Half the length of an error bar on each `y`. */
+  readonly error?: readonly number[];
   readonly z?: readonly (readonly number[])[];
   /** A CSS colour. Default: the palette's next. */
   readonly color?: string;

@@ -37,3 +37,4 @@ export {
   type PlotOptions,
 } from "./plots.ts";
 export { averages, type Sample } from "./sample.ts";
+export { laserPlots, lidarTable, scoresTable } from "./sensors.ts";

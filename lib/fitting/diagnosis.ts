@@ -1,120 +1,27 @@
-/** What the methods' fits say about a recording, in sentences that tell the user what to do. */
-import { type Covariance, mahalanobisSquared, widen } from "../estimation/covariance.ts";
-import { median } from "../estimation/statistics.ts";
+/** What a joint fit says about a recording, in sentences that tell the user what to do. */
+import { type Covariance, weakest } from "../estimation/covariance.ts";
+import { median, sum } from "../estimation/statistics.ts";
 import { degrees, radians } from "../geometry/angle.ts";
-import type { Camera } from "../geometry/camera.ts";
 import { norm } from "../geometry/vector.ts";
-import type { BoardPose } from "../vision/board_pose.ts";
-import type { LensDoubt, LensEstimate } from "../vision/intrinsics.ts";
-import type { Finding } from "../recording/estimate.ts";
+import { type Finding, SIGMA_LIMITS } from "../recording/estimate.ts";
+import { errorOf, isGross, type JointFit } from "./joint_fit.ts";
+import { sixFrom, type Suspect } from "./layout.ts";
 
-/** A fit repeated with the range offset and the squares' scale set free: a check on both. */
-export interface FreedFit {
-  /** How the pose moved, as (ω, δt). */
-  readonly shift: readonly number[];
-  /** What has to be added to every range. */
-  readonly rangeOffset: number;
-  /** The squares' true size over their declared size. */
-  readonly boardScale: number;
-  readonly offsetSigma: number;
-  readonly scaleSigma: number;
-  /** Whether all that was freed, taken together, moved by more than chance allows. */
-  readonly isFlawed?: boolean;
-}
-
-/** In standard deviations. Chance passes it once in two thousand times. */
-const SIGNIFICANT = 3.5;
+/** A median reprojection error above these, in pixels, is no longer the detector's noise. */
+const REPROJECTION = { weak: 1, bad: 3 };
+/** An error of the squares' size above these shares is a mistake, not the printer's tolerance. */
+const SCALE_ERROR = { weak: 0.015, bad: 0.04 };
+/** A range offset above the first is worth a remark, and one above the second is beyond what a sound LiDAR has. In metres. */
+const OFFSET = { good: 0.015, weak: 0.045 };
+/** What the sensors may disagree by in one view: a tilt, and a length in metres with a share of the target's distance. */
+const DISAGREEMENT = { tilt: radians(1), length: 0.008, perMetre: 0.002 };
+/** So many times that is `bad`. */
+const GROSS_DISAGREEMENT = 2.5;
+/** Leaving out views may move the pose by this many times the expected variance before it is worth a remark. */
+const NOTABLE_RESAMPLING = 3;
 
 export function millimetres(length: number, digits = 0): string {
   return `${(1000 * length).toFixed(digits)} mm`;
-}
-
-/** Whether some freed parameters, which should be zero, are that far from it together. */
-export function areFlawed(covariance: Covariance | undefined, values: readonly number[]): boolean {
-  return !!covariance &&
-    mahalanobisSquared(covariance, values) > SIGNIFICANT ** 2 + 2.8 * (values.length - 1);
-}
-
-function flaws(
-  { rangeOffset, boardScale, offsetSigma, scaleSigma }: FreedFit,
-): { offset: boolean; scale: boolean } {
-  return {
-    offset: Math.abs(rangeOffset) > SIGNIFICANT * offsetSigma,
-    scale: Math.abs(boardScale - 1) > SIGNIFICANT * scaleSigma,
-  };
-}
-
-/** The covariance, with room for the shift if the check found a flaw. */
-export function allowForFlaws(covariance: number[][], freed: FreedFit): number[][] {
-  const { offset, scale } = flaws(freed);
-  return offset || scale || freed.isFlawed ? widen(covariance, freed.shift) : covariance;
-}
-
-export function checkScale(
-  freed: FreedFit,
-  { squareSize, boards, measure = "the board" }: {
-    squareSize: number;
-    boards: readonly BoardPose[];
-    measure?: string;
-  },
-): Finding | undefined {
-  const error = Math.abs(freed.boardScale - 1);
-  if (flaws(freed).scale && error > 0.015) {
-    return {
-      level: error > 0.04 ? "bad" : "weak",
-      reason: `The LiDAR finds squares of ${
-        millimetres(freed.boardScale * squareSize, 1)
-      }, but target.squareSize says ${millimetres(squareSize, 1)}. Measure ${measure} again.`,
-    };
-  }
-  // An error in scale that these frames would miss must not be one that moves the pose by 5 cm.
-  const range = median(boards.map(({ cameraFromBoard }) => norm(cameraFromBoard.translation)));
-  return freed.scaleSigma < Math.min(0.01, 0.05 / SIGNIFICANT / range) ? undefined : {
-    level: "weak",
-    reason:
-      "These frames cannot confirm target.squareSize, and each per cent of error in it moves the pose by a per cent of the target's distance. Add frames at other distances.",
-  };
-}
-
-/** For a method without a chessboard, whose freed scale is that of the focal length. */
-export function checkFocalLength(freed: FreedFit, { fx }: Camera): Finding | undefined {
-  return !flaws(freed).scale || Math.abs(freed.boardScale - 1) < 0.005 ? undefined : {
-    level: "weak",
-    reason: `The frames fit better with a focal length of ${
-      (freed.boardScale * fx).toFixed(0)
-    } px than with ${
-      fx.toFixed(0)
-    } px. Check that the intrinsics are this camera's, at this resolution.`,
-  };
-}
-
-export function checkRangeOffset(freed: FreedFit): Finding | undefined {
-  return !flaws(freed).offset || Math.abs(freed.rangeOffset) < 0.015 ? undefined : {
-    level: "weak",
-    reason: `The ranges fit better with ${
-      millimetres(freed.rangeOffset)
-    } added. Check the LiDAR's range offset and the camera's focal length.`,
-  };
-}
-
-/** Flaws that mimic each other can show together and not singly. `suspects` are what was freed, in words. */
-export function checkHiddenFlaw(freed: FreedFit, suspects: string): Finding | undefined {
-  const { offset, scale } = flaws(freed);
-  const [turn, shift] = [0, 3].map((at) => Math.hypot(...freed.shift.slice(at, at + 3)));
-  // A hint is enough where the flaw would be grave.
-  const isHinted = shift > 0.03 &&
-    Math.max(
-        Math.abs(freed.rangeOffset) / freed.offsetSigma,
-        Math.abs(freed.boardScale - 1) / freed.scaleSigma,
-      ) > 2;
-  return offset || scale || !(isHinted || freed.isFlawed && (turn > radians(0.2) || shift > 0.01))
-    ? undefined
-    : {
-      level: "weak",
-      reason: `The frames fit better with ${suspects} changed, which moves the pose by ${
-        degrees(turn).toFixed(1)
-      }° and ${millimetres(shift)}. Check each of these.`,
-    };
 }
 
 /** `others` frames showed the target to both sensors, but not where the `used` ones put it. */
@@ -129,54 +36,129 @@ export function checkAgreement(
   };
 }
 
-export function checkDisagreement(inflation: number): Finding | undefined {
-  return inflation < 3 ? undefined : {
-    level: "weak",
-    reason: `The sensors disagree ${
-      inflation.toFixed(0)
-    } times more than their noise explains, and the uncertainty is widened to match. Check the intrinsics, and that the target is flat and stood still.`,
-  };
-}
-
 export function checkReprojection(rmsPixels: readonly number[]): Finding | undefined {
   const error = median(rmsPixels);
-  return error < 1 ? undefined : {
-    level: error > 3 ? "bad" : "weak",
+  return error < REPROJECTION.weak ? undefined : {
+    level: error > REPROJECTION.bad ? "bad" : "weak",
     reason: `The corners miss their reprojections by ${
       error.toFixed(1)
     } px. The intrinsics may be of another camera, or the images may be rectified already. Try refineIntrinsics (--refine-intrinsics).`,
   };
 }
 
-export function checkIntrinsics(
-  { camera: given, doubt }: { camera: Camera; doubt?: LensDoubt },
-): Finding | undefined {
-  if (!doubt) return undefined;
-  const describe = ({ fx, cx, cy, distortion }: Camera): string =>
-    `f ${fx.toFixed(0)} px, centre (${cx.toFixed(0)}, ${cy.toFixed(0)}), k1 ${
-      (distortion[0] ?? 0).toFixed(2)
-    }`;
-  return {
-    level: doubt.angle > radians(3) ? "bad" : "weak",
-    reason:
-      `The intrinsics do not fit the chessboard's corners, which prefer ${
-        describe(doubt.camera)
-      } to the given ${describe(given)}: up to ${degrees(doubt.angle).toFixed(1)}° apart. ` +
-      "Calibrate the camera again, check whether the images are rectified already, or set refineIntrinsics (--refine-intrinsics).",
-  };
-}
-
-export function describeLens({ fx }: Camera, lens: LensEstimate | undefined): Finding | undefined {
-  return lens && {
-    level: "good",
-    reason: `The intrinsics ${
-      lens.terms.join(", ")
-    } were estimated, and the uncertainty covers them. The focal length is ${fx.toFixed(1)} ± ${
-      (fx * lens.sigmas[0]).toFixed(1)
-    } px.`,
-  };
-}
-
 export function present(findings: readonly (Finding | undefined)[]): Finding[] {
   return findings.filter((finding) => finding !== undefined);
+}
+
+/** Whether a covariance is small enough for `good`. */
+export function isSmall(covariance: Covariance): boolean {
+  return (["rotation", "translation"] as const).every((part) =>
+    weakest(covariance, part).sigma <= SIGMA_LIMITS[part].good
+  );
+}
+
+/** The pose's mean square error if nothing were assumed of some suspects. */
+export function errorWithout(fit: JointFit, suspects: readonly Suspect[]): number[][] {
+  return errorOf(
+    fit,
+    sixFrom(fit.layout.lidars[0].pose),
+    fit.posterior.assumingNothingOf(suspects),
+  );
+}
+
+function meanOf({ belief, layout }: JointFit, { columns: [column] }: Suspect): number {
+  return belief.mean[column - layout.firstShared];
+}
+
+export function checkScale(
+  fit: JointFit,
+  { squareSize, measure = "the board" }: { squareSize: number; measure?: string },
+): Finding | undefined {
+  const { targetScale } = fit.layout;
+  const error = meanOf(fit, targetScale);
+  if (
+    isGross(fit.belief, [targetScale]) && Math.abs(error) > SCALE_ERROR.weak
+  ) {
+    const [found, declared] = [(1 + error) * squareSize, squareSize].map((size) =>
+      millimetres(size, 1)
+    );
+    return {
+      level: Math.abs(error) > SCALE_ERROR.bad ? "bad" : "weak",
+      reason:
+        `The LiDAR finds squares of ${found}, but target.squareSize says ${declared}. Measure ${measure} again.`,
+    };
+  }
+  const [unaided, usual] = [
+    errorWithout(fit, [targetScale]),
+    errorOf(fit, sixFrom(fit.layout.lidars[0].pose)),
+  ];
+  // If the uncertainty is large either way, it speaks for itself.
+  return isSmall(unaided) || !isSmall(usual) ? undefined : {
+    level: "weak",
+    reason:
+      "These frames cannot confirm target.squareSize, and each per cent of error in it moves the pose by a per cent of the target's distance. Add frames at other distances.",
+  };
+}
+
+export function checkRangeOffset(fit: JointFit): Finding | undefined {
+  const { rangeOffset } = fit.layout.lidars[0];
+  const offset = fit.state.values[rangeOffset.columns[0]];
+  if (!isGross(fit.belief, [rangeOffset]) || Math.abs(offset) < OFFSET.good) {
+    return undefined;
+  }
+  const isBeyond = Math.abs(offset) > OFFSET.weak;
+  return {
+    level: isBeyond ? "weak" : "good",
+    reason:
+      `The ranges fit better with ${
+        millimetres(offset)
+      } added. The pose allows for that, and boresight correct applies it to a cloud.` +
+      (isBeyond
+        ? " It is more than a sound LiDAR needs, so check its driver's calibration file."
+        : ""),
+  };
+}
+
+export function checkDisagreement({ state, weights: { noise } }: JointFit): Finding | undefined {
+  const range = median(state.views.map(({ pose }) => norm(pose.translation)));
+  const allowed = DISAGREEMENT.length + DISAGREEMENT.perMetre * range;
+  const depth = Math.hypot(noise.depth, noise.patch / 2);
+  const excess = Math.max(
+    noise.tilt / DISAGREEMENT.tilt,
+    depth / allowed,
+    noise.sideways / allowed,
+  );
+  return excess < 1 ? undefined : {
+    level: excess > GROSS_DISAGREEMENT ? "bad" : "weak",
+    reason: `Beyond their noise, the sensors disagree on the target by ${millimetres(depth)} in ` +
+      `depth, ${millimetres(noise.sideways)} sideways and ${
+        degrees(noise.tilt).toFixed(1)
+      }° in tilt. The ` +
+      "uncertainty allows for that. Check that the target is flat and stood still.",
+  };
+}
+
+export function checkResampling({ resampling: { ratio } }: JointFit): Finding | undefined {
+  return ratio < NOTABLE_RESAMPLING ? undefined : {
+    level: "good",
+    reason: `Leaving out single frames moves the pose ${
+      Math.sqrt(ratio).toFixed(1)
+    } times as far as the noise explains, and the uncertainty is widened to match.`,
+  };
+}
+
+/** How many different poses the used views show. Repeats of one pose count once. */
+export function countPoses({ weights: { repeats, outliers } }: JointFit): number {
+  return Math.round(sum(repeats.map((count, view) => outliers.includes(view) ? 0 : 1 / count)));
+}
+
+export function checkRepeats(fit: JointFit): Finding | undefined {
+  const poses = countPoses(fit);
+  const views = fit.rig.views.length - fit.weights.outliers.length;
+  return 2 * poses > views ? undefined : {
+    level: "good",
+    reason: `The ${views} frames show ${
+      poses === 1 ? "one pose" : `about ${poses} different poses`
+    } of the target. Repeats of a pose share its errors, so they count as one.`,
+  };
 }

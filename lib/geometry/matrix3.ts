@@ -12,8 +12,14 @@ export function apply(matrix: Mat3, vector: Vec3): Vec3 {
   return [dot(matrix[0], vector), dot(matrix[1], vector), dot(matrix[2], vector)];
 }
 
-/** The product `matrixᵀ vector`, which for a rotation applies its inverse. */
-export function applyTransposed([a, b, c]: Mat3, [x, y, z]: Vec3): Vec3 {
+/** `matrixᵀ · vector`. For a rotation, that is its inverse. */
+export function applyTransposed(matrix: Mat3, vector: Vec3): Vec3 {
+  const a = matrix[0];
+  const b = matrix[1];
+  const c = matrix[2];
+  const x = vector[0];
+  const y = vector[1];
+  const z = vector[2];
   return [
     a[0] * x + b[0] * y + c[0] * z,
     a[1] * x + b[1] * y + c[1] * z,

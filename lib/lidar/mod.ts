@@ -13,3 +13,9 @@ export { deriveRings } from "./rings.ts";
 export { findGround, type GroundOptions } from "./ground.ts";
 export { cloudFromRangeImage, type FlashLidar, type RangeImage } from "./range_image.ts";
 export { cloudFromScan, type Scan } from "./scan.ts";
+export {
+  correctCloud,
+  type LaserErrors,
+  type LidarErrors,
+  type Uncertain,
+} from "./lidar_errors.ts";

@@ -5,6 +5,7 @@ import { fitLine } from "../geometry/line.ts";
 import { scatter, symmetricEigen } from "../geometry/matrix3.ts";
 import { cross, dot, norm, normalize, subtract, type Vec3 } from "../geometry/vector.ts";
 import { type PointCloud, pointsOf } from "./cloud.ts";
+import { findCones, nearestCones } from "./lasers.ts";
 
 const BIN = radians(0.04);
 
@@ -66,7 +67,15 @@ export function spinAxis(rays: readonly Vec3[]): Vec3 {
 export function deriveRings(cloud: PointCloud): Uint16Array | undefined {
   if (cloud.ring?.some((ring) => ring !== cloud.ring![0])) return cloud.ring;
   if (cloud.count < 16) return undefined;
-  const rays = pointsOf(cloud).map((point) => norm(point) > 0 ? normalize(point) : point);
+  const points = pointsOf(cloud);
+  const rays = points.map((point) => norm(point) > 0 ? normalize(point) : point);
+  const cones = findCones(points.filter((point) => norm(point) > 0), [0, 0, 1]);
+  if (cones) {
+    return Uint16Array.from(
+      nearestCones(points, { axis: [0, 0, 1], cones }),
+      (k) => Math.max(0, k),
+    );
+  }
   return ringsAbout(rays, [0, 0, 1]) ?? ringsAbout(rays, [0, 1, 0]) ??
     ringsAbout(rays, [1, 0, 0]) ?? ringsAbout(rays, spinAxis(rays));
 }

@@ -1,15 +1,8 @@
 /** Runs any method from features to an estimate. The chores that all methods share are here alone. */
 import { InputError, messageOf } from "../errors.ts";
-import { widen } from "../estimation/covariance.ts";
+import { type Covariance, widen } from "../estimation/covariance.ts";
 import { indices } from "../estimation/statistics.ts";
-import {
-  type CameraFromLidar,
-  compose,
-  fromMatrix,
-  invert,
-  poseDelta,
-  toMatrix,
-} from "../geometry/transform.ts";
+import { compose, fromMatrix, invert, poseDelta, toMatrix } from "../geometry/transform.ts";
 import {
   chooseFrames,
   type Estimate,
@@ -128,6 +121,15 @@ function judgeByBest({ cameraFromLidar, failures }: Solution, fitOf: () => Fit):
   };
 }
 
+/** A rival pose is itself known only to about this share of its distance. */
+const RIVAL_SIGMA = 0.1;
+
+/** A covariance that also covers a rival pose at `delta`. */
+function reachTo(covariance: Covariance, delta: readonly number[]): number[][] {
+  const sigmas = [0, 3].map((at) => RIVAL_SIGMA * Math.hypot(...delta.slice(at, at + 3)));
+  return widen(covariance, delta).map((row, i) => row.with(i, row[i] + sigmas[i < 3 ? 0 : 1] ** 2));
+}
+
 /** One report per frame. A frame with several targets is used if any of them is. */
 function reportOn(features: MethodFeatures, match: Match, fit: Fit): FrameReport[] {
   const { failures = [], frames = [] } = fit;
@@ -177,7 +179,7 @@ export function runMethod(
     ...replaced.length > 0 && { replaced },
     camera,
     covariance: (match.alternatives ?? []).reduce(
-      (covariance, other) => widen(covariance, poseDelta(fit.cameraFromLidar, other)),
+      (covariance, other) => reachTo(covariance, poseDelta(fit.cameraFromLidar, other)),
       fit.covariance,
     ),
     frames: reportOn(features, match, fit),
@@ -185,18 +187,21 @@ export function runMethod(
   };
 }
 
-/** The pose alone. For `paper` and a user's solver, that spares running `best`. */
-export function poseOf(
+/** The solver's outcome alone. For `paper` and a user's solver, that spares running `best`. */
+export function solutionOf(
   method: Method,
   extracted: MethodFeatures,
   options: DriverOptions,
-): CameraFromLidar {
+): Solution & Partial<Fit> {
   if (options.variant !== "paper" && !options.stages?.solve) {
-    return fitBest(method, extracted, options)[1].cameraFromLidar;
+    return fitBest(method, extracted, options)[1];
   }
   const match = matchFrames(method, extracted, options);
-  return solveAlone(method, { match, features: chooseFrames(extracted, options) }, options)
-    .cameraFromLidar;
+  const { cameraFromLidar } = solveAlone(method, {
+    match,
+    features: chooseFrames(extracted, options),
+  }, options);
+  return { cameraFromLidar };
 }
 
 /** {@link runMethod} for options that come from a user. */

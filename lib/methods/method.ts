@@ -1,7 +1,9 @@
 /** The one shape that every calibration method has. */
 import type { Loss } from "../estimation/loss.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
+import type { LidarErrors } from "../lidar/lidar_errors.ts";
 import type { Features, Finding, Fit, Solution } from "../recording/estimate.ts";
+import type { Calibration } from "../recording/fusion.ts";
 import type { FrameFailure, MethodName, Recording } from "../recording/recording.ts";
 import type { TargetType } from "../targets/target_type.ts";
 
@@ -22,6 +24,16 @@ export type MethodFeatures = Features<{ readonly index: number }>;
 export interface Refit {
   solve(frames: readonly number[]): CameraFromLidar;
   miss(index: number, pose: CameraFromLidar): number;
+}
+
+/** How a frame's measurements miss under a calibration, one entry for each. */
+export interface FrameScore {
+  /** 1 for a return that lands on a square of the other shade than its intensity says, else 0. */
+  readonly wrongShades: readonly number[];
+  /** Of each patch of returns, along the rays. */
+  readonly rangeErrors: readonly number[];
+  /** Of each mark on the boundary, from the outline. */
+  readonly outlineErrors: readonly number[];
 }
 
 /** The stages of a method. Each takes and gives plain data. */
@@ -54,6 +66,8 @@ export interface Method<
   readonly workerStages?: readonly ((...args: never[]) => unknown)[];
   /** By how much a matched frame misses under a pose, in `residualUnit`. `holdOut` needs it. */
   residuals?(pair: M["pairs"][number], pose: CameraFromLidar, features: F): number[];
+  /** A closer look at the same, for a target with squares and an outline. */
+  score?(pair: M["pairs"][number], calibration: Calibration & { lidar?: LidarErrors }): FrameScore;
   /** Default `m`. */
   readonly residualUnit?: "m" | "px";
   /** For a method whose search is too slow to repeat: solving again from a pose that is near. */

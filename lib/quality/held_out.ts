@@ -1,12 +1,12 @@
 /** Cross-validation: how well each frame is predicted by the others, and how much it moves the pose. */
 import { methodOf, optionsBehind, type SolveOptions } from "../calibrate.ts";
 import { InputError, orUndefined } from "../errors.ts";
-import { indices, rms } from "../estimation/statistics.ts";
+import { indices, mean, rms } from "../estimation/statistics.ts";
 import { type CameraFromLidar, type PoseError, poseError } from "../geometry/transform.ts";
-import { matchFrames, poseOf } from "../methods/driver.ts";
-import type { Method, MethodFeatures, Refit } from "../methods/method.ts";
+import { matchFrames, solutionOf } from "../methods/driver.ts";
+import type { FrameScore, Match, Method, MethodFeatures } from "../methods/method.ts";
 import { checkOptions } from "../methods/options.ts";
-import { chooseFrames } from "../recording/estimate.ts";
+import { chooseFrames, type Fit, type Solution } from "../recording/estimate.ts";
 import type { Result } from "./result.ts";
 
 export interface HeldOutFrame {
@@ -19,33 +19,65 @@ export interface HeldOutFrame {
   readonly influence?: PoseError;
 }
 
+/** How well poses that were left out are predicted. Each is absent if the data cannot show it. */
+export interface Scores {
+  /** The share of the returns that land on a square of the other shade than their intensity says. */
+  readonly wrongShade?: number;
+  /** The root mean square error of a half ring's mean range, in metres. */
+  readonly rangeError?: number;
+  /** The root mean square distance of the LiDAR's boundary from the board's outline, in metres. */
+  readonly outlineError?: number;
+}
+
 export interface HeldOut {
   /** Returns miss the camera's planes by metres. For `road`, edges miss by pixels. */
   readonly unit: "m" | "px";
   readonly frames: readonly HeldOutFrame[];
+  /** For a board: over all frames, with the clouds as recorded and with the LiDAR's errors removed. */
+  readonly scores?: { readonly raw: Scores; readonly corrected: Scores };
 }
 
-function refitOf(
+type Fold = Solution & Partial<Fit>;
+
+interface Folding {
+  solve(frames: readonly number[]): Fold;
+  miss(index: number, pose: CameraFromLidar): number;
+  readonly pairs: Match["pairs"];
+}
+
+function foldingOf(
   method: Method,
   features: MethodFeatures,
   { result, options }: { result: Result; options: SolveOptions },
-): Refit {
+): Folding {
   const { cameraFromLidar, variant } = result;
-  const isBest = variant === "best" && !options.stages?.solve;
   const quick = method.refit?.(features, cameraFromLidar, options);
-  if (quick && isBest) return quick;
   // With fewer frames a symmetric tie may come back. It is broken the way that the result has it.
   const guided = quick ? features : { ...features, initial: { cameraFromLidar } };
-  const solve = (frames: readonly number[]): CameraFromLidar =>
-    poseOf(method, guided, { ...options, variant, frames });
-  if (quick) return { solve, miss: quick.miss };
+  const solve = (frames: readonly number[]): Fold =>
+    quick && variant === "best" && !options.stages?.solve
+      ? { cameraFromLidar: quick.solve(frames) }
+      : solutionOf(method, guided, { ...options, variant, frames });
+  if (quick) return { solve, miss: quick.miss, pairs: [] };
   const { residuals } = method;
   if (!residuals) throw new InputError(method.name, "has no residuals, so it cannot score a frame");
   const { pairs } = matchFrames(method, guided, { ...options, frames: undefined });
   return {
     solve,
+    pairs,
     miss: (index, pose) =>
       rms(pairs.flatMap((pair) => pair.index === index ? residuals(pair, pose, features) : [])),
+  };
+}
+
+export function poolScores(scores: readonly FrameScore[]): Scores {
+  const [shades, ranges, outline] = (["wrongShades", "rangeErrors", "outlineErrors"] as const).map((
+    key,
+  ) => scores.flatMap((score) => score[key]));
+  return {
+    ...shades.length > 0 && { wrongShade: mean(shades) },
+    ...ranges.length > 0 && { rangeError: rms(ranges) },
+    ...outline.length > 0 && { outlineError: rms(outline) },
   };
 }
 
@@ -70,16 +102,16 @@ export function holdOut(
   const method = methodOf(features, options);
   checkOptions(given, method);
   const used = result.frames.filter((frame) => frame.used).map(({ index }) => index);
-  const { solve, miss } = refitOf(method, chooseFrames(features, { frames: used }), {
+  const { solve, miss, pairs } = foldingOf(method, chooseFrames(features, { frames: used }), {
     result,
     options,
   });
-  const poses = indices(Math.min(folds, used.length)).map((fold) => {
+  const solved = indices(Math.min(folds, used.length)).map((fold) => {
     const others = used.filter((_, k) => k % folds !== fold);
     return others.length > 0 ? orUndefined(() => solve(others)) : undefined;
   });
   const frames = used.map((index, k): HeldOutFrame => {
-    const pose = poses[k % folds];
+    const pose = solved[k % folds]?.cameraFromLidar;
     const residual = miss(index, result.cameraFromLidar);
     return {
       index,
@@ -87,7 +119,17 @@ export function holdOut(
       ...pose && { heldOut: miss(index, pose), influence: poseError(pose, result.cameraFromLidar) },
     };
   });
+  const scoresWith = (isCorrected: boolean): Scores =>
+    poolScores(pairs.flatMap((pair) => {
+      const fold = solved[used.indexOf(pair.index) % folds];
+      if (!fold) return [];
+      const { cameraFromLidar, camera = features.camera, lidar } = fold;
+      return [
+        method.score!(pair, { cameraFromLidar, camera, lidar: isCorrected ? lidar : undefined }),
+      ];
+    }));
   return {
+    ...method.score && { scores: { raw: scoresWith(false), corrected: scoresWith(true) } },
     unit: method.residualUnit ?? "m",
     frames: frames.filter(({ residual }) => Number.isFinite(residual)),
   };

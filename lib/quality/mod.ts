@@ -7,7 +7,7 @@ export {
   solveFeatures,
   type SolveOptions,
 } from "../calibrate.ts";
-export { type HeldOut, type HeldOutFrame, holdOut } from "./held_out.ts";
+export { type HeldOut, type HeldOutFrame, holdOut, type Scores } from "./held_out.ts";
 export { projectionSigma } from "./projection.ts";
 export { assess, type Result, type Verdict } from "./result.ts";
 export { formatPoseError, formatResult } from "./summary.ts";

@@ -7,13 +7,13 @@ import type { Result } from "./result.ts";
 
 /**
  * The root mean square error, in pixels, of where a LiDAR point at `range` lands when it should
- * land on `pixel`. Estimated intrinsics count, with what they cancel of the pose's error. Nothing
+ * land on `pixel`. The intrinsics' errors count, with what they cancel of the pose's error. Nothing
  * where the lens has no ray.
  */
 export function projectionSigma(
-  { camera, cameraFromLidar, covariance, lens }: Pick<
+  { camera, cameraFromLidar, covariance, givenLens, lens = givenLens }: Pick<
     Result,
-    "camera" | "cameraFromLidar" | "covariance" | "lens"
+    "camera" | "cameraFromLidar" | "covariance" | "lens" | "givenLens"
   >,
   { pixel, range }: { pixel: Vec2; range: number },
 ): number | undefined {

@@ -1,10 +1,18 @@
 /** An estimate with its verdict: what `calibrate` returns, prints and saves. */
 import { StageError } from "../errors.ts";
 import { sigmas, weakest } from "../estimation/covariance.ts";
-import { degrees, radians } from "../geometry/angle.ts";
+import { degrees } from "../geometry/angle.ts";
 import type { Camera } from "../geometry/camera.ts";
 import { type CameraFromLidar, invert, type Transform } from "../geometry/transform.ts";
-import type { Estimate, Finding, FrameReport, Level, Variant } from "../recording/estimate.ts";
+import type { LidarErrors } from "../lidar/lidar_errors.ts";
+import {
+  type Estimate,
+  type Finding,
+  type FrameReport,
+  type Level,
+  SIGMA_LIMITS,
+  type Variant,
+} from "../recording/estimate.ts";
 import type { FrameNames, MethodName } from "../recording/recording.ts";
 import type { LensEstimate } from "../vision/intrinsics.ts";
 
@@ -26,6 +34,12 @@ export interface Result {
   readonly camera: Camera;
   /** Which of the intrinsics were estimated, if any, and how well. */
   readonly lens?: LensEstimate;
+  /** For intrinsics that were given and kept: how far off they may be. It has the form of `lens`. */
+  readonly givenLens?: LensEstimate;
+  /** The LiDAR's estimated errors. `correctCloud` removes them. */
+  readonly lidar?: LidarErrors;
+  /** The standard deviation of each kind of noise that the fit measured. */
+  readonly noise?: Readonly<Record<string, number>>;
   /** The pose for the infrared camera that saw the beam's trace, if there is one. */
   readonly dummyCameraFromLidar?: Transform<"dummy", "lidar">;
   /** 6×6 over (ω, δt) in the camera's axes, where the true pose is `exp(ω) R`, `t + δt`. */
@@ -42,12 +56,6 @@ export function withFrameIds(result: Result, { frameIds }: Pick<Result, "frameId
 }
 
 const GRAVEST_FIRST: readonly Level[] = ["bad", "weak", "good"];
-
-/** The largest σ of a good result: three of them stay under 1° and 5 cm. Then that of a weak one. */
-const LIMITS = {
-  rotation: { good: radians(1 / 3), weak: radians(3) },
-  translation: { good: 0.05 / 3, weak: 0.15 },
-};
 
 const AXES = {
   rotation: ["x axis (pitch)", "y axis (yaw)", "z axis (roll)"],
@@ -73,7 +81,7 @@ function uncertainty(
   part: "rotation" | "translation",
 ): Finding {
   const { sigma, direction } = weakest(covariance, part);
-  const { good, weak } = LIMITS[part];
+  const { good, weak } = SIGMA_LIMITS[part];
   const isTurn = part === "rotation";
   const sizes = direction.map(Math.abs);
   const axis = sizes.indexOf(Math.max(...sizes));
@@ -116,6 +124,9 @@ export function assess(estimate: Estimate): Result {
     cameraFromLidar,
     camera,
     lens,
+    givenLens,
+    lidar,
+    noise,
     dummyCameraFromLidar,
     covariance,
     frames,
@@ -133,6 +144,9 @@ export function assess(estimate: Estimate): Result {
     lidarFromCamera: invert(cameraFromLidar),
     camera,
     ...lens && { lens },
+    ...givenLens && { givenLens },
+    ...lidar && { lidar },
+    ...noise && { noise },
     ...dummyCameraFromLidar && { dummyCameraFromLidar },
     covariance,
     verdict: verdictOf(estimate),

@@ -1,7 +1,9 @@
 /** What every method gives, before it is assessed. */
 import { BoresightError } from "../errors.ts";
+import { radians } from "../geometry/angle.ts";
 import type { Camera } from "../geometry/camera.ts";
 import type { CameraFromLidar, Transform } from "../geometry/transform.ts";
+import type { LidarErrors } from "../lidar/lidar_errors.ts";
 import type { LensEstimate } from "../vision/intrinsics.ts";
 import type { FrameFailure, InitialGuess, MethodName } from "./recording.ts";
 
@@ -9,6 +11,12 @@ import type { FrameFailure, InitialGuess, MethodName } from "./recording.ts";
 export type Variant = "best" | "paper";
 
 export type Level = "good" | "weak" | "bad";
+
+/** The largest σ of a good result: three of them stay under 1° and 5 cm. Then that of a weak one. */
+export const SIGMA_LIMITS = {
+  rotation: { good: radians(1 / 3), weak: radians(3) },
+  translation: { good: 0.05 / 3, weak: 0.15 },
+};
 
 /** Something that the user should know, and the best verdict that it still allows. */
 export interface Finding {
@@ -32,6 +40,12 @@ export interface Estimate {
   readonly camera: Camera;
   /** Which of the intrinsics were estimated, if any. */
   readonly lens?: LensEstimate;
+  /** For intrinsics that were given and kept: how far off they may be. It has the form of `lens`. */
+  readonly givenLens?: LensEstimate;
+  /** The LiDAR's estimated errors. `correctCloud` removes them. */
+  readonly lidar?: LidarErrors;
+  /** The standard deviation of each kind of noise that the fit measured. */
+  readonly noise?: Readonly<Record<string, number>>;
   /** The pose for the infrared camera that saw the beam's trace, if there is one. */
   readonly dummyCameraFromLidar?: Transform<"dummy", "lidar">;
   /** 6×6 over (ω, δt), where the true pose is `exp(ω) R`, `t + δt`. */
@@ -121,8 +135,12 @@ export interface Solution {
 }
 
 /** What `best` gives: a pose with its covariance, and what the fit shows of the recording. */
-export interface Fit
-  extends Solution, Pick<Estimate, "covariance" | "lens" | "dummyCameraFromLidar"> {
+export interface Fit extends
+  Solution,
+  Pick<
+    Estimate,
+    "covariance" | "lens" | "givenLens" | "lidar" | "noise" | "dummyCameraFromLidar"
+  > {
   /** Default: the features' camera. */
   readonly camera?: Camera;
   /** What each frame contributed, in words. */

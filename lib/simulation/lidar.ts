@@ -2,7 +2,7 @@
 import { Random } from "../estimation/random.ts";
 import { indices } from "../estimation/statistics.ts";
 import { radians } from "../geometry/angle.ts";
-import type { Transform } from "../geometry/transform.ts";
+import { type Transform, transformPoint } from "../geometry/transform.ts";
 import {
   addScaled,
   cross,
@@ -10,10 +10,12 @@ import {
   normalize,
   perpendiculars,
   scale,
+  type Vec2,
   type Vec3,
 } from "../geometry/vector.ts";
 import { cloudFromPoints, pointAt, type PointCloud } from "../lidar/cloud.ts";
 import type { FlashLidar } from "../lidar/range_image.ts";
+import { WHITE } from "./props.ts";
 import { Hit, type Placed, placeScene, type Scene, within } from "./scene.ts";
 
 export type BeamPattern =
@@ -32,6 +34,26 @@ export type BeamPattern =
   /** The directions of a recorded cloud's points, with its rings. */
   | { readonly kind: "recorded"; readonly cloud: PointCloud };
 
+/** What a simulated LiDAR gets wrong besides its noise. Each is what it adds to the truth. */
+export interface LidarFlaws {
+  readonly rangeOffset?: number;
+  /** Per metre. */
+  readonly rangeScale?: number;
+  /** To the range of a black surface. */
+  readonly rangeWalk?: number;
+  /** The amplitude of a wave in the ranges' error, with a period of `RIPPLE_PERIOD`. */
+  readonly rangeRipple?: number;
+  /** Each ring's laser starts at `originSlope · tan(elevation)` along z, which the LiDAR ignores. */
+  readonly originSlope?: number;
+  /** By how much each ring's laser truly points higher, and farther round, than reported. */
+  readonly elevations?: readonly number[];
+  readonly azimuths?: readonly number[];
+  /** An encoder that is off centre: the amplitudes of the cosine and the sine in the azimuth's error. */
+  readonly eccentricity?: Vec2;
+}
+
+const RIPPLE_PERIOD = 1.7;
+
 export interface LidarModel {
   readonly pattern: BeamPattern;
   /** The beam's full angle. The nearest thing in it gives the return, so objects look larger. */
@@ -40,6 +62,7 @@ export interface LidarModel {
   readonly rangeNoise: number;
   /** What each ring adds to all its ranges. Default: nothing. */
   readonly ringOffsets?: readonly number[];
+  readonly flaws?: LidarFlaws;
   /** The intensity of a white surface. 0 gives a cloud without intensity. */
   readonly intensityScale: number;
 }
@@ -233,6 +256,52 @@ function echo(hit: Hit, shapes: readonly Placed[], ray: Vec3, beamWidth: number)
   return [range / count, reflectance / rays.length];
 }
 
+function misaimed(
+  ray: Vec3,
+  ring: number,
+  { elevations, azimuths, eccentricity = [0, 0] }: LidarFlaws,
+): Vec3 {
+  const reported = Math.atan2(ray[1], ray[0]);
+  const azimuth = reported + (azimuths?.[ring] ?? 0) + eccentricity[0] * Math.cos(reported) +
+    eccentricity[1] * Math.sin(reported);
+  const elevation = Math.asin(ray[2]) + (elevations?.[ring] ?? 0);
+  return [
+    Math.cos(elevation) * Math.cos(azimuth),
+    Math.cos(elevation) * Math.sin(azimuth),
+    Math.sin(elevation),
+  ];
+}
+
+function rangeBias(range: number, reflectance: number, flaws: LidarFlaws): number {
+  const { rangeOffset = 0, rangeScale = 0, rangeWalk = 0, rangeRipple = 0 } = flaws;
+  const darkness = Math.max(0, 1 - reflectance / WHITE[0]);
+  return rangeOffset + rangeScale * range + rangeWalk * darkness +
+    rangeRipple * Math.sin(2 * Math.PI * range / RIPPLE_PERIOD);
+}
+
+/** Gives the shapes in a beam's way as they stand from that ring's own origin. */
+function laserViews(
+  scene: Scene,
+  { placed, worldFromLidar, originSlope }: {
+    placed: readonly Placed[];
+    worldFromLidar: Transform<"world", "lidar">;
+    originSlope?: number;
+  },
+): (shapes: readonly Placed[], ray: Vec3, ring: number) => readonly Placed[] {
+  if (!originSlope) return (shapes) => shapes;
+  const views: Map<Placed, Placed>[] = [];
+  return (shapes, ray, ring) => {
+    const height = originSlope * Math.tan(Math.asin(ray[2]));
+    views[ring] ??= new Map(
+      placeScene(scene, {
+        ...worldFromLidar,
+        translation: transformPoint(worldFromLidar, [0, 0, height]),
+      }).map((moved, k) => [placed[k], moved]),
+    );
+    return shapes.map((shape) => views[ring].get(shape)!);
+  };
+}
+
 export function scanScene(
   scene: Scene,
   { lidar, worldFromLidar }: { lidar: LidarModel; worldFromLidar: Transform<"world", "lidar"> },
@@ -244,10 +313,14 @@ export function scanScene(
   const intensity: number[] = [];
   const rings: number[] = [];
   const placed = placeScene(scene, worldFromLidar);
+  const { flaws } = lidar;
+  const fromLaser = laserViews(scene, { placed, worldFromLidar, originSlope: flaws?.originSlope });
   sweep(pattern, { placed, phase: random.uniform() }, (ray, shapes, ring) => {
-    const [range, reflectance] = echo(hit, shapes, ray, beamWidth);
+    const trueRay = flaws ? misaimed(ray, ring, flaws) : ray;
+    const [range, reflectance] = echo(hit, fromLaser(shapes, ray, ring), trueRay, beamWidth);
     if (!Number.isFinite(range)) return;
-    points.push(scale(ray, range + (ringOffsets?.[ring] ?? 0) + random.normal(rangeNoise)));
+    const bias = (ringOffsets?.[ring] ?? 0) + (flaws ? rangeBias(range, reflectance, flaws) : 0);
+    points.push(scale(ray, range + bias + random.normal(rangeNoise)));
     intensity.push(intensityScale * Math.max(0, reflectance + random.normal(0.02)));
     rings.push(ring);
   });

@@ -2,6 +2,7 @@
 export {
   type BeamPattern,
   flashLidar,
+  type LidarFlaws,
   type LidarModel,
   planarLidar,
   solidStateLidar,
@@ -9,3 +10,4 @@ export {
 } from "./lidar.ts";
 export { mounting, type Simulation } from "./rig.ts";
 export { type Setup, type TargetKind, type TargetPose } from "./setup.ts";
+export { withFlaws } from "./flaws.ts";

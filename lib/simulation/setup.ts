@@ -1,12 +1,14 @@
 /** A rig with its target, and what each target method must offer to be simulated and planned for. */
 import { StageError } from "../errors.ts";
-import type { Random } from "../estimation/random.ts";
+import { Random } from "../estimation/random.ts";
+import { indices } from "../estimation/statistics.ts";
 import { type Camera, project, projectVisible } from "../geometry/camera.ts";
 import {
   type CameraFromLidar,
   compose,
   identity,
   invert,
+  perturb,
   type Transform,
   transformPoint,
 } from "../geometry/transform.ts";
@@ -36,6 +38,21 @@ export interface Setup {
   readonly pixelNoise: number;
   /** The nearest and the farthest that the target can be put. */
   readonly distances: Vec2;
+  /** What is wrong with the cameras and the target. The LiDAR's flaws are in `lidar`. */
+  readonly flaws?: {
+    /** The true intrinsics, where `camera` holds the declared ones. */
+    readonly camera?: Camera;
+    readonly dummyCamera?: Camera;
+    /** How far the target moves between image and scan: σ of each angle, and of each length. */
+    readonly tremor?: Vec2;
+    /** How far a board's left and right sides stand out of its plane. */
+    readonly sag?: number;
+  };
+  /** For the twin of a recorded rig: the poses that were used, and the noise that their fit measured. */
+  readonly recorded?: {
+    readonly poses: readonly TargetPose[];
+    readonly noise?: Readonly<Record<string, number>>;
+  };
 }
 
 export type TargetPose = Transform<"camera", "target">;
@@ -69,34 +86,46 @@ export function latticeOf([columns, rows]: Vec2, squareSize: number): Vec2[] {
 }
 
 export function seePoint(
-  { camera, pixelNoise }: Pick<Setup, "camera" | "pixelNoise">,
+  { camera, pixelNoise, flaws }: Pick<Setup, "camera" | "pixelNoise" | "flaws">,
   point: Vec3,
   random: Random,
 ): Vec2 {
-  const [u, v] = project(camera, point);
+  const [u, v] = project(flaws?.camera ?? camera, point);
   return [u + random.normal(pixelNoise), v + random.normal(pixelNoise)];
 }
 
 /** A chessboard as the detector would give it, without rendering. */
 export function seeBoard<F extends string>(
-  view: Pick<Setup, "camera" | "pixelNoise">,
-  { pose, points }: { pose: Transform<"camera", F>; points: readonly Vec2[] },
+  view: Pick<Setup, "camera" | "pixelNoise" | "flaws">,
+  { pose, points, heightAt = () => 0 }: {
+    pose: Transform<"camera", F>;
+    points: readonly Vec2[];
+    heightAt?: (x: number) => number;
+  },
   random: Random,
 ): PosedBoard {
   return poseBoard(view.camera, {
     points,
-    pixels: points.map(([x, y]) => seePoint(view, transformPoint(pose, [x, y, 0]), random)),
+    pixels: points.map(([x, y]) =>
+      seePoint(view, transformPoint(pose, [x, y, heightAt(x)]), random)
+    ),
   });
 }
 
 /** Scans a target alone. Its shapes are in its own frame. */
 export function scanTarget(
-  { lidar, cameraFromLidar }: Setup,
+  { lidar, cameraFromLidar, flaws }: Setup,
   { shapes, pose }: { shapes: Scene; pose: TargetPose },
   random: Random,
 ): PointCloud {
+  // Seeded by the pose, so that all faces of a target move together.
+  const own = new Random(1e8 * pose.translation[2]);
+  const [angle, length] = flaws?.tremor ?? [0, 0];
+  const moved = flaws?.tremor
+    ? perturb(pose, indices(6).map((i) => own.normal(i < 3 ? angle : length)))
+    : pose;
   const worldFromLidar = compose(
-    compose(identity<"world", "target">(), invert(pose)),
+    compose(identity<"world", "target">(), invert(moved)),
     cameraFromLidar,
   );
   return scanScene(shapes, { lidar, worldFromLidar }, random);

@@ -3,13 +3,14 @@ import { orUndefined, StageError } from "../errors.ts";
 import { type Covariance, type Spread, spreadOf } from "../estimation/covariance.ts";
 import { Random } from "../estimation/random.ts";
 import { inverted, plus, type Rows } from "../estimation/small_matrix.ts";
-import { indices, minBy } from "../estimation/statistics.ts";
+import { indices, minBy, thin } from "../estimation/statistics.ts";
+import { expectedCovariance } from "../fitting/expected.ts";
 import { norm } from "../geometry/vector.ts";
 import { methods } from "../methods/registry.ts";
 import { type Verdict, verdictOf } from "../quality/result.ts";
 import { formatPoseError } from "../quality/summary.ts";
 import type { Setup, TargetPose } from "../simulation/setup.ts";
-import { cramerRaoBound } from "./bound.ts";
+import { cramerRaoBound, plannedRig } from "./bound.ts";
 import { describePose, randomPoses } from "./designs.ts";
 
 export interface PlanOptions {
@@ -21,7 +22,7 @@ export interface PlanOptions {
 export interface Advice {
   readonly pose: TargetPose;
   readonly words: string;
-  /** The covariance with that pose added, if the sensors are as good as simulated. */
+  /** The covariance to expect with that pose added. */
   readonly covariance: number[][];
 }
 
@@ -64,6 +65,12 @@ export function drawCandidates(
 }
 
 /** Rotation and translation have no common unit, so the product of their spreads is what is made small. */
+function volumeOf(covariance: Covariance): number {
+  const { rotation, translation } = spreadOf(covariance);
+  return rotation * translation;
+}
+
+/** The candidate that helps most, if the sensors have no error but their noise. */
 export function bestCandidate(
   candidates: readonly Candidate[],
   covariance: Covariance,
@@ -73,10 +80,65 @@ export function bestCandidate(
     pose,
     covariance: inverted(plus(known, information)),
   }));
-  return minBy(outcomes, (outcome) => {
-    const { rotation, translation } = spreadOf(outcome.covariance);
-    return rotation * translation;
-  })!;
+  return minBy(outcomes, (outcome) => volumeOf(outcome.covariance))!;
+}
+
+/** So many of the most informative candidates are tried in the whole fit. */
+const FINALISTS = 4;
+/** At most so many of the recorded poses are simulated. More would only make each new one count for less. */
+const MAX_RECORDED = 40;
+/** A pose that leaves more than this share of the uncertainty is hardly worth recording. */
+const LITTLE_GAIN = 0.97;
+
+/**
+ * A recorded rig has errors that all poses share, which one more pose cannot average away. So the
+ * twin is fitted with and without the new pose, under the measured noise, and only the difference
+ * is promised.
+ */
+function bestForRecording(
+  setup: Setup,
+  { candidates, covariance, seed = 1 }: {
+    candidates: readonly Candidate[];
+    covariance: Covariance;
+    seed?: number;
+  },
+): Omit<Advice, "words"> {
+  const { poses, noise } = setup.recorded!;
+  const expectedOf = (added: readonly TargetPose[]): number[][] =>
+    expectedCovariance(
+      plannedRig(setup, [...thin(poses, MAX_RECORDED), ...added], new Random(seed)),
+      noise,
+    );
+  const before = orUndefined(() => expectedOf([]));
+  if (!before) {
+    return {
+      pose: bestCandidate(candidates, covariance).pose,
+      covariance: plus(covariance, covariance, 0),
+    };
+  }
+  const finalists: TargetPose[] = [];
+  while (finalists.length < Math.min(FINALISTS, candidates.length)) {
+    finalists.push(
+      bestCandidate(candidates.filter(({ pose }) => !finalists.includes(pose)), before).pose,
+    );
+  }
+  const outcomes = finalists.map((pose) => ({
+    pose,
+    covariance: reduceAlike(covariance, { before, after: expectedOf([pose]) }),
+  }));
+  return minBy(outcomes, ({ covariance }) => volumeOf(covariance))!;
+}
+
+/** A covariance reduced as the twin's is: on each axis by no larger an amount, and by no larger a share. */
+function reduceAlike(
+  covariance: Covariance,
+  { before, after }: { before: Covariance; after: Covariance },
+): number[][] {
+  const factors = covariance.map((row, i) => {
+    const gained = Math.max(0, before[i][i] - after[i][i]);
+    return Math.sqrt(1 - gained / Math.max(row[i], before[i][i]));
+  });
+  return covariance.map((row, i) => row.map((value, j) => factors[i] * factors[j] * value));
 }
 
 /** The reachable pose of the target that most reduces a result's uncertainty. */
@@ -85,14 +147,20 @@ export function advisePose(
   { covariance }: { readonly covariance: Covariance },
   options: PlanOptions = {},
 ): Advice {
-  const best = bestCandidate(drawCandidates(setup, options), covariance);
-  const [before, after] = [covariance, best.covariance].map(spreadOf).map(formatPoseError);
-  return {
-    ...best,
-    words: `${
-      describePose(setup, best.pose)
-    } At best that takes the uncertainty from ${before} to ${after}.`,
-  };
+  const candidates = drawCandidates(setup, options);
+  const best = setup.recorded
+    ? bestForRecording(setup, { candidates, covariance, seed: options.seed })
+    : bestCandidate(candidates, covariance);
+  const [before, after] = [covariance, best.covariance].map(spreadOf);
+  const gain = Math.min(after.rotation / before.rotation, after.translation / before.translation);
+  const promise = gain > LITTLE_GAIN
+    ? `One more pose will hardly change the uncertainty of ${
+      formatPoseError(before)
+    }, which comes from errors that all poses share.`
+    : `That should take the uncertainty from ${formatPoseError(before)} to about ${
+      formatPoseError(after)
+    }.`;
+  return { ...best, words: `${describePose(setup, best.pose)} ${promise}` };
 }
 
 /**
@@ -117,7 +185,7 @@ export function planPoses(setup: Setup, count: number, options: PlanOptions = {}
   return poses;
 }
 
-/** The accuracy to expect of a rig from some poses, or from a number of poses taken at random. */
+/** The uncertainty that the fit would state for some poses, or for a number of poses taken at random. */
 export function predictAccuracy(
   setup: Setup,
   plan: number | readonly TargetPose[],
@@ -125,7 +193,7 @@ export function predictAccuracy(
 ): Prediction {
   const random = new Random(seed);
   const poses = typeof plan === "number" ? randomPoses(setup, plan, random) : plan;
-  const covariance = cramerRaoBound(setup, poses, random);
+  const covariance = expectedCovariance(plannedRig(setup, poses, random), setup.recorded?.noise);
   const method = methods.get(setup.kind).name;
   return {
     ...spreadOf(covariance),

@@ -5,17 +5,19 @@ import { mahalanobisSquared, type Spread, spreadOf } from "../estimation/covaria
 import { mean, rms } from "../estimation/statistics.ts";
 import { degrees } from "../geometry/angle.ts";
 import { poseDelta, type PoseError, poseError } from "../geometry/transform.ts";
+import { withFlaws } from "../simulation/flaws.ts";
 import type { Setup, TargetKind } from "../simulation/setup.ts";
-import { cramerRaoBound } from "./bound.ts";
 import { randomPoses, simulateFeatures } from "./designs.ts";
 import { designOf } from "./registry.ts";
-import { runStudy, type StudyOptions } from "./study.ts";
+import { boundOfRig, runStudy, type StudyOptions } from "./study.ts";
 
 export interface CoverageTrial {
   readonly kind: TargetKind;
   readonly error: PoseError;
   /** The root of the bound's trace. */
   readonly bound: Spread;
+  /** The same of the stated covariance. Absent if there was no result. */
+  readonly stated?: Spread;
   /** The truth's squared Mahalanobis distance under the stated covariance. */
   readonly distance: number;
 }
@@ -25,18 +27,28 @@ const REGION_95 = 12.592;
 
 /** Each trial draws new poses and new noise. A trial without a result has infinite errors. */
 export function coverageStudy(
-  options: StudyOptions & { readonly setup: Setup; readonly poses?: number },
+  options: StudyOptions & {
+    readonly setup: Setup;
+    readonly poses?: number;
+    /** Give each trial flawed sensors and intrinsics, by `withFlaws`. Default false. */
+    readonly flawed?: boolean;
+  },
 ): Promise<CoverageTrial[]> {
   const { setup, poses: count = designOf(setup.kind).usualPoses } = options;
   const { kind, cameraFromLidar: truth } = setup;
   return runStudy(`Coverage of ${kind}`, (random): CoverageTrial[] => {
-    const poses = randomPoses(setup, count, random);
+    const own = options.flawed ? withFlaws(setup, random) : setup;
+    const poses = randomPoses(own, count, random);
     try {
-      const { cameraFromLidar, covariance } = solveFeatures(simulateFeatures(setup, poses, random));
-      const bound = spreadOf(cramerRaoBound(setup, poses, random));
+      const features = simulateFeatures(own, poses, random);
+      const { cameraFromLidar, covariance } = solveFeatures(features);
+      const bound = spreadOf(
+        boundOfRig(designOf(kind).rig({ ...features, initial: setup }, truth), setup),
+      );
       return [{
         kind,
         bound,
+        stated: spreadOf(covariance),
         error: poseError(cameraFromLidar, truth),
         distance: mahalanobisSquared(covariance, poseDelta(cameraFromLidar, truth)),
       }];
@@ -58,15 +70,17 @@ export function summariseCoverage(
 ): Record<string, string | number>[] {
   return [...Map.groupBy(trials, ({ kind }) => kind)].map(([method, all]) => {
     const solved = all.filter(({ distance }) => distance < Infinity);
-    const size = (of: "error" | "bound", part: keyof PoseError): number =>
-      rms(solved.map((trial) => trial[of][part]));
+    const size = (of: "error" | "stated" | "bound", part: keyof PoseError): number =>
+      rms(solved.map((trial) => trial[of]?.[part] ?? NaN));
     return {
       method,
       trials: all.length,
       "in the 95 % region (%)": 100 * mean(all.map(({ distance }) => distance < REGION_95 ? 1 : 0)),
       "RMS (°)": degrees(size("error", "rotation")),
+      "σ (°)": degrees(size("stated", "rotation")),
       "bound (°)": degrees(size("bound", "rotation")),
       "RMS (mm)": 1000 * size("error", "translation"),
+      "σ (mm)": 1000 * size("stated", "translation"),
       "bound (mm)": 1000 * size("bound", "translation"),
     };
   });

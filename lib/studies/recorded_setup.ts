@@ -1,7 +1,7 @@
 /** A simulated twin of a recorded rig, for trying poses that have not been recorded. */
 import { StageError } from "../errors.ts";
 import { extent, median } from "../estimation/statistics.ts";
-import { weighCorners } from "../fitting/target_fit.ts";
+import { weighCorners } from "../fitting/rig.ts";
 import { compose, identity, invert } from "../geometry/transform.ts";
 import { filterPoints } from "../lidar/cloud.ts";
 import type { MethodFeatures } from "../methods/method.ts";
@@ -11,6 +11,9 @@ import { cloudSource, type Recording } from "../recording/recording.ts";
 import type { BeamPattern } from "../simulation/lidar.ts";
 import type { Setup } from "../simulation/setup.ts";
 import { designOf } from "./registry.ts";
+
+/** The target counts as reachable from these multiples of the nearest and the farthest that it was held. */
+const REACH = { nearer: 0.75, farther: 1.3 };
 
 /**
  * The recording's camera, mounting, target and noise, with the beams of one of its scans. The target
@@ -31,7 +34,7 @@ export async function setupOf(
   }
   const usual = design.setup;
   const { camera, cameraFromLidar, dummyCameraFromLidar } = result;
-  const { distances, boards, rangeNoises, target, dummyCamera } = design.measure(
+  const { distances, poses, boards, rangeNoises, target, dummyCamera } = design.measure(
     chooseFrames(features, { frames: used }),
     cameraFromLidar,
   );
@@ -48,9 +51,15 @@ export async function setupOf(
   const given = Object.entries(recording.target).filter(([, value]) => value !== undefined);
   return {
     kind: usual.kind,
-    camera,
+    // Estimated intrinsics are no measurement of their own, so their σ is not passed on.
+    camera: result.lens ? { ...camera, sigma: undefined } : camera,
     cameraFromLidar,
-    lidar: { ...usual.lidar, pattern, rangeNoise: median(rangeNoises) },
+    lidar: {
+      ...usual.lidar,
+      ...result.lidar?.rangeWalk && { intensityScale: result.lidar.rangeWalk.bright },
+      pattern,
+      rangeNoise: median(rangeNoises),
+    },
     dummy: dummyCamera && dummyCameraFromLidar && {
       camera: dummyCamera,
       dummyFromCamera: compose(
@@ -62,6 +71,7 @@ export async function setupOf(
     pixelNoise: boards.length > 0
       ? median(boards.map((board) => weighCorners(board).sigma))
       : usual.pixelNoise,
-    distances: [0.75 * near, 1.3 * far],
+    distances: [REACH.nearer * near, REACH.farther * far],
+    recorded: { poses, noise: result.noise },
   };
 }

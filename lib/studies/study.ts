@@ -4,9 +4,10 @@ import { orUndefined } from "../errors.ts";
 import { Random } from "../estimation/random.ts";
 import { indices } from "../estimation/statistics.ts";
 import type { Sample } from "../figures/sample.ts";
+import { flawlessBound } from "../fitting/expected.ts";
+import type { Rig } from "../fitting/rig.ts";
 import { type CameraFromLidar, perturb, poseError } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
-import type { MethodFeatures } from "../methods/method.ts";
 import type { Progress } from "../recording/recording.ts";
 import type { Setup } from "../simulation/setup.ts";
 
@@ -46,17 +47,9 @@ export async function runStudy<Row>(
   return rows;
 }
 
-/** Poses whose errors are drawn from a Cramér-Rao bound, so that any average of them is the bound's. */
-export function posesAtBound<F extends MethodFeatures>(
-  bound: (features: F, setup: Setup) => number[][],
-  features: F,
-  setup: Setup,
-): CameraFromLidar[] {
-  if (features.frames.length === 0) return [];
-  const covariance = bound(
-    { ...features, initial: { cameraFromLidar: setup.cameraFromLidar } },
-    setup,
-  );
+/** Poses whose errors are drawn from a rig's Cramér-Rao bound, so that any average of them is the bound's. */
+export function posesAtBound(rig: Rig, setup: Setup): CameraFromLidar[] {
+  const covariance = boundOfRig(rig, setup);
   const factor = new CholeskyDecomposition(covariance).lowerTriangularMatrix;
   const random = new Random(1e12 * covariance[0][0]);
   return indices(20).map(() =>
@@ -66,3 +59,27 @@ export function posesAtBound<F extends MethodFeatures>(
     )
   );
 }
+
+/** The Cramér-Rao bound of a simulated rig: the corners have their true noise, and nothing else is wrong. */
+export function boundOfRig(
+  rig: Rig,
+  { pixelNoise, lidar: { beamWidth, pattern } }: Setup,
+): number[][] {
+  const sigma = Math.max(LEAST_PIXEL_NOISE, pixelNoise);
+  const views = rig.views.map((view) => ({
+    ...view,
+    corners: view.corners.map((own) => ({ ...own, sigma })),
+  }));
+  // A simulated beam tells whether its middle and each of its sides are on a stripe. That leaves three uniform errors.
+  const half = Math.min(
+    0.5,
+    beamWidth / ("azimuthStep" in pattern ? pattern.azimuthStep : beamWidth) / 2,
+  );
+  const edge = Math.sqrt((2 * half ** 3 + (1 - 2 * half) ** 3) / 12);
+  return flawlessBound({ ...rig, views }, {
+    stripeMiddle: edge / Math.SQRT2,
+    stripeWidth: edge / Math.SQRT2,
+  });
+}
+
+const LEAST_PIXEL_NOISE = 1e-3;

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
-import { poolMeasurements } from "../../lib/estimation/pooling.ts";
+import { EnvelopeMatrix } from "../../lib/estimation/envelope.ts";
 import { indices, mean, otsu, rms } from "../../lib/estimation/statistics.ts";
 import { assertBelow, assertNear } from "../support/assert.ts";
 
@@ -66,16 +66,27 @@ Deno.test("RANSAC finds a plane among 60 % outliers, and stops early", () => {
   assert.equal(bs.ransac(problem, { threshold: 1 })!.iterations, 1);
 });
 
-Deno.test("pooling measures the frames' excess scatter and names the outlier", () => {
+Deno.test("the selected inverse of an arrow matrix equals its whole inverse", () => {
   const random = new bs.Random(4);
-  const frames = indices(60).map((k) => ({
-    values: [k === 7 ? 3 : random.normal(0.1)],
-    jacobian: [[1]],
-    covariance: [[1e-4]],
-  }));
-  const { excess, outliers } = poolMeasurements(frames, [{ rows: [0], usual: 0.01 }]);
-  assert.deepEqual(outliers, [7]);
-  assertNear(excess[0], 0.1, 0.02);
+  const size = 40;
+  const matrix = new EnvelopeMatrix(size);
+  for (const i of indices(size)) {
+    const first = i < 36 ? i - i % 12 : 0;
+    const row = matrix.reach(i, first);
+    for (let k = 0; k <= i - first; k++) row[k] = k === 0 ? 30 : random.uniform(-1, 1);
+  }
+  const factor = matrix.cholesky()!;
+  const whole = factor.inverseBlock(indices(size));
+  const selected = factor.selectedInverse();
+  selected.rows.forEach((row, i) =>
+    assertNear(row.slice(0, i + 1), whole[i].slice(0, i + 1).reverse().slice(0, row.length), 1e-14)
+  );
+  const [a, b] = [13, 38];
+  assertNear(
+    selected.quadraticForm([a, b], [2, 3]),
+    4 * whole[a][a] + 12 * whole[a][b] + 9 * whole[b][b],
+    1e-14,
+  );
 });
 
 Deno.test("Otsu's threshold lies between two classes", () => {

@@ -4,9 +4,6 @@ import { apply } from "../../lib/geometry/matrix3.ts";
 import { xyPlane } from "../../lib/geometry/plane.ts";
 import { addScaled, normalize, scale } from "../../lib/geometry/vector.ts";
 import { fitRangePlane } from "../../lib/lidar/planes.ts";
-import { assignBoundary, assignPattern, withNoise } from "../../lib/methods/board/crossings.ts";
-import { jointProblem, NO_BIASES } from "../../lib/methods/board/joint_problem.ts";
-import { boardFromLidar } from "../../lib/methods/board/pairing.ts";
 import { addConstraints, type Similarity } from "../../lib/methods/board/paper.ts";
 import { edgeLine } from "../../lib/targets/chessboard/camera_board.ts";
 import { sidePoint } from "../../lib/targets/chessboard/layout.ts";
@@ -68,53 +65,30 @@ Deno.test("board: best gives the pose to 1e-9 from noise-free features", () => {
     const boundary = seen.sides.flatMap(({ offset }, side) =>
       [-0.2, 0.2].map((along) => ({
         ray: normalize(toLidar(sidePoint(side, along, offset))),
-        step: [1e-3, 1e-3, 1e-3] as const,
+        step: bs.subtract(
+          normalize(toLidar(sidePoint(side, along, offset + 0.005))),
+          normalize(toLidar(sidePoint(side, along, offset))),
+        ),
       }))
     );
     return {
       index,
       seen: { ...seen, corners: { ...seen.corners, pixels } },
-      scanned: { ...scanned, surface, soundSurface: surface, boundary, shadeChanges: [] },
+      scanned: {
+        ...scanned,
+        points: bs.cloudFromPoints(points.map(toLidar)),
+        surface,
+        soundSurface: surface,
+        boundary,
+        shadeChanges: [],
+      },
     };
   });
   const { cameraFromLidar } = bs.solveBoardBest({ pairs, rough: match.rough, camera });
   assertNear(bs.toMatrix(cameraFromLidar), bs.toMatrix(truth), 1e-9);
 });
 
-Deno.test("board: both variants' Jacobians match differences", () => {
-  const biases = { beam: 0.001, bloom: 0.0005, rangeOffset: 0.01, boardScale: 1.01 };
-  const pairs = match.pairs.slice(0, 2);
-  const frames = pairs.map((pair) => {
-    const at = { pose: boardFromLidar(pair, reference), biases: NO_BIASES };
-    const marks = [...assignBoundary(pair, at, 0.1), ...assignPattern(pair, at)];
-    assert.deepEqual(new Set(marks.map(({ bias }) => bias)), new Set(["beam", "bloom"]));
-    const give = [0.01, 0.01, 0.02, 0.01, 0.01, 0.03];
-    const crossings = withNoise(marks, 1e-3);
-    return {
-      pair,
-      cornerSigma: 1,
-      surface: pair.scanned.surface,
-      planeInflation: 2,
-      crossings,
-      give,
-    };
-  });
-  assertJacobian(
-    jointProblem({
-      terms: ["focal", "aspect", "cx", "cy", "k1", "k2", "p1", "p2", "k3"],
-      frames,
-      priors: biases,
-    }),
-    {
-      frames: pairs.map((pair) => ({
-        cameraFromBoard: pair.seen.cameraFromBoard,
-        boardFromLidar: boardFromLidar(pair, reference),
-      })),
-      biases,
-      camera: features.camera,
-      cameraFromLidar: bs.perturb(reference, [0.1, -0.2, 0.1, 0.1, 0, 0.2]),
-    },
-  );
+Deno.test("board: the paper's Jacobian matches differences", () => {
   const constraints = [{
     normal: [0.6, 0, 0.8],
     offset: 2,
@@ -167,11 +141,26 @@ Deno.test("board: without a camera, the intrinsics come from the same boards", a
   assert.ok(result.lens!.terms.includes("k1"));
 });
 
-Deno.test("board: the uncertainty covers the error from squares declared 3 % too large", async () => {
+Deno.test("board: squares declared 3 % too large are named, and do not move the pose", async () => {
   const target = { ...example.target, squareSize: 1.03 * example.target.squareSize! };
   const result = await bs.calibrate({ ...example, target });
+  assert.match(result.verdict.reasons[0], /finds squares of (89|90)\.\d mm/);
+  assertPose(result.cameraFromLidar, reference, [0.15, 6]);
+  assertHonest(result, reference);
+});
+
+Deno.test("board: the uncertainty covers the error from a focal length 4 % too long", async () => {
+  const { fx, fy } = example.camera!;
+  const result = await bs.calibrate({
+    ...example,
+    camera: { ...example.camera!, fx: 1.04 * fx, fy: 1.04 * fy },
+  });
   assertBelow(0.04, bs.poseError(result.cameraFromLidar, reference).translation);
   assertHonest(result, reference);
+  assert.match(
+    result.verdict.reasons.join(),
+    /refine-intrinsics\) would take the uncertainty from/,
+  );
 });
 
 Deno.test("board: good ends at a σ of a third of 1° and of 5 cm, and weak at 3° and 15 cm", () => {

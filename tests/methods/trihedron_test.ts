@@ -3,10 +3,7 @@ import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { mean, thin } from "../../lib/estimation/statistics.ts";
 import { planesProblem } from "../../lib/fitting/plane_pose.ts";
-import { stateOf } from "../../lib/fitting/target_fit.ts";
-import { targetProblem } from "../../lib/fitting/target_problem.ts";
 import { scanFromCloud } from "../../lib/lidar/scan.ts";
-import { trihedronModel } from "../../lib/methods/trihedron/model.ts";
 import { pixelProblem } from "../../lib/methods/trihedron/paper.ts";
 import {
   assertBelow,
@@ -38,9 +35,6 @@ Deno.test("trihedron: the closed form is exact without noise, and names imaginar
 });
 
 Deno.test("trihedron: the Jacobians match differences", () => {
-  const { model, start } = trihedronModel({ ...match, pairs: match.pairs.slice(0, 1) }, features);
-  const state = { ...stateOf(model, start), rangeOffset: 0.01, boardScale: 1.01 };
-  assertJacobian(targetProblem({ ...model, terms: ["focal", "cx", "k1"], isFreed: true }), state);
   const points = match.pairs[0].lines[0].points.slice(0, 5);
   const normal: bs.Vec3 = [0.6, 0.64, 0.48];
   assertJacobian(pixelProblem([{ normal, points }]), reference);

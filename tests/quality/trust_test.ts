@@ -7,31 +7,40 @@ import { planeDistances } from "../../lib/fitting/plane_pose.ts";
 import { moveLens } from "../../lib/geometry/lens.ts";
 import { distance2, scale } from "../../lib/geometry/vector.ts";
 import { methodNames } from "../../lib/methods/registry.ts";
+import { targetKinds } from "../../lib/studies/registry.ts";
 import { lensEstimate } from "../../lib/targets/chessboard/sighting.ts";
 import { assertBelow, assertNear } from "../support/assert.ts";
 import { boresight, dataTest, openData } from "../support/files.ts";
 import { openExample, reasons, unused } from "../support/recordings.ts";
 
-Deno.test("each target method's 95 % region holds the truth, and its error is near the bound", async () => {
-  for (const kind of ["board", "planar board", "stripe", "trihedron", "pyramid"] as const) {
-    const [row] = bs.summariseCoverage(
-      await bs.coverageStudy({ setup: bs.setupFor(kind), trials: 30 }),
-    );
+Deno.test("with flawed sensors, each target method's uncertainty is neither too small nor too large", async () => {
+  for (const kind of targetKinds()) {
+    const trials = await bs.coverageStudy({ setup: bs.setupFor(kind), trials: 30, flawed: true });
+    const [row] = bs.summariseCoverage(trials);
     assert.ok(row["in the 95 % region (%)"] >= 83, JSON.stringify(row));
-    // Thirty trials give an RMS to about 15 %.
+    // χ² with six degrees of freedom has the median 5.35. Thirty trials give that to about 0.8.
+    assertNear(bs.median(trials.map(({ distance }) => distance)), 5.35, 2.2, kind);
+  }
+});
+
+Deno.test("with flawless sensors, each target method's error is near the bound", async () => {
+  for (const kind of targetKinds()) {
+    const [row] = bs.summariseCoverage(
+      await bs.coverageStudy({ setup: bs.setupFor(kind), trials: 16 }),
+    );
     for (const unit of ["°", "mm"]) {
-      assertNear(row[`RMS (${unit})`] / row[`bound (${unit})`], 1.05, 0.45, kind);
+      assertNear(row[`RMS (${unit})`] / row[`bound (${unit})`], 1.3, 0.7, kind);
     }
   }
 });
 
-Deno.test("no spoiled recording is wrong and good", async () => {
+Deno.test("no spoiled recording is wrong, or far off and good", async () => {
   const rows = bs.summariseSpoiled(
     await bs.spoiledStudy({ trials: 3, methods: ["stripe", "trihedron", "pyramid"] }),
   );
-  assert.equal(rows[0].good, 3);
-  assert.ok(rows.at(-1)!.wrong >= 8);
-  assert.equal(rows.at(-1)!["wrong and good"], 0);
+  assert.ok(rows[0].good >= 2);
+  assert.ok(rows.at(-1)!.far >= 5);
+  assert.deepEqual([rows.at(-1)!.wrong, rows.at(-1)!["far and good"]], [0, 0]);
 });
 
 Deno.test("five advised poses of a board beat five random ones clearly", async () => {

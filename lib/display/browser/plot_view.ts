@@ -32,7 +32,16 @@ function trace(series: Series, position: number): object {
     values.map((value) =>
       typeof value === "string" ? plain(value) : Number.isFinite(value) ? value : null
     );
-  const base = { name, x: gaps(series.x), y: gaps(series.y), marker: { color }, line: { color } };
+  const bars = series.error &&
+    { error_y: { array: gaps(series.error), color, thickness: 1, width: 0 } };
+  const base = {
+    name,
+    x: gaps(series.x),
+    y: gaps(series.y),
+    marker: { color },
+    line: { color },
+    ...bars,
+  };
   switch (series.style) {
     case "line":
       return { ...base, mode: "lines+markers" };

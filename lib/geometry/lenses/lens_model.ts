@@ -13,6 +13,8 @@ export interface Camera {
   readonly cy: number;
   /** Pinhole: k1 k2 p1 p2 [k3 [k4 k5 k6]]. Fisheye: k1 k2 k3 k4. Missing terms are zero. */
   readonly distortion: readonly number[];
+  /** How well the focal length and the principal point are known: 1σ in pixels. Zeros mean exact. */
+  readonly sigma?: { readonly focal: number; readonly centre: number };
 }
 
 /** A pixel, and the derivatives of its two coordinates by the point in the camera's frame. */

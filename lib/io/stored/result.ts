@@ -1,10 +1,37 @@
 /** Results as JSON. */
 import { z } from "zod";
 import { compose, identity, invert, toMatrix } from "../../geometry/transform.ts";
+import type { LidarErrors } from "../../lidar/lidar_errors.ts";
 import type { Result } from "../../quality/result.ts";
 import { readBytes, writeAtomically } from "../files.ts";
 import { formatJson, parseJson } from "../text/text.ts";
 import { cameraSchema, frameIdsSchema, poseSchema, validate } from "./schema.ts";
+
+const lensSchema = z.object({
+  terms: z.array(z.string()),
+  sigmas: z.array(z.number()),
+  covariance: z.array(z.array(z.number())).optional(),
+});
+
+const uncertain = z.object({ value: z.number(), sigma: z.number() });
+
+const lidarSchema: z.ZodType<LidarErrors> = z.object({
+  rangeOffset: uncertain,
+  rangeScale: uncertain,
+  rangeWalk: uncertain.extend({ dark: z.number(), bright: z.number() }).optional(),
+  axis: z.tuple([z.number(), z.number(), z.number()]).optional(),
+  originSlope: uncertain.optional(),
+  lasers: z.array(
+    z.object({
+      elevation: z.number(),
+      height: z.number(),
+      rangeOffset: uncertain,
+      elevationOffset: uncertain,
+      azimuthOffset: uncertain,
+    }),
+  ).optional(),
+  beamWidth: uncertain.optional(),
+});
 
 const resultSchema = z.object({
   version: z.literal(1, "this release reads version 1"),
@@ -13,11 +40,10 @@ const resultSchema = z.object({
   replaced: z.array(z.string()).optional(),
   cameraFromLidar: poseSchema,
   camera: cameraSchema,
-  lens: z.object({
-    terms: z.array(z.string()),
-    sigmas: z.array(z.number()),
-    covariance: z.array(z.array(z.number())).optional(),
-  }).optional(),
+  lens: lensSchema.optional(),
+  givenLens: lensSchema.optional(),
+  lidar: lidarSchema.optional(),
+  noise: z.record(z.string(), z.number()).optional(),
   dummyCameraFromLidar: poseSchema.transform((pose) => compose(identity<"dummy", "camera">(), pose))
     .optional(),
   frameIds: frameIdsSchema.optional(),

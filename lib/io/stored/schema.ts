@@ -27,6 +27,7 @@ export const cameraSchema: z.ZodType<Camera> = z.strictObject({
   cx: z.number(),
   cy: z.number(),
   distortion: z.array(z.number()).default([]),
+  sigma: z.strictObject({ focal: z.number().min(0), centre: z.number().min(0) }).optional(),
 }).superRefine(({ model, distortion }, context) => {
   const lens = lensNamed(`${model}`);
   if (!lens || !Array.isArray(distortion)) return;

@@ -1,99 +1,144 @@
-/** Decides which line on the board each LiDAR mark belongs to, and how far it can be trusted. */
-import { robustSigma } from "../../estimation/statistics.ts";
-import { apply } from "../../geometry/matrix3.ts";
-import { addScaled, type Vec3 } from "../../geometry/vector.ts";
+/** Decides which line on the board each of the LiDAR's marks belongs to. */
+import { thin } from "../../estimation/statistics.ts";
+import type { CrossingObservation, RangeObservation, ScanGeometry } from "../../fitting/rig.ts";
+import { apply, IDENTITY3 } from "../../geometry/matrix3.ts";
+import { fitPlane, intersectRay } from "../../geometry/plane.ts";
+import { compose, identity } from "../../geometry/transform.ts";
+import {
+  add,
+  addScaled,
+  dot,
+  norm,
+  normalize,
+  scale,
+  subtract,
+  type Vec2,
+  type Vec3,
+} from "../../geometry/vector.ts";
+import { type PointCloud, pointsOf } from "../../lidar/cloud.ts";
+import { type Lasers, nearestCones } from "../../lidar/lasers.ts";
 import type { Mark } from "../../lidar/panel_marks.ts";
-import { outlineSize, sideOffsets } from "../../targets/chessboard/camera_board.ts";
-import { inSquares, isDarkAt, nearestSide } from "../../targets/chessboard/layout.ts";
-import { type BoardBiases, crossingAngle, type LineCrossing } from "./joint_problem.ts";
-import { type BoardFromLidar, type BoardPair, patternAgreement } from "./pairing.ts";
+import {
+  type CameraBoard,
+  outlineSize,
+  sideOffsets,
+} from "../../targets/chessboard/camera_board.ts";
+import {
+  inSquares,
+  isDarkAt,
+  nearestSide,
+  sidePoint,
+  toSide,
+} from "../../targets/chessboard/layout.ts";
+import { type BoardPair, patternAgreement } from "./pairing.ts";
 
-/** A crossing whose `sigma` is only what the gap between two rays causes, and its present error. */
-export interface Assignment extends LineCrossing {
-  readonly error: number;
+/** The pattern's lines are used if the shades agree with the squares at least so well, from -1 to 1. */
+const LEAST_PATTERN_AGREEMENT = 0.5;
+/** In squares: how far a change of shade may be from its line, and how near to the line that crosses it. */
+const PATTERN_GATE = { along: 0.25, across: 0.15 };
+
+/** The least sine of the angle between a run of returns and a side that it is taken to cross. */
+const LEAST_CROSSING = 0.15;
+
+/** A mark with the laser that made it. */
+export interface LaserMark extends Mark {
+  readonly laser?: number;
 }
 
-function hit({ rotation, translation }: BoardFromLidar, ray: Vec3, boardScale: number): Vec3 {
+/** Gives each mark of a board the laser on whose cone it lies. */
+export function withLasers(
+  marks: readonly Mark[],
+  cloud: PointCloud,
+  lasers: Lasers | undefined,
+): readonly LaserMark[] {
+  if (!lasers) return marks;
+  const plane = fitPlane<"lidar">(thin(pointsOf(cloud), 100));
+  const labels = nearestCones(marks.map(({ ray }) => intersectRay(plane, ray)), lasers);
+  return marks.map((mark, k) => ({ ...mark, laser: labels[k] }));
+}
+
+/** Where a ray meets the board, in its declared size. */
+function hit(
+  { targetFromLidar: { rotation, translation }, targetScale }: ScanGeometry,
+  ray: Vec3,
+): Vec3 {
   const direction = apply(rotation, ray);
   const [x, y] = addScaled(translation, direction, -translation[2] / direction[2]);
-  return [x / boardScale, y / boardScale, 0];
+  return [x / targetScale, y / targetScale, 0];
 }
 
-function assign(
-  { ray, step }: Mark,
-  line: Omit<LineCrossing, "ray" | "sigma">,
-  { pose, biases }: { pose: BoardFromLidar; biases: BoardBiases },
-): Assignment {
-  const { axis } = line;
-  const at = line.at * biases.boardScale;
-  return {
-    ray,
-    ...line,
-    sigma: Math.abs(crossingAngle(pose, { ray: step, axis, at })) / Math.sqrt(12),
-    error: crossingAngle(pose, { ray, axis, at }) - line.towards * biases[line.bias],
-  };
+function crossing(
+  { ray, step, laser }: LaserMark,
+  { place, normal, side }: Pick<CrossingObservation, "place" | "normal" | "side">,
+  { targetFromLidar: { rotation, translation } }: ScanGeometry,
+): CrossingObservation {
+  const direction = apply(rotation, ray);
+  const range = -translation[2] / direction[2];
+  const slide = (normal[0] * direction[0] + normal[1] * direction[1]) / direction[2];
+  const byDirection = scale([...normal, -slide], range);
+  // The edge lies anywhere in the gap between two rays: a uniform error.
+  const sigma = Math.abs(dot(byDirection, apply(rotation, step))) / Math.sqrt(12);
+  return { face: 0, ray, laser, place, normal, side, sigma, metresPerRadian: norm(byDirection) };
 }
 
 /** Boundary marks on the board's known sides, if within `gate` of its short side's length. */
 export function assignBoundary(
-  { seen, scanned }: BoardPair,
-  state: { pose: BoardFromLidar; biases: BoardBiases },
-  gate: number,
-): Assignment[] {
+  seen: CameraBoard,
+  marks: readonly LaserMark[],
+  { gate, ...geometry }: ScanGeometry & { gate: number },
+): CrossingObservation[] {
   const offsets = sideOffsets(seen);
   const limit = gate * Math.min(...outlineSize(seen));
-  return scanned.boundary.flatMap((mark) => {
-    const { side, beyond } = nearestSide(
-      offsets,
-      hit(state.pose, mark.ray, state.biases.boardScale),
+  return marks.flatMap((mark) => {
+    const point = hit(geometry, mark.ray);
+    const outwards = normalize(subtract(hit(geometry, add(mark.ray, mark.step)), point));
+    // A run of returns can only leave the board through a side that it crosses.
+    const crossed = offsets.map((offset, side) =>
+      toSide(side, outwards)[1] > LEAST_CROSSING ? offset : Infinity
     );
-    if (Math.abs(beyond) > limit || seen.sides[side].source === "guess") return [];
-    const towards = side < 2 ? 1 : -1;
-    return [
-      assign(mark, { axis: side % 2, at: towards * offsets[side], towards, bias: "beam" }, state),
-    ];
+    const { side, beyond } = nearestSide(crossed, point);
+    if (!(Math.abs(beyond) <= limit) || seen.sides[side].source === "guess") return [];
+    const [nx, ny] = sidePoint(side, 0, 1);
+    const place: Vec2 = [point[0] - beyond * nx, point[1] - beyond * ny];
+    return [crossing(mark, { place, normal: [nx, ny], side }, geometry)];
   });
 }
 
 /** Changes of shade on the lines between squares; none unless the pattern shows in the intensity. */
 export function assignPattern(
   pair: BoardPair,
-  state: { pose: BoardFromLidar; biases: BoardBiases },
-): Assignment[] {
-  if (patternAgreement(pair, state.pose) < 0.5) return [];
+  marks: readonly LaserMark[],
+  geometry: ScanGeometry,
+): CrossingObservation[] {
+  const toBoard = compose(identity<"board", "target">(), geometry.targetFromLidar);
+  if (patternAgreement(pair, toBoard) < LEAST_PATTERN_AGREEMENT) return [];
   const { pattern } = pair.seen;
-  return pair.scanned.shadeChanges.flatMap((mark) => {
-    const point = hit(state.pose, mark.ray, state.biases.boardScale);
+  return marks.flatMap((mark) => {
+    const point = hit(geometry, mark.ray);
     const squares = inSquares(pattern, point);
     const misses = squares.map((at) => at - Math.round(at));
     const axis = Math.abs(misses[0]) < Math.abs(misses[1]) ? 0 : 1;
     const isInside = squares.every((at, i) => at > -0.5 && at < pattern.size[i] - 0.5);
     // Near a corner a change could belong to either line.
-    if (!isInside || Math.abs(misses[axis]) > 0.25 || Math.abs(misses[1 - axis]) < 0.15) return [];
-    const past = addScaled(point, axis === 0 ? [1, 0, 0] : [0, 1, 0], pattern.squareSize / 2);
-    const at = point[axis] - misses[axis] * pattern.squareSize;
+    const isClear = Math.abs(misses[axis]) <= PATTERN_GATE.along &&
+      Math.abs(misses[1 - axis]) >= PATTERN_GATE.across;
+    if (!isInside || !isClear) return [];
+    const [x, y] = addScaled(point, IDENTITY3[axis], -misses[axis] * pattern.squareSize);
+    const towards = isDarkAt(pattern, addScaled([x, y, 0], IDENTITY3[axis], pattern.squareSize / 2))
+      ? 1
+      : -1;
     return [
-      assign(mark, { axis, at, towards: isDarkAt(pattern, past) ? 1 : -1, bias: "bloom" }, state),
+      crossing(mark, { place: [x, y], normal: axis === 0 ? [towards, 0] : [0, towards] }, geometry),
     ];
   });
 }
 
-/** The noise that has to be added to the marks' own for their errors to have the expected size. */
-export function extraNoise(assignments: readonly Assignment[]): number {
-  let low = 1e-4;
-  let high = 0.05;
-  if (assignments.length < 6) return 20 * low;
-  while (high > 1.1 * low) {
-    const trial = Math.sqrt(low * high);
-    const spread = robustSigma(
-      assignments.map(({ error, sigma }) => error / Math.sqrt(sigma ** 2 + trial ** 2)),
-    );
-    if (spread > 1) low = trial;
-    else high = trial;
-  }
-  return high;
-}
-
-export function withNoise(assignments: readonly Assignment[], extra: number): LineCrossing[] {
-  return assignments.map((one) => ({ ...one, sigma: Math.sqrt(one.sigma ** 2 + extra ** 2) }));
+/** The patches that lie on the board, and not on its stand or on a hand beside it. */
+export function onBoard(
+  seen: CameraBoard,
+  ranges: readonly RangeObservation[],
+  geometry: ScanGeometry,
+): RangeObservation[] {
+  const offsets = seen.sides.map(({ offset, source }) => source === "guess" ? Infinity : offset);
+  return ranges.filter(({ point }) => nearestSide(offsets, hit(geometry, point)).beyond < 0);
 }

@@ -1,4 +1,5 @@
 /** The board method with a 3D LiDAR: its stages in order. */
+import { fitRig } from "../../fitting/joint_fit.ts";
 import { planeDistances } from "../../fitting/plane_pose.ts";
 import { xyPlane } from "../../geometry/plane.ts";
 import { pointsOf } from "../../lidar/cloud.ts";
@@ -7,14 +8,16 @@ import { sightBoardsIn } from "../../targets/chessboard/camera_board.ts";
 import { chessboardTarget } from "../../targets/chessboard/mod.ts";
 import { solveWith } from "../driver.ts";
 import { builtIn, type Method, type StageOptions } from "../method.ts";
-import { type BestOptions, solveBoardBest } from "./best.ts";
+import type { BestOptions } from "./best.ts";
 import { type BoardExtractOptions, type BoardFeatures, extractBoardFeatures } from "./extract.ts";
 import { describeBoardFit } from "./findings.ts";
 import { findLidarBoards, findLidarPanels } from "./lidar_board.ts";
 import { findLidarSurfaces } from "./lidar_surfaces.ts";
 import { lookAgain } from "./look_again.ts";
 import { type BoardMatch, matchBoards } from "./match.ts";
+import { boardRig } from "./model.ts";
 import { boardCorrespondences, type PaperOptions, solveBoardPaper } from "./paper.ts";
+import { scoreBoard } from "./score.ts";
 
 export interface BoardSolveOptions
   extends VariantOptions, StageOptions, BestOptions, PaperOptions {}
@@ -37,7 +40,8 @@ export const boardMethod: Method<
   match: matchBoards,
   paper: (match, _features, options) => solveBoardPaper(boardCorrespondences(match), options),
   best: (match, features, options) =>
-    describeBoardFit(solveBoardBest({ ...features, ...match }, options), features),
+    describeBoardFit(fitRig(boardRig(match, features, options), options), match, features),
+  score: scoreBoard,
   residuals: ({ seen, scanned }, pose) =>
     planeDistances(
       [{ plane: xyPlane(seen.cameraFromBoard), points: pointsOf(scanned.points) }],

@@ -1,13 +1,17 @@
 /** The `best` variant: intrinsics, the pyramid's shape, its poses and the extrinsic in one estimate. */
 import { indices, rms } from "../../estimation/statistics.ts";
-import { describeTargetFit } from "../../fitting/target_estimate.ts";
+import { describeFit } from "../../fitting/describe.ts";
+import { fitRig } from "../../fitting/joint_fit.ts";
+import { type TargetFit, targetFit } from "../../fitting/readout.ts";
 import {
-  fitTarget,
-  type TargetFit,
-  type TargetStart,
+  type CornerObservation,
+  type FacePrior,
+  inRig,
+  onlyCamera,
+  type Rig,
+  type View,
   weighCorners,
-} from "../../fitting/target_fit.ts";
-import type { FacePrior, FaceSighting, TargetModel } from "../../fitting/target_problem.ts";
+} from "../../fitting/rig.ts";
 import { compose, identity, invert, type Transform } from "../../geometry/transform.ts";
 import type { Vec2 } from "../../geometry/vector.ts";
 import type { Fit } from "../../recording/estimate.ts";
@@ -27,46 +31,60 @@ interface Shape {
 const HELD = indices(6).map(() => 1e-5);
 const FREE = indices(6).map(() => 10);
 
+/** A frame shows a known shape if its corners are within this many squares of that shape's lattices. */
+const LATTICE_TOLERANCE = 0.15;
+/** Faces that are nearly, but not exactly, alike must not be taken for each other: the next best turn has to miss by this many times more. */
+const LATTICE_MARGIN = 3;
+
+/** `sightings` are the pair's faces, each with its place among the target's. */
+function viewOf(
+  { scanned }: PyramidPair,
+  pose: Transform<"camera", "target">,
+  sightings: readonly { own: number; corners: CornerObservation }[],
+): View {
+  const ranges = sightings.flatMap(({ own, corners: { face } }) =>
+    scanned[own].summary.map((point) => ({ ...point, face }))
+  );
+  return {
+    rigFromTarget: inRig(pose),
+    corners: sightings.map(({ corners }) => corners),
+    scans: [{ lidar: 0, ranges }],
+  };
+}
+
 /** A frame's corners in the coordinates of a known shape, if they fall on its lattices. */
-function recognise(
-  { seen, scanned }: PyramidPair,
-  shape: Shape,
-  squareSize: number,
-): { pose: Transform<"camera", "target">; sightings: FaceSighting[] } | undefined {
-  const readings = indices(3).map((turn) => {
+function recognise(pair: PyramidPair, shape: Shape, squareSize: number): View | undefined {
+  const { seen } = pair;
+  const [best, next] = indices(3).map((turn) => {
     const pose = apexFrame(turned(seen.planes, turn));
-    const misses: number[] = [];
-    const sightings = turned(indices(3), turn).map((own, i): FaceSighting => {
+    const sightings = turned(indices(3), turn).map((own, i) => {
       const { pose: faceFromTarget, corner: origin } = shape.faces[i];
       const { points, miss } = onLattice(seen.faces[own], compose(faceFromTarget, invert(pose)), {
         squareSize,
         origin,
       });
-      misses.push(miss);
       return {
-        face: shape.firstFace + i,
-        corners: { ...weighCorners(seen.faces[own]), points },
-        returns: scanned[own].summary,
+        own,
+        miss,
+        corners: { ...weighCorners(seen.faces[own], { face: shape.firstFace + i }), points },
       };
     });
-    return { pose, sightings, miss: rms(misses) };
+    return { pose, sightings, miss: rms(sightings.map(({ miss }) => miss)) };
   }).sort((a, b) => a.miss - b.miss);
-  // Faces that are nearly, but not exactly, alike must not be taken for each other.
-  return readings[0].miss < 0.15 && readings[1].miss > 3 * readings[0].miss
-    ? readings[0]
-    : undefined;
+  const isKnown = best.miss < LATTICE_TOLERANCE && next.miss > LATTICE_MARGIN * best.miss;
+  return isKnown ? viewOf(pair, best.pose, best.sightings) : undefined;
 }
 
-export function pyramidModel(
-  { pairs, rough }: Pick<PyramidMatch, "pairs" | "rough">,
-  { camera, terms, squareSize }: Pick<PyramidFeatures, "camera" | "terms" | "squareSize">,
-): { model: TargetModel; start: TargetStart } {
+export function pyramidRig(
+  { pairs, rough: initialPose }: Pick<PyramidMatch, "pairs" | "rough">,
+  features: Pick<PyramidFeatures, "camera" | "terms" | "given" | "squareSize">,
+): Rig {
   const faces: FacePrior[] = [];
   let first: Shape | undefined;
-  const frames = pairs.map((pair) => {
-    const known = first && recognise(pair, first, squareSize);
+  const views = pairs.map((pair) => {
+    const known = first && recognise(pair, first, features.squareSize);
     if (known) return known;
-    const { seen, scanned } = pair;
+    const { seen } = pair;
     const pose = apexFrame(seen.planes);
     const firstFace = faces.length;
     const own = seen.faces.map(({ cameraFromBoard, corners }) => ({
@@ -75,29 +93,30 @@ export function pyramidModel(
     }));
     first ??= { firstFace, faces: own };
     faces.push(...own.map(({ pose }, i) => ({ pose, sigmas: i === 0 ? HELD : FREE })));
-    return {
+    return viewOf(
+      pair,
       pose,
-      sightings: seen.faces.map((face, i) => ({
-        face: firstFace + i,
-        corners: weighCorners(face),
-        returns: scanned[i].summary,
+      seen.faces.map((face, own) => ({
+        own,
+        corners: weighCorners(face, { face: firstFace + own }),
       })),
-    };
+    );
   });
   return {
-    model: { frames: frames.map(({ sightings }) => sightings), faces, terms },
-    start: { poses: frames.map(({ pose }) => pose), camera, cameraFromLidar: rough },
+    cameras: [onlyCamera(features)],
+    lidars: [{ rigFromLidar: inRig(initialPose) }],
+    faces,
+    views,
   };
 }
 
 /** The joint estimate from matched faces, with its covariance and its checks. */
 export function solvePyramidBest(
   match: Pick<PyramidMatch, "pairs" | "rough">,
-  features: Pick<PyramidFeatures, "camera" | "terms" | "squareSize">,
+  features: Pick<PyramidFeatures, "camera" | "terms" | "given" | "squareSize">,
   { loss }: LossOptions = {},
 ): TargetFit {
-  const { model, start } = pyramidModel(match, features);
-  return fitTarget({ ...model, loss }, start);
+  return targetFit(fitRig(pyramidRig(match, features), { loss }));
 }
 
 export function describePyramidFit(
@@ -105,8 +124,8 @@ export function describePyramidFit(
   { pairs }: PyramidMatch,
   features: PyramidFeatures,
 ): Fit {
-  return describeTargetFit(fit, {
-    features,
+  return describeFit(fit.joint, {
+    squareSize: features.squareSize,
     unmatched: features.frames.length - pairs.length,
     frames: pairs.map(({ index, seen, scanned }) => {
       const corners = seen.faces.map((face) => face.corners.points.length).join(" + ");

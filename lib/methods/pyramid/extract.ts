@@ -59,11 +59,12 @@ export async function extractPyramidFeatures(
       };
     },
   }, options);
-  const { camera, terms, doubt } = images;
+  const { camera, terms, given, doubt } = images;
   return {
     kind: "pyramid",
     camera,
     terms,
+    given,
     doubt,
     squareSize,
     initial,

@@ -1,15 +1,10 @@
 /** What the fit says about the recording. */
-import {
-  allowForFlaws,
-  checkAgreement,
-  checkFocalLength,
-  checkHiddenFlaw,
-  checkRangeOffset,
-  present,
-} from "../../fitting/diagnosis.ts";
+import { describeFit } from "../../fitting/describe.ts";
+import { countPoses } from "../../fitting/diagnosis.ts";
+import type { JointFit } from "../../fitting/joint_fit.ts";
 import type { Finding, Fit } from "../../recording/estimate.ts";
-import type { BestSolution } from "./best.ts";
 import type { StripeFeatures } from "./extract.ts";
+import type { StripeMatch } from "./match.ts";
 import { stripeCorrespondences } from "./paper.ts";
 
 /** Fewer constraints than this can agree on a wrong pose, which has six freedoms to fit them with. */
@@ -24,32 +19,20 @@ function checkCount(constraints: number): Finding | undefined {
 }
 
 export function describeStripeFit(
-  { cameraFromLidar, covariance, used, outliers, freed }: BestSolution,
+  fit: JointFit,
+  { pairs }: StripeMatch,
   { camera, frames }: StripeFeatures,
 ): Fit {
-  return {
-    cameraFromLidar,
-    covariance: allowForFlaws(covariance, freed),
-    frames: used.map((pair) => ({
+  const used = pairs.filter((_, k) => !fit.weights.outliers.includes(k));
+  const constraints = stripeCorrespondences(used, camera).length;
+  return describeFit(fit, {
+    unmatched: frames.length - pairs.length,
+    frames: pairs.map((pair) => ({
       index: pair.index,
       reason: "pixel" in pair
         ? "a clicked pair"
         : `both edges; ${pair.scanned.line.beams.length} returns beside them`,
     })),
-    failures: outliers.map(({ index }) => ({
-      index,
-      stage: "solving",
-      reason: "it misses by far more than the other frames",
-    })),
-    findings: present([
-      checkAgreement({ used: used.length, others: frames.length - used.length }),
-      checkCount(stripeCorrespondences(used, camera).length),
-      checkFocalLength(freed, camera),
-      checkRangeOffset(freed),
-      checkHiddenFlaw(
-        freed,
-        "the lens's distortion, the focal length and the LiDAR's range offset",
-      ),
-    ]),
-  };
+    findings: [checkCount(Math.round(constraints * countPoses(fit) / used.length))],
+  });
 }

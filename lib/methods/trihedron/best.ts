@@ -1,7 +1,8 @@
 /** The `best` variant: the scans, traces and corners of all shots in one estimate. */
-import { fitTarget, type TargetFit } from "../../fitting/target_fit.ts";
+import { fitRig } from "../../fitting/joint_fit.ts";
+import { type TargetFit, targetFit } from "../../fitting/readout.ts";
 import type { LossOptions } from "../method.ts";
-import { type CornerSetting, trihedronModel } from "./model.ts";
+import { type CornerSetting, trihedronRig } from "./model.ts";
 import type { TrihedronMatch } from "./pair.ts";
 
 /** The joint estimate from matched shots, with its covariance and its checks. */
@@ -10,6 +11,5 @@ export function solveTrihedronBest(
   features: CornerSetting,
   { loss }: LossOptions = {},
 ): TargetFit {
-  const { model, start } = trihedronModel(match, features);
-  return fitTarget({ ...model, loss }, start);
+  return targetFit(fitRig(trihedronRig(match, features), { loss }));
 }

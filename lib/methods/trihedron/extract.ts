@@ -144,6 +144,7 @@ export async function extractTrihedronFeatures(
     kind: "trihedron",
     camera: images.camera,
     terms: images.terms,
+    given: images.given,
     doubt: images.doubt,
     dummyCamera: dummy.camera,
     squareSize,

@@ -1,7 +1,6 @@
 /** What the fit says about the recording. */
-import { present } from "../../fitting/diagnosis.ts";
-import { describeTargetFit } from "../../fitting/target_estimate.ts";
-import type { TargetFit } from "../../fitting/target_fit.ts";
+import { describeFit } from "../../fitting/describe.ts";
+import type { TargetFit } from "../../fitting/readout.ts";
 import { compose } from "../../geometry/transform.ts";
 import type { Finding, Fit } from "../../recording/estimate.ts";
 import type { TrihedronFeatures } from "./extract.ts";
@@ -51,8 +50,9 @@ export function describeTrihedronFit(
   features: TrihedronFeatures,
 ): Fit {
   const kept = pairs.filter((_, k) => !fit.outliers.includes(k));
-  const described = describeTargetFit(fit, {
-    features,
+  const described = describeFit(fit.joint, {
+    squareSize: features.squareSize,
+    findings: [checkTrace(kept, features)],
     unmatched: features.frames.length - pairs.length,
     measure: "the boards and target.floorOffset",
     frames: pairs.map((pair) => ({
@@ -64,7 +64,6 @@ export function describeTrihedronFit(
   const { dummyFromCamera, cameraFromLidar } = fit.state;
   return {
     ...described,
-    findings: present([...described.findings ?? [], checkTrace(kept, features)]),
     dummyCameraFromLidar: kept.some(({ dummy }) => dummy)
       ? compose(dummyFromCamera, cameraFromLidar)
       : undefined,

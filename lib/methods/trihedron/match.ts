@@ -3,7 +3,7 @@
  * the LiDAR over swaps them. The trace, the other shots or the sensors' nearness can.
  */
 import { indices, mean, minBy, sum } from "../../estimation/statistics.ts";
-import { crossSensorCost } from "../../fitting/target_fit.ts";
+import { fitCost } from "../../fitting/joint_fit.ts";
 import { radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, compose, invert, transformPoint } from "../../geometry/transform.ts";
@@ -14,7 +14,7 @@ import { NORMAL_AXES } from "../../targets/trihedron/camera_corner.ts";
 import { breakTie, Z_UP } from "../symmetry.ts";
 import type { TrihedronFeatures, TrihedronFrame } from "./extract.ts";
 import { controlPoints, poseFromLegs, squaredLegs } from "./hu.ts";
-import { trihedronModel } from "./model.ts";
+import { trihedronRig } from "./model.ts";
 import type { TrihedronMatch, TrihedronPair } from "./pair.ts";
 
 /** How negative noise may make a squared leg, as a share of the largest one. */
@@ -144,15 +144,15 @@ function bestOfMirrorImages(
     ) && rotationDistance(pose.rotation, first.pose.rotation) > Math.PI / 2;
   const mirror = hypotheses.find(isMirror);
   // The closed form is too inexact to tell mirror images apart, so both are refined and compared.
-  const costs = mirror && [first, mirror].map(({ pairs, pose }) => {
-    const { model, start } = trihedronModel({ pairs, rough: pose }, features);
-    return crossSensorCost(model, start);
-  });
-  return costs
-    ? [first, mirror].filter((_, k) =>
-      costs[k] < TIE_COST_RATIO * Math.min(...costs) + TIE_COST_MARGIN
-    )
-    : [first];
+  if (!mirror) return [first];
+  const costs = [first, mirror].map(({ pairs, pose }) =>
+    fitCost(trihedronRig({ pairs, rough: pose }, features))
+  );
+  const least = minBy(costs, ({ cost }) => cost) ?? costs[0];
+  const margin = (TIE_COST_RATIO - 1) * least.ofLidars + TIE_COST_MARGIN;
+  return [first, mirror].filter((_, k) =>
+    costs[k] === least || costs[k].cost < least.cost + margin
+  );
 }
 
 /** Labels each scan's lines as the corner's faces, in the way that most shots agree on. */

@@ -1,13 +1,16 @@
 /** The corner and its shots, described for the joint fit. */
 import { minBy } from "../../estimation/statistics.ts";
-import { type TargetStart, weighCorners } from "../../fitting/target_fit.ts";
-import type {
-  Corners,
-  FacePrior,
-  FaceSighting,
-  TargetModel,
-} from "../../fitting/target_problem.ts";
+import {
+  type CornerObservation,
+  type FacePrior,
+  inRig,
+  onlyCamera,
+  type Rig,
+  type View,
+  weighCorners,
+} from "../../fitting/rig.ts";
 import { radians } from "../../geometry/angle.ts";
+import { project } from "../../geometry/camera.ts";
 import { apply, type Mat3 } from "../../geometry/matrix3.ts";
 import { compose, identity, invert, transformPoint } from "../../geometry/transform.ts";
 import { cross, scale, type Vec3 } from "../../geometry/vector.ts";
@@ -18,7 +21,7 @@ import type { TrihedronMatch } from "./pair.ts";
 
 export type CornerSetting = Pick<
   TrihedronFeatures,
-  "camera" | "terms" | "dummyCamera" | "squareSize" | "floorOffset"
+  "camera" | "terms" | "given" | "dummyCamera" | "squareSize" | "floorOffset"
 >;
 
 /** How far a carefully built corner is from its plan. What the shots show overrides these. */
@@ -59,46 +62,45 @@ function wallPrior(
   };
 }
 
-export function trihedronModel(
-  { pairs, rough }: Pick<TrihedronMatch, "pairs" | "rough">,
+/** The infrared camera is the rig's second. */
+export function trihedronRig(
+  { pairs, rough: initialPose }: Pick<TrihedronMatch, "pairs" | "rough">,
   known: CornerSetting,
-): { model: TargetModel; start: TargetStart } {
-  const { camera, terms, dummyCamera, squareSize } = known;
+): Rig {
+  const { dummyCamera, squareSize } = known;
   const floor: FacePrior = { pose: identity(), sigmas: [HELD, HELD, HELD, HELD, HELD, HELD] };
   const faces = [wallPrior(pairs[0].seen, 0, known), wallPrior(pairs[0].seen, 1, known), floor];
-  const cornersOf = (corner: CameraCorner | undefined, face: number): Corners | undefined => {
-    const board = corner?.walls[face];
-    return board &&
-      {
-        ...weighCorners(board),
-        points: onLattice(board, compose(faces[face].pose, invert(corner.cameraFromCorner)), {
-          squareSize,
-        }).points,
-      };
-  };
-  const frames = pairs.map(({ seen, dummy, lines }) =>
-    lines.map(({ summary }, face): FaceSighting => ({
-      face,
-      corners: cornersOf(seen, face),
-      dummyCorners: cornersOf(dummy?.corner, face),
-      returns: summary,
-      trace: dummy?.trace[face]?.summary,
-    }))
-  );
+  const cornersOf = (corner: CameraCorner, camera: number): CornerObservation[] =>
+    corner.walls.map((board, face) => ({
+      ...weighCorners(board, { camera, face }),
+      points:
+        onLattice(board, compose(faces[face].pose, invert(corner.cameraFromCorner)), { squareSize })
+          .points,
+    }));
+  const views = pairs.map(({ seen, dummy, lines }): View => ({
+    rigFromTarget: inRig(seen.cameraFromCorner),
+    corners: [...cornersOf(seen, 0), ...dummy ? cornersOf(dummy.corner, 1) : []],
+    scans: [{
+      lidar: 0,
+      ranges: lines.flatMap(({ summary }, face) => summary.map((point) => ({ ...point, face }))),
+      trace: dummy?.trace.flatMap((own, face) =>
+        own?.summary.map(({ ray, sigma }) => ({
+          camera: 1,
+          face,
+          pixel: project(dummyCamera!, ray),
+          sigma,
+        })) ?? []
+      ),
+    }],
+  }));
+  const cameras = [onlyCamera(known)];
   const paired = pairs.find(({ dummy }) => dummy);
-  const dummyFromCamera = paired
-    ? compose(
-      identity<"dummy", "camera">(),
-      compose(paired.dummy!.corner.cameraFromCorner, invert(paired.seen.cameraFromCorner)),
-    )
-    : identity<"dummy", "camera">();
-  return {
-    model: { frames, faces, terms, dummyCamera },
-    start: {
-      poses: pairs.map(({ seen }) => seen.cameraFromCorner),
-      camera,
-      dummyFromCamera,
-      cameraFromLidar: rough,
-    },
-  };
+  if (paired) {
+    const cameraFromRig = compose(
+      paired.dummy!.corner.cameraFromCorner,
+      invert(inRig(paired.seen.cameraFromCorner)),
+    );
+    cameras.push({ camera: dummyCamera!, cameraFromRig, given: dummyCamera, isRefined: false });
+  }
+  return { cameras, lidars: [{ rigFromLidar: inRig(initialPose) }], faces, views };
 }

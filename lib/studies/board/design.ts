@@ -1,29 +1,37 @@
 /** How a board is placed, simulated and planned for, with a 3D LiDAR and with a 2D one. */
 import { minBy } from "../../estimation/statistics.ts";
+import type { Rig } from "../../fitting/rig.ts";
+import { compose, identity } from "../../geometry/transform.ts";
 import { norm } from "../../geometry/vector.ts";
 import type { BoardFeatures } from "../../methods/board/extract.ts";
-import { planarBoardModel } from "../../methods/board/planar/best.ts";
+import { planarBoardRig } from "../../methods/board/planar/best.ts";
 import type { PlanarBoardFeatures } from "../../methods/board/planar/extract.ts";
+import { spinningLidar } from "../../simulation/lidar.ts";
 import { type CameraBoard, outlineSize } from "../../targets/chessboard/camera_board.ts";
-import { type Design, drawRig, type Measured, type MethodStudies } from "../design.ts";
-import { boundOfTarget, trueNoise } from "../information.ts";
+import { type Design, type Measured, type MethodStudies, recordRandomRig } from "../design.ts";
 import { heldTargetWords } from "../pose_words.ts";
-import { boardBound } from "./bound.ts";
 import {
   BOARD_SETUP,
   drawBoardPose,
   PLANAR_BOARD_SETUP,
   simulateBoardFeatures,
+  simulatedBoardRig,
   simulatePlanarBoardFeatures,
 } from "./features.ts";
 import { simulateBoardRecording, variedBoardPoses } from "./scene.ts";
 import { boardPaperRows } from "./table.ts";
+
+/** The sag of a board that is badly bent, in metres. */
+const BADLY_BENT = 0.008;
 
 function measureBoards(boards: readonly CameraBoard[], rangeNoises: readonly number[]): Measured {
   const whole = minBy(boards, ({ corners }) => -corners.points.length)!;
   return {
     boards,
     rangeNoises,
+    poses: boards.map(({ cameraFromBoard }) =>
+      compose(cameraFromBoard, identity<"board", "target">())
+    ),
     distances: boards.map(({ cameraFromBoard }) => norm(cameraFromBoard.translation)),
     target: { innerCorners: whole.pattern.size, boardSize: outlineSize(whole) },
   };
@@ -34,7 +42,7 @@ const spatial: Design<BoardFeatures> = {
   usualPoses: 6,
   draw: drawBoardPose,
   features: simulateBoardFeatures,
-  bound: boardBound,
+  rig: simulatedBoardRig,
   measure: ({ frames }) =>
     measureBoards(
       frames.map(({ seen }) => seen),
@@ -48,16 +56,13 @@ const planar: Design<PlanarBoardFeatures> = {
   setup: PLANAR_BOARD_SETUP,
   usualPoses: 15,
   features: simulatePlanarBoardFeatures,
-  bound(features, setup): number[][] {
+  rig(features, rough): Rig {
     const pairs = features.frames.map(({ index, seen, candidates }) => ({
       index,
       seen,
-      scanned: trueNoise(candidates.at(-1)!, setup),
+      scanned: candidates.at(-1)!,
     }));
-    return boundOfTarget(
-      planarBoardModel({ pairs, rough: setup.cameraFromLidar }, features),
-      setup,
-    );
+    return planarBoardRig({ pairs, rough }, features);
   },
   measure: ({ frames }) =>
     measureBoards(
@@ -70,10 +75,19 @@ export const boardStudies: MethodStudies = {
   kind: "board",
   design: spatial,
   example: () => simulateBoardRecording({ poses: 5 }),
-  randomRig: (random, isVaried) =>
-    simulateBoardRecording(
-      drawRig(BOARD_SETUP, { random, isVaried }, () => variedBoardPoses(5, random)),
-    ),
+  randomRig: (random, mistake) =>
+    recordRandomRig({ ...BOARD_SETUP, lidar: spinningLidar() }, { random, mistake }, {
+      posesFor: () => variedBoardPoses(5, random),
+      record: ({ camera, lidar, cameraFromLidar, poses, seed, flaws }) =>
+        simulateBoardRecording({
+          camera,
+          lidar,
+          cameraFromLidar,
+          poses,
+          seed,
+          sag: mistake === "a bent board" ? BADLY_BENT : flaws?.sag,
+        }),
+    }),
   paperRows: boardPaperRows,
 };
 

@@ -21,8 +21,12 @@ import { spinningLidar } from "../../simulation/lidar.ts";
 import { mounting } from "../../simulation/rig.ts";
 import type { Setup, TargetPose } from "../../simulation/setup.ts";
 import { measure, posesAtBound, runStudy, type StudyOptions } from "../study.ts";
-import { boardBound } from "./bound.ts";
-import { BOARD_SETUP, simulateBoardFeatures, simulateCameraBoard } from "./features.ts";
+import {
+  BOARD_SETUP,
+  simulateBoardFeatures,
+  simulateCameraBoard,
+  simulatedBoardRig,
+} from "./features.ts";
 import { boardPose } from "./scene.ts";
 
 type BoardSolver = "plane-only" | "paper" | "similarity" | "best";
@@ -98,12 +102,13 @@ export function boardPoseCountStudy(
     const rig = randomRig(random, options);
     const truth = rig.cameraFromLidar;
     const features = simulateBoardFeatures(randomPoses(Math.max(...counts), random), rig, random);
-    const bounds = (options.bound ? counts : []).flatMap((x) =>
-      posesAtBound(boardBound, {
-        ...features,
-        frames: features.frames.filter(({ index }) => index < x),
-      }, rig).map((pose) => measure({ series: "bound", x, truth }, () => pose))
-    );
+    const bounds = (options.bound ? counts : []).flatMap((x) => {
+      const frames = features.frames.filter(({ index }) => index < x);
+      const poses = frames.length > 0
+        ? posesAtBound(simulatedBoardRig({ ...features, frames }, truth), rig)
+        : [];
+      return poses.map((pose) => measure({ series: "bound", x, truth }, () => pose));
+    });
     return (["plane-only", "paper", "best"] as const).flatMap((series) =>
       counts.filter((x) => x >= 3 || series !== "plane-only").map((x) =>
         measure({ series, x, truth }, () => solveWith(series, features, x))

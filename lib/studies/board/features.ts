@@ -4,18 +4,26 @@
  */
 import type { Random } from "../../estimation/random.ts";
 import { indices, mean } from "../../estimation/statistics.ts";
+import type { Rig } from "../../fitting/rig.ts";
 import { radians } from "../../geometry/angle.ts";
 import { unproject } from "../../geometry/camera.ts";
 import { fitLine } from "../../geometry/line.ts";
 import { intersectRay, xyPlane } from "../../geometry/plane.ts";
-import { identity, invert, transformPoint } from "../../geometry/transform.ts";
+import {
+  type CameraFromLidar,
+  identity,
+  invert,
+  transformPoint,
+} from "../../geometry/transform.ts";
 import { scale } from "../../geometry/vector.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
 import { scanFromCloud } from "../../lidar/scan.ts";
 import type { ScanLine } from "../../lidar/scan_lines.ts";
 import type { BoardFeatures } from "../../methods/board/extract.ts";
 import { findLidarBoards } from "../../methods/board/lidar_board.ts";
+import { boardRig } from "../../methods/board/model.ts";
 import { findBoardRuns, type PlanarBoardFeatures } from "../../methods/board/planar/extract.ts";
+import { bentSheet, sagAt } from "../../simulation/flaws.ts";
 import { isCovered, planarLidar, spinningLidar } from "../../simulation/lidar.ts";
 import { mounting, SIMULATED_CAMERA } from "../../simulation/rig.ts";
 import {
@@ -98,17 +106,24 @@ export function drawBoardPose(setup: Setup, random: Random): TargetPose | undefi
 
 export function simulateCameraBoard(pose: TargetPose, setup: Setup, random: Random): CameraBoard {
   const { innerCorners, squareSize, boardSize } = boardOf(setup);
-  const board = seeBoard(setup, { pose, points: latticeOf(innerCorners, squareSize) }, random);
+  const heightAt = (x: number): number =>
+    sagAt(x, { sag: setup.flaws?.sag ?? 0, width: boardSize[0] });
+  const board = seeBoard(
+    setup,
+    { pose, heightAt, points: latticeOf(innerCorners, squareSize) },
+    random,
+  );
   const plane = xyPlane(board.cameraFromBoard);
   const boardFromCamera = invert(board.cameraFromBoard);
   const sides = SIDES.map((side) => {
     const laid = indices(EDGE_POINTS).flatMap((k) => {
       const along = (k / (EDGE_POINTS - 1) - 0.5) * boardSize[1 - side % 2];
+      const [x, y] = sidePoint(side, along, boardSize[side % 2] / 2);
       const ray = unproject(
         setup.camera,
         seePoint(
           setup,
-          transformPoint(pose, sidePoint(side, along, boardSize[side % 2] / 2)),
+          transformPoint(pose, [x, y, heightAt(x)]),
           random,
         ),
       );
@@ -132,7 +147,7 @@ function simulateBoards<Candidate>(
   frames: readonly { index: number; seen: CameraBoard; candidates: Candidate[] }[];
 } {
   const target = boardOf(setup);
-  const shapes = [boardShape(identity(), target)];
+  const shapes = bentSheet(boardShape(identity(), target), setup.flaws?.sag);
   const found = simulateFrames(poses, (pose, index) => {
     const seen = simulateCameraBoard(pose, setup, random);
     return { index, seen, candidates: find(scanTarget(setup, { shapes, pose }, random), seen) };
@@ -156,4 +171,14 @@ export function simulatePlanarBoardFeatures(
   const find = (cloud: PointCloud, seen: CameraBoard): ScanLine[] =>
     findBoardRuns(scanFromCloud(cloud), seen);
   return { kind: "planar board", ...simulateBoards(poses, setup, { random, find }) };
+}
+
+/** Simulated features as the joint fit takes them. The board is the only thing in each scan. */
+export function simulatedBoardRig(features: BoardFeatures, cameraFromLidar: CameraFromLidar): Rig {
+  const pairs = features.frames.map(({ index, seen, candidates }) => ({
+    index,
+    seen,
+    scanned: candidates[0],
+  }));
+  return boardRig({ pairs, rough: cameraFromLidar }, features);
 }

@@ -44,6 +44,8 @@ export interface BoardSceneOptions {
   readonly wallGap?: number;
   /** Stand a board at each pose at once, and record a single frame. */
   readonly together?: boolean;
+  /** How far the board's left and right sides stand out of its plane. Default 0. */
+  readonly sag?: number;
   /** How many cupboards and pillars stand in the room. Default 16. */
   readonly clutter?: number;
   readonly image?: Omit<RenderOptions, "random">;

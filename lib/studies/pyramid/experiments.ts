@@ -17,7 +17,7 @@ import {
   poseError,
 } from "../../geometry/transform.ts";
 import { add, normalize, scale, subtract, type Vec3 } from "../../geometry/vector.ts";
-import { solvePyramidBest } from "../../methods/pyramid/best.ts";
+import { pyramidRig, solvePyramidBest } from "../../methods/pyramid/best.ts";
 import type { PyramidFeatures } from "../../methods/pyramid/extract.ts";
 import { matchPyramids } from "../../methods/pyramid/match.ts";
 import { solvePyramidPaper } from "../../methods/pyramid/paper.ts";
@@ -26,7 +26,6 @@ import { flashLidar } from "../../simulation/lidar.ts";
 import type { Setup, TargetPose } from "../../simulation/setup.ts";
 import { pyramidFaces } from "../../targets/pyramid/faces.ts";
 import { measure, posesAtBound, runStudy, type StudyOptions } from "../study.ts";
-import { pyramidBound } from "./bound.ts";
 import { PYRAMID_SETUP, simulatePyramidFeatures } from "./scene.ts";
 
 export interface PyramidStudyOptions extends StudyOptions {
@@ -129,7 +128,9 @@ export function pyramidNoiseStudy(
       };
       const features = shoot(setup, { ...options, random });
       const at = { x, truth: PAPER.cameraFromLidar };
-      const bounds = options.bound ? posesAtBound(pyramidBound, features, setup) : [];
+      const bounds = options.bound
+        ? posesAtBound(pyramidRig({ ...matchPyramids(features), rough: at.truth }, features), setup)
+        : [];
       return [
         ...compare(features, at),
         ...bounds.map((pose) => measure({ series: "bound", ...at }, () => pose)),

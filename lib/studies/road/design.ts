@@ -8,8 +8,8 @@ const TOP_SPEED = 10;
 export const roadStudies: MethodStudies = {
   kind: "road",
   example: () => simulateRoadRecording({ speed: 8, seed: 2 }),
-  randomRig: (random, isVaried) =>
-    isVaried
+  randomRig: (random, mistake) =>
+    !mistake
       ? simulateRoadRecording({
         seed: random.integer(1e9),
         frames: 10,

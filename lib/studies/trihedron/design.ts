@@ -2,10 +2,11 @@
 import { degrees } from "../../geometry/angle.ts";
 import { compose, invert } from "../../geometry/transform.ts";
 import type { TrihedronFeatures } from "../../methods/trihedron/extract.ts";
+import { matchCorners } from "../../methods/trihedron/match.ts";
+import { trihedronRig } from "../../methods/trihedron/model.ts";
 import { drawPoses, type Setup, type TargetPose } from "../../simulation/setup.ts";
-import { type Design, drawRig, type MethodStudies } from "../design.ts";
+import { type Design, type MethodStudies, recordRandomRig } from "../design.ts";
 import { angleWords } from "../pose_words.ts";
-import { trihedronBound } from "./bound.ts";
 import { drawCornerPose, TRIHEDRON_SETUP } from "./corner.ts";
 import { simulateTrihedronFeatures, simulateTrihedronRecording } from "./scene.ts";
 import { trihedronPaperRows } from "./table.ts";
@@ -31,9 +32,10 @@ const design: Design<TrihedronFeatures> = {
   draw: drawCornerPose,
   features: (poses, setup, random) =>
     simulateTrihedronFeatures(poses, setup, { random, isImperfect: true }),
-  bound: trihedronBound,
+  rig: (features, rough) => trihedronRig({ ...matchCorners(features), rough }, features),
   measure: ({ frames, dummyCamera }, cameraFromLidar) => ({
     dummyCamera,
+    poses: frames.map(({ seen }) => seen.cameraFromCorner),
     boards: frames.flatMap(({ seen }) => seen.walls),
     distances: frames.map(({ seen }) => {
       const [x, y] = compose(invert(seen.cameraFromCorner), cameraFromLidar).translation;
@@ -50,11 +52,10 @@ export const trihedronStudies: MethodStudies = {
   kind: "trihedron",
   design,
   example: () => simulateTrihedronRecording(),
-  randomRig: (random, isVaried) =>
-    simulateTrihedronRecording(
-      drawRig(TRIHEDRON_SETUP, { random, isVaried }, (setup) =>
-        drawPoses(4, () =>
-          drawCornerPose(setup, random))),
-    ),
+  randomRig: (random, mistake) =>
+    mistake === "a bent board" ? undefined : recordRandomRig(TRIHEDRON_SETUP, { random, mistake }, {
+      posesFor: (setup) => drawPoses(4, () => drawCornerPose(setup, random)),
+      record: simulateTrihedronRecording,
+    }),
   paperRows: trihedronPaperRows,
 };

@@ -8,6 +8,7 @@ import { solveTrihedronBest } from "../../methods/trihedron/best.ts";
 import type { TrihedronFeatures } from "../../methods/trihedron/extract.ts";
 import { controlPoints, squaredLegs } from "../../methods/trihedron/hu.ts";
 import { matchCorners } from "../../methods/trihedron/match.ts";
+import { trihedronRig } from "../../methods/trihedron/model.ts";
 import {
   solveTrihedronPaper,
   TRIHEDRON_STEPS,
@@ -16,7 +17,6 @@ import {
 } from "../../methods/trihedron/paper.ts";
 import { planarLidar } from "../../simulation/lidar.ts";
 import { posesAtBound, runStudy, type StudyOptions } from "../study.ts";
-import { trihedronBound } from "./bound.ts";
 import { cornerPose, type Placement, TRIHEDRON_SETUP } from "./corner.ts";
 import { simulateTrihedronFeatures } from "./scene.ts";
 
@@ -75,7 +75,9 @@ export function trihedronPlacementStudy(
       };
       const features = shoot(placement, setup, random);
       const match = orUndefined(() => matchCorners(features));
-      const bounds = (options.bound ? posesAtBound(trihedronBound, features, setup) : [])
+      const bounds = (options.bound && match
+        ? posesAtBound(trihedronRig({ ...match, rough: TRUTH }, features), setup)
+        : [])
         .map((pose) => ({
           distance,
           step: "bound",
@@ -87,13 +89,17 @@ export function trihedronPlacementStudy(
         const paper = TRIHEDRON_STEPS.find((one) => one === step);
         const found = match &&
           orUndefined((): { cameraFromLidar: CameraFromLidar; residual?: number } => {
-            if (paper) return solveTrihedronPaper(match.pairs[0], paper);
+            if (paper) {
+              return solveTrihedronPaper(match.pairs[0], paper);
+            }
             const pairs = step === "best"
               ? match.pairs
               : match.pairs.map((pair) => ({ ...pair, dummy: undefined }));
             return solveTrihedronBest({ ...match, pairs }, features).state;
           });
-        if (!found) return { distance, step, validation: NaN, baseline: NaN, residual: NaN };
+        if (!found) {
+          return { distance, step, validation: NaN, baseline: NaN, residual: NaN };
+        }
         const { cameraFromLidar, residual = NaN } = found;
         const unit = step === "refined in pixels" ? features.dummyCamera!.fx : 1;
         return {

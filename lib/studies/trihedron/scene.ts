@@ -60,7 +60,7 @@ export function simulateTrihedronFeatures(
     { camera, dummyFromCamera }: NonNullable<Setup["dummy"]>,
     pose: TargetPose,
   ): DummyView => {
-    const view = { ...setup, camera };
+    const view = { ...setup, camera, flaws: { camera: setup.flaws?.dummyCamera } };
     const corner = see(view, compose(dummyFromCamera, pose));
     const dummyFromLidar = compose(dummyFromCamera, cameraFromLidar);
     const lit = pointsOf(

@@ -51,6 +51,8 @@ export interface Lens {
   readonly camera: Camera;
   /** The intrinsics that were estimated, which the solvers go on refining. None if they are given. */
   readonly terms: readonly LensTerm[];
+  /** If the intrinsics were estimated although the recording gives them: those. They are the prior. */
+  readonly given?: Camera;
   /** Set if the corners speak against given intrinsics. */
   readonly doubt?: LensDoubt;
 }
@@ -187,5 +189,5 @@ export async function sightChessboards(
       boards.map(({ corners }) => poseBoard(camera, corners)),
     );
   }
-  return { camera, terms, found, failures };
+  return { camera, terms, given: job.camera, found, failures };
 }

@@ -96,7 +96,7 @@ interface Hypothesis {
  * The standard deviation, in metres, of a run's middle from the board's, within the board's plane.
  * It grows with the run, which may include the wall that the board hangs on.
  */
-export function leeway({ seen, scanned }: PlanarBoardPair): number {
+export function lateralSigma({ seen, scanned }: PlanarBoardPair): number {
   return LATERAL_SIGMA * Math.max(length2(outlineSize(seen)), distance(...scanned.ends));
 }
 
@@ -133,7 +133,7 @@ function agreement(pair: PlanarBoardPair, pose: CameraFromLidar, sigmaScale: num
   const [x, y, z] = centroid(moved);
   const depth = z / (DEPTH_SIGMA + DEPTH_SIGMA_PER_METRE * norm(seen.cameraFromBoard.translation));
   const tilt = (moved[1][2] - moved[0][2]) / length / TILT_SIGMA;
-  const lateral = Math.hypot(x, y) / leeway(pair);
+  const lateral = Math.hypot(x, y) / lateralSigma(pair);
   const chiSquared = (depth ** 2 + tilt ** 2) / sigmaScale ** 2 + lateral ** 2 / sigmaScale;
   return Math.exp(-chiSquared / 2) *
     Math.sqrt(Math.min(1, SHORT_RUN_FACTOR * length / size, LONG_RUN_FACTOR * size / length));
@@ -170,7 +170,7 @@ function vote(
 function refit({ pairs, pose }: Hypothesis): CameraFromLidar {
   const sets = pairs.flatMap((pair) => {
     const { seen: { cameraFromBoard }, scanned: { ends } } = pair;
-    const weight = PLANE_SIGMA / leeway(pair);
+    const weight = PLANE_SIGMA / lateralSigma(pair);
     const across = ([[weight, 0, 0], [0, weight, 0]] as Vec3[]).map((axis) =>
       apply(cameraFromBoard.rotation, axis)
     )

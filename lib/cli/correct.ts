@@ -1,0 +1,47 @@
+/** `boresight correct`. */
+import { join } from "node:path";
+import { InputError } from "../errors.ts";
+import { readCloud } from "../io/clouds/cloud.ts";
+import { encodePcd } from "../io/clouds/pcd.ts";
+import { exists } from "../io/files.ts";
+import { readResult } from "../io/stored/result.ts";
+import { correctCloud } from "../lidar/lidar_errors.ts";
+import { type Arguments, type Command, deliver, EXIT } from "./command.ts";
+
+export const correctCommand: Command = {
+  summary:
+    "Write a cloud with the LiDAR's estimated errors removed. It stays in the LiDAR's frame.",
+  operand: "CLOUD",
+  flags: {
+    "pose RESULT": "the result.json of this LiDAR's calibration, or its folder",
+    "out FILE.pcd": "where to write it",
+    "overwrite": "replace what --out finds there",
+  },
+  async run(args: Arguments): Promise<number> {
+    const { pose, out } = args.values;
+    if (pose === undefined) throw new InputError("--pose", "is needed: the result of calibrate");
+    if (!out?.toLowerCase().endsWith(".pcd")) {
+      throw new InputError("--out", "is needed, and has to name a .pcd file");
+    }
+    const inside = join(pose, "result.json");
+    const file = await exists(inside) ? inside : pose;
+    const { lidar, verdict } = await readResult(file);
+    if (!lidar) {
+      throw new InputError(
+        file,
+        "holds no errors of the LiDAR; calibrate again, by a method with a target",
+      );
+    }
+    if (verdict.level === "bad") {
+      console.error(`warning: this result is bad: ${verdict.reasons[0]}`);
+    }
+    const cloud = await readCloud(args.operand!);
+    if (lidar.rangeWalk && !cloud.intensity) {
+      console.error(
+        "warning: this cloud has no intensity, so its dark returns keep their range walk",
+      );
+    }
+    await deliver(encodePcd(correctCloud(cloud, lidar)), args);
+    return EXIT.ok;
+  },
+};

@@ -1,0 +1,70 @@
+/** From a joint fit to what `best` gives, with the checks that all methods with a target share. */
+import type { Finding, Fit } from "../recording/estimate.ts";
+import type { PosedBoard } from "../targets/chessboard/sighting.ts";
+import {
+  checkAgreement,
+  checkDisagreement,
+  checkRangeOffset,
+  checkRepeats,
+  checkReprojection,
+  checkResampling,
+  checkScale,
+  present,
+} from "./diagnosis.ts";
+import type { JointFit } from "./joint_fit.ts";
+import { checkIntrinsics } from "./lens_diagnosis.ts";
+import { readOut } from "./readout.ts";
+
+export interface FitSubject {
+  /** The frame behind each view, with what it contributed in words. */
+  readonly frames: readonly {
+    readonly index: number;
+    readonly reason: string;
+    readonly boards?: readonly PosedBoard[];
+  }[];
+  /** How many frames could not be matched. */
+  readonly unmatched: number;
+  /** For a target with squares. */
+  readonly squareSize?: number;
+  /** What to measure again if the scale is off. Default: the board. */
+  readonly measure?: string;
+  /** The method's own. */
+  readonly findings?: readonly (Finding | undefined)[];
+}
+
+export function describeFit(
+  fit: JointFit,
+  { frames, unmatched, squareSize, measure, findings = [] }: FitSubject,
+): Fit {
+  const { outliers } = fit.weights;
+  const readout = readOut(fit);
+  const used = frames.filter((_, view) => !outliers.includes(view));
+  const boards = used.flatMap(({ boards = [] }) => boards);
+  return {
+    ...readout,
+    frames: used,
+    failures: frames.filter(({ index }) => used.every((one) => one.index !== index)).map((
+      { index },
+    ) => ({
+      index,
+      stage: "solving",
+      reason:
+        "it disagrees with the other frames; the target may have moved between image and scan",
+    })),
+    findings: present([
+      checkIntrinsics(fit, readout),
+      checkAgreement({ used: used.length, others: outliers.length + unmatched }),
+      ...squareSize
+        ? [
+          checkReprojection(boards.map(({ rmsPixels }) => rmsPixels)),
+          checkScale(fit, { squareSize, measure }),
+          checkDisagreement(fit),
+        ]
+        : [],
+      checkRangeOffset(fit),
+      checkResampling(fit),
+      checkRepeats(fit),
+      ...findings,
+    ]),
+  };
+}

@@ -1,0 +1,104 @@
+/** Intrinsics as measurements: which terms the fit frees, and how far each may be from what was given. */
+import { indices, rms } from "../estimation/statistics.ts";
+import { type Camera, unproject } from "../geometry/camera.ts";
+import { lensDerivative, type LensTerm } from "../geometry/lens.ts";
+import { lenses } from "../geometry/lenses/registry.ts";
+import { length2, type Vec2, type Vec3 } from "../geometry/vector.ts";
+import { EVEN_CHANCE, LENS, MISSTATED_CHANCE, type TwoWidths } from "./priors.ts";
+import type { RigCamera } from "./rig.ts";
+
+export interface LensPrior {
+  readonly terms: readonly LensTerm[];
+  /** How far the fit's start is from the prior's mean, per term. */
+  readonly start: readonly number[];
+  readonly widths: readonly TwoWidths[];
+  /** The chance of the wide prior. */
+  readonly chance: number;
+  /** The camera that the terms are counted from. */
+  readonly mean: Camera;
+}
+
+/** Unknown intrinsics are held this many times more loosely than badly given ones. */
+const UNKNOWN_FACTOR = 5;
+/** Given intrinsics that are more wide σ than this from the corners' own are of no use as a prior. */
+const USELESS = 5;
+/** An exact term still gets this share of its wide σ, which keeps the algebra regular. */
+const EXACT = 1e-5;
+
+/** Points at unit distance that fill the image, with their pixels. */
+export function imageGrid(camera: Camera): { point: Vec3; pixel: Vec2 }[] {
+  const side = 7;
+  return indices(side * side).flatMap((k) => {
+    const pixel: Vec2 = [
+      (k % side + 0.5) / side * camera.width,
+      (Math.floor(k / side) + 0.5) / side * camera.height,
+    ];
+    const point = unproject(camera, pixel);
+    return point ? [{ point, pixel }] : [];
+  });
+}
+
+function widthsOf(
+  camera: Camera,
+  terms: readonly LensTerm[],
+  stated: Camera["sigma"],
+): TwoWidths[] {
+  const grid = imageGrid(camera);
+  const times = ({ narrow, wide }: TwoWidths, factor: number): TwoWidths => ({
+    narrow: narrow * factor,
+    wide: wide * factor,
+  });
+  return terms.map((term) => {
+    const isCentre = term === "cx" || term === "cy";
+    const pixelsPerUnit = (): number =>
+      rms(grid.map((at) => length2(lensDerivative(camera, term, at)))) || 1;
+    const usual = term === "focal" || term === "aspect" ? LENS[term] : times(
+      isCentre ? LENS.centre : LENS.distortion,
+      camera.width / (isCentre ? 1 : pixelsPerUnit()),
+    );
+    if (!stated) return usual;
+    // The terms that are not stated are taken to be known as much better or worse as the focal length.
+    const narrow = isCentre
+      ? stated.centre
+      : usual.narrow * stated.focal / camera.fx / LENS.focal.narrow;
+    return { narrow: Math.max(narrow, EXACT * usual.wide), wide: Math.max(usual.wide, 3 * narrow) };
+  });
+}
+
+function difference(from: Camera, to: Camera, term: LensTerm): number {
+  if (term === "focal") return Math.log(to.fx / from.fx);
+  if (term === "aspect") return Math.log(to.fy / to.fx * from.fx / from.fy);
+  if (term === "cx" || term === "cy") return to[term] - from[term];
+  const place = lenses.get(from.model).coefficients.indexOf(term);
+  return (to.distortion[place] ?? 0) - (from.distortion[place] ?? 0);
+}
+
+export function lensPrior(
+  { camera, given, isRefined, terms: supported = [] }: RigCamera,
+): LensPrior {
+  const { coefficients } = lenses.get(camera.model);
+  const hasFixedTerms = given?.distortion.slice(coefficients.length).some(Boolean);
+  if (given && (!isRefined || given.model === camera.model && !hasFixedTerms)) {
+    const terms = ["focal", "aspect", "cx", "cy", ...coefficients];
+    const widths = widthsOf(given, terms, given.sigma);
+    const start = terms.map((term) => difference(given, camera, term));
+    const isUseful = start.slice(0, 4).every((value, k) =>
+      Math.abs(value) < USELESS * widths[k].wide
+    );
+    const chance = given.sigma ? MISSTATED_CHANCE : EVEN_CHANCE;
+    if (isUseful) return { terms, start, widths, chance, mean: given };
+  }
+  const mean = { ...camera, cx: camera.width / 2, cy: camera.height / 2, sigma: undefined };
+  const widths = widthsOf(camera, supported, undefined).map(({ wide }, k) => {
+    // Only the principal point is known to lie near a place, the image's middle.
+    const sigma = UNKNOWN_FACTOR * wide * (/^c[xy]$/.test(supported[k]) ? 1 : UNKNOWN_FACTOR);
+    return { narrow: sigma, wide: sigma };
+  });
+  return {
+    terms: supported,
+    start: supported.map((term) => difference(mean, camera, term)),
+    widths,
+    chance: 1,
+    mean,
+  };
+}

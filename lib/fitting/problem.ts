@@ -1,0 +1,105 @@
+/** All residuals of a rig as one least-squares problem. */
+import type { LeastSquaresProblem } from "../estimation/least_squares.ts";
+import type { Loss } from "../estimation/loss.ts";
+import { type Layout, type RigState, sixFrom, stepRig } from "./layout.ts";
+import { FAINT_PULL, type Noise } from "./priors.ts";
+import { emitFace, emitScalar, emitSlip } from "./residuals/beliefs.ts";
+import { emitCorners } from "./residuals/corners.ts";
+import { emitCrossings } from "./residuals/crossings.ts";
+import { emitPixels } from "./residuals/pixels.ts";
+import { emitMiddle, emitRanges } from "./residuals/ranges.ts";
+import type { Context, Emit, Residual } from "./residuals/residual.ts";
+import { emitTrace } from "./residuals/trace.ts";
+import type { Rig } from "./rig.ts";
+
+/** How much each residual counts. */
+export interface Weights {
+  readonly noise: Noise;
+  /** Per view: how many views show that same pose. Together they count as one. */
+  readonly repeats: readonly number[];
+  /** The views whose scans are set aside. */
+  readonly outliers: readonly number[];
+  readonly losses: Readonly<Partial<Record<Residual["role"], Loss>>>;
+  /** Scalars that are held at a value, by column. */
+  readonly held?: ReadonlyMap<number, number>;
+}
+
+/** A held scalar may stray by this share of its prior's width. */
+const HELD = 1e-7;
+
+/** Passes every residual with the view that it belongs to. */
+export function visitResiduals(
+  context: Context,
+  outliers: readonly number[],
+  visit: (residual: Residual, view?: number) => void,
+): void {
+  const { rig, layout } = context;
+  rig.views.forEach(({ corners, scans }, view) => {
+    const emit: Emit = (residual) => visit(residual, view);
+    for (const own of corners) emitCorners(context, { view, corners: own }, emit);
+    scans.forEach(({ lidar, ranges, crossings, trace = [], pixels = [], middle }, scan) => {
+      const place = { view, scan, lidar };
+      emitSlip(context, place, emit);
+      if (outliers.includes(view)) return;
+      if (ranges) emitRanges(context, place, ranges, emit);
+      if (crossings) emitCrossings(context, place, crossings, emit);
+      if (middle) emitMiddle(context, place, middle, emit);
+      for (const one of trace) emitTrace(context, place, one, emit);
+      for (const one of pixels) emitPixels(context, place, one, emit);
+    });
+  });
+  rig.faces.forEach((_, face) => emitFace(context, face, visit));
+  for (const scalar of layout.scalars) {
+    emitScalar(context, scalar, (residual) => visit(residual, scalar.view));
+  }
+}
+
+/** The part of a residual's variance whose size the fit estimates. */
+export function excessVariance({ excess, gain = 1 }: Residual, noise: Noise): number {
+  return excess ? (gain * noise[excess]) ** 2 : 0;
+}
+
+export function sigmaOf(residual: Residual, noise: Noise): number {
+  return Math.sqrt(residual.sigma ** 2 + excessVariance(residual, noise));
+}
+
+/** A loss of which only a share counts. */
+function shareOf(loss: Loss | undefined, repeats: number): Loss | undefined {
+  if (repeats === 1) return loss;
+  return {
+    cost: (squared) => (loss ? loss.cost(squared) : squared) / repeats,
+    weight: (squared) => (loss ? loss.weight(squared) : 1) / repeats,
+  };
+}
+
+export function rigProblem(
+  rig: Rig,
+  layout: Layout,
+  weights: Weights,
+): LeastSquaresProblem<RigState> {
+  const { noise, repeats, outliers, losses, held } = weights;
+  const poses = [...layout.cameras, ...layout.lidars].flatMap(({ pose }) => sixFrom(pose));
+  return {
+    size: layout.size,
+    evaluate(state, add): void {
+      visitResiduals({ rig, layout, state }, outliers, (residual, view) => {
+        const { error, row: { columns, values }, role } = residual;
+        const gain = 1 / sigmaOf(residual, noise);
+        for (let i = 0; i < values.length; i++) values[i] *= gain;
+        add(
+          gain * error,
+          columns,
+          values,
+          shareOf(losses[role], view === undefined ? 1 : repeats[view]),
+        );
+      });
+      for (const column of poses) add(0, [column], [1 / FAINT_PULL]);
+      for (const { column, sigma } of held ? layout.scalars : []) {
+        if (!held!.has(column)) continue;
+        const gain = 1 / (HELD * (typeof sigma === "number" ? sigma : noise[sigma]));
+        add(gain * (state.values[column] - held!.get(column)!), [column], [gain]);
+      }
+    },
+    step: (state, delta) => stepRig(layout, state, delta),
+  };
+}

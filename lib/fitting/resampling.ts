@@ -1,0 +1,132 @@
+/** What leaving out each view in turn would do, to first order and without solving again. */
+import { type Covariance, widen } from "../estimation/covariance.ts";
+import type { Cholesky } from "../estimation/envelope.ts";
+import { inverted, plus, product, type Rows, transposed } from "../estimation/small_matrix.ts";
+import { minBy, sum } from "../estimation/statistics.ts";
+import { withoutCorners } from "./noise.ts";
+import { type Noise, type NoiseName, USUAL_NOISE } from "./priors.ts";
+import { sigmaOf, visitResiduals, type Weights } from "./problem.ts";
+import type { Context } from "./residuals/residual.ts";
+
+export interface Deletion {
+  readonly view: number;
+  /** The squared Mahalanobis distance of the view from what the others predict, and its degrees of freedom. */
+  readonly distance: number;
+  readonly freedom: number;
+  /** Its ties' squared errors, in variances, by the kind of their noise. */
+  readonly squares: ReadonlyMap<NoiseName, number>;
+  /** How the chosen parameters would move, and the covariance that the noise model expects of that. */
+  readonly shift: readonly number[];
+  readonly expected: Rows;
+}
+
+/** Keeps `I - H` regular in the directions that a view does not measure. */
+const RIDGE = 1e-4;
+
+/** Cuts each view's ties: the residuals that join its scans to its images. */
+export function deleteEachView(
+  context: Context,
+  { noise, outliers, repeats, losses }: Weights,
+  { factor, columns }: { factor: Cholesky; columns: readonly number[] },
+): Deletion[] {
+  const ties = new Map<
+    number,
+    { error: number; gain: number; row: Float64Array; excess: NoiseName }[]
+  >();
+  visitResiduals(withoutCorners(context), outliers, (residual, view) => {
+    if (residual.role !== "tie" || outliers.includes(view!)) return;
+    const sigma = sigmaOf(residual, noise);
+    const error = residual.error / sigma;
+    const gain = Math.sqrt((losses.tie?.weight(error * error) ?? 1) / repeats[view!]);
+    const row = new Float64Array(context.layout.size);
+    residual.row.columns.forEach((column, k) =>
+      row[column] += gain * residual.row.values[k] / sigma
+    );
+    ties.set(view!, [...ties.get(view!) ?? [], { error, gain, row, excess: residual.excess! }]);
+  });
+  const inner = (a: Float64Array, b: Float64Array): number => {
+    let total = 0;
+    for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+    return total;
+  };
+  return [...ties].map(([view, own]) => {
+    const moves = own.map(({ row }) => factor.solve(row));
+    // The hat matrix H is the share of each tie's error that the fit has absorbed.
+    const spread = inverted(
+      own.map(({ row }, i) => moves.map((move, j) => (i === j ? 1 + RIDGE : 0) - inner(row, move))),
+    );
+    const errors = own.map(({ error }) => [error]);
+    const influence = columns.map((column) => moves.map((move) => move[column]));
+    const reach = product(influence, spread);
+    return {
+      view,
+      distance: product(transposed(errors), product(spread, errors))[0][0],
+      freedom: own.length,
+      squares: new Map(
+        [...Map.groupBy(own, ({ excess }) => excess)].map((
+          [name, ties],
+        ) => [name, sum(ties.map(({ error }) => error ** 2))]),
+      ),
+      shift: product(reach, own.map(({ error, gain }) => [gain * error])).flat(),
+      expected: product(reach, transposed(influence)),
+    };
+  });
+}
+
+/** Fewer views than this cannot tell which of them is wrong. */
+const LEAST_VIEWS = 4;
+/** The squared distance of an outlier among many views: this, and so much more per degree of freedom. */
+const OUTLIER_DISTANCE = { base: 16, perFreedom: 4 };
+
+/** The view that stands out most, if one does. With few views the noise is less sure, and the bar higher. */
+export function worstOutlier(deletions: readonly Deletion[]): number | undefined {
+  if (deletions.length < LEAST_VIEWS) return undefined;
+  const { base, perFreedom } = OUTLIER_DISTANCE;
+  const excess = ({ distance, freedom }: Deletion): number =>
+    distance / (base + perFreedom * freedom) / (1 + LEAST_VIEWS / (deletions.length - 1));
+  const worst = minBy(deletions, (deletion) => -excess(deletion));
+  return worst && excess(worst) > 1 ? worst.view : undefined;
+}
+
+/** Noise above so many times the usual may be one view's doing, if that view has this share of its squares. */
+const MASKING = { noise: 6, share: 0.4 };
+
+/**
+ * Among few views an outlier inflates the noise, and so hides itself. Gives the view that may have
+ * done so, and the level to which that noise has to fall without it for the view to be an outlier.
+ */
+export function maskedOutlier(
+  deletions: readonly Deletion[],
+  noise: Noise,
+): { view: number; name: NoiseName; level: number } | undefined {
+  if (deletions.length < LEAST_VIEWS) return undefined;
+  const suspects = [...deletions[0].squares.keys()].flatMap((name) => {
+    const squaresOf = ({ squares }: Deletion): number => squares.get(name) ?? 0;
+    const worst = minBy(deletions, (deletion) => -squaresOf(deletion))!;
+    const inflation = noise[name] / USUAL_NOISE[name];
+    const isSuspect = inflation > MASKING.noise &&
+      squaresOf(worst) > MASKING.share * sum(deletions.map(squaresOf));
+    // About eight standard deviations of the others, for any number of views.
+    const level = noise[name] / (2 + 6 / (deletions.length - 2));
+    return isSuspect ? [{ view: worst.view, name, level, inflation }] : [];
+  });
+  return minBy(suspects, ({ inflation }) => -inflation);
+}
+
+/**
+ * The jackknife's check on a covariance. `ratio` is how much more the parameters move, as views are
+ * left out, than the noise model expects. `extra` is what has to be added to cover that.
+ */
+export function jackknife(
+  deletions: readonly Deletion[],
+  covariance: Covariance,
+): { ratio: number; extra: Rows } {
+  const information = inverted(covariance);
+  const size = (matrix: Rows): number => sum(product(information, matrix).map((row, i) => row[i]));
+  const zero = covariance.map((row) => row.map(() => 0));
+  if (deletions.length < LEAST_VIEWS) return { ratio: 1, extra: zero };
+  const observed = deletions.reduce((total, { shift }) => widen(total, shift), zero);
+  const expected = deletions.reduce((total, one) => plus(total, one.expected), zero);
+  const ratio = size(observed) / size(expected) || 1;
+  return { ratio, extra: plus(zero, observed, Math.max(0, 1 - 1 / ratio)) };
+}

@@ -1,0 +1,71 @@
+/** A parameter should stay near what its prior expects. */
+import { carry, carryBack, chained } from "../../estimation/chain.ts";
+import { applyTransposed, IDENTITY3 } from "../../geometry/matrix3.ts";
+import { logDerivative, vectorFromRotation } from "../../geometry/rotation.ts";
+import { poseDelta } from "../../geometry/transform.ts";
+import { scale } from "../../geometry/vector.ts";
+import { type Scalar, sixFrom } from "../layout.ts";
+import type { NoiseName } from "../priors.ts";
+import type { ScanPlace } from "./beam.ts";
+import { type Context, type Emit, Row } from "./residual.ts";
+
+export function emitScalar({ state }: Context, { column, sigma }: Scalar, emit: Emit): void {
+  const row = new Row([column]);
+  row.values[0] = 1;
+  const noise = typeof sigma === "number" ? { sigma } : { sigma: 0, excess: sigma };
+  emit({ error: state.values[column], row, ...noise, role: "prior" });
+}
+
+export function emitFace({ rig, layout, state }: Context, face: number, emit: Emit): void {
+  const { pose, sigmas } = rig.faces[face];
+  const delta = poseDelta(pose, state.faces[face]);
+  const row = new Row(sixFrom(layout.faces[face]));
+  const byTurn = logDerivative([delta[0], delta[1], delta[2]]);
+  delta.forEach((error, axis) => {
+    row.values.fill(0);
+    if (axis < 3) row.values.set(byTurn[axis]);
+    else row.values[axis] = 1;
+    emit({ error, row, sigma: sigmas[axis], role: "prior" });
+  });
+}
+
+/** About and along the target's x, y and z. A target of several faces has no axis that stands out. */
+const SLIP_NOISE: Readonly<Record<"board" | "faces", readonly NoiseName[]>> = {
+  board: ["tilt", "tilt", "spin", "sideways", "sideways", "depth"],
+  faces: ["spin", "spin", "spin", "depth", "depth", "depth"],
+};
+
+/** A LiDAR's target should be where the cameras' is. Their gap, the slip, is the error that all of a scan's returns share. */
+export function emitSlip(
+  { rig, layout, state }: Context,
+  { view, scan, lidar }: ScanPlace,
+  emit: Emit,
+): void {
+  const poses = [
+    layout.views[view].pose,
+    layout.lidars[lidar].pose,
+    layout.views[view].scans[scan].pose,
+  ];
+  if (poses[0] === undefined) return;
+  const row = new Row(poses.flatMap(sixFrom));
+  const links = [
+    ...row.link(state.views[view].pose, poses[0]),
+    ...row.link(state.lidars[lidar], poses[1], true),
+    ...row.link(state.views[view].scans[scan], poses[2]),
+  ];
+  const names = SLIP_NOISE[rig.faces.length > 0 ? "faces" : "board"];
+  const turn = vectorFromRotation(chained(links).rotation);
+  const targetFromRig = chained(links.slice(1)).rotation;
+  logDerivative(turn).forEach((byTurn, axis) => {
+    const inRig = applyTransposed(targetFromRig, byTurn);
+    row.values.fill(0);
+    [inRig, scale(inRig, -1), byTurn].forEach((slope, k) => row.values.set(slope, links[k].at));
+    emit({ error: turn[axis], row, sigma: 0, excess: names[axis], role: "tie" });
+  });
+  const stages = carry(links, [0, 0, 0]);
+  stages[links.length].forEach((error, axis) => {
+    row.values.fill(0);
+    carryBack(links, stages, { slope: IDENTITY3[axis], row: row.values });
+    emit({ error, row, sigma: 0, excess: names[3 + axis], role: "tie" });
+  });
+}

@@ -1,0 +1,72 @@
+/** What the kinds of residual share. */
+import type { Link } from "../../estimation/chain.ts";
+import type { Vec2, Vec3 } from "../../geometry/vector.ts";
+import type { Layout, RigState } from "../layout.ts";
+import type { NoiseName } from "../priors.ts";
+import type { Rig } from "../rig.ts";
+
+/** One error with its derivatives and its noise. Its arrays are reused after the call. */
+export interface Residual {
+  readonly error: number;
+  readonly row: Row;
+  /** The known part of its standard deviation. */
+  readonly sigma: number;
+  /** Noise of unknown size that adds to it, times `gain`. */
+  readonly excess?: NoiseName;
+  readonly gain?: number;
+  /** A `tie` is all that joins a view's LiDAR to its cameras. A `mark` may belong to another line. */
+  readonly role: "corner" | "range" | "mark" | "tie" | "prior";
+}
+
+export type Emit = (residual: Residual) => void;
+
+/** Everything that a residual may depend on. */
+export interface Context {
+  readonly rig: Rig;
+  readonly layout: Layout;
+  readonly state: RigState;
+}
+
+/** The derivatives of residuals that depend on the same parameters. */
+export class Row {
+  readonly columns: number[];
+  readonly values: Float64Array;
+
+  constructor(columns: readonly number[]) {
+    // By way of a typed array, so that the engine keeps them as integers.
+    this.columns = [...Int32Array.from(columns).sort()];
+    this.values = new Float64Array(columns.length);
+  }
+
+  /** Where a column's derivative stands in `values`. */
+  at(column: number): number {
+    return this.columns.indexOf(column);
+  }
+
+  /** A transform whose derivatives go into this row. None if it is not a parameter. */
+  link(pose: Link["pose"], column: number | undefined, isInverse = false): Link[] {
+    return column === undefined ? [] : [{ pose, at: this.at(column), isInverse }];
+  }
+}
+
+/** x², x y and y² at a place on a board, counted in its half sizes. A bend is a sum of these. */
+export function bendTerms({ halfSize }: Rig, place: Vec2 | Vec3): Vec3 {
+  if (!halfSize) return [0, 0, 0];
+  const x = place[0] / halfSize[0];
+  const y = place[1] / halfSize[1];
+  return [x * x, x * y, y * y];
+}
+
+export function bendOf({ layout: { bend }, state: { values } }: Context): Vec3 {
+  return bend
+    ? [values[bend.columns[0]], values[bend.columns[1]], values[bend.columns[2]]]
+    : [0, 0, 0];
+}
+
+/** The slopes of the bent surface along x and y. */
+export function bendSlopes({ halfSize }: Rig, [xx, xy, yy]: Vec3, place: Vec2 | Vec3): Vec2 {
+  if (!halfSize) return [0, 0];
+  const x = place[0] / halfSize[0];
+  const y = place[1] / halfSize[1];
+  return [(2 * xx * x + xy * y) / halfSize[0], (2 * yy * y + xy * x) / halfSize[1]];
+}

@@ -1,0 +1,68 @@
+/** The boards, described for the joint fit. */
+import {
+  inRig,
+  onlyCamera,
+  type Rig,
+  type ScanObservations,
+  weighCorners,
+} from "../../fitting/rig.ts";
+import { identifyLasers } from "../../lidar/lasers.ts";
+import { outlineSize } from "../../targets/chessboard/camera_board.ts";
+import { assignBoundary, assignPattern, onBoard, withLasers } from "./crossings.ts";
+import type { BoardMatch } from "./match.ts";
+import { boardRanges, shadeLevels } from "./returns.ts";
+
+export interface BoardModelOptions {
+  /** Use the board's boundary. Default true. */
+  readonly edges?: boolean;
+  /** Use the chessboard's pattern in the LiDAR's intensity, where it shows. Default true. */
+  readonly pattern?: boolean;
+}
+
+/** Round by round: how far a boundary mark may be from its side, as a share of the board's short side. */
+const GATES = [0.25, 0.12, 0.08];
+
+export function boardRig(
+  { pairs, rough: initialPose }: Pick<BoardMatch, "pairs" | "rough">,
+  lens: Parameters<typeof onlyCamera>[0],
+  { edges = true, pattern = true }: BoardModelOptions = {},
+): Rig {
+  const clouds = pairs.map(({ scanned }) => scanned.points);
+  const lasers = identifyLasers(clouds);
+  const shades = shadeLevels(clouds);
+  const scans = pairs.map(({ scanned }, k) => ({
+    ranges: boardRanges(scanned, { lasers: lasers?.labels[k], shades }),
+    boundary: edges ? withLasers(scanned.boundary, scanned.points, lasers) : [],
+    shadeChanges: pattern ? withLasers(scanned.shadeChanges, scanned.points, lasers) : [],
+  }));
+  const [width, height] = outlineSize(pairs[0].seen);
+  return {
+    cameras: [onlyCamera(lens)],
+    lidars: [{
+      rigFromLidar: inRig(initialPose),
+      lasers: lasers && { axis: lasers.axis, cones: lasers.cones },
+      shades,
+    }],
+    faces: [],
+    halfSize: [width / 2, height / 2],
+    views: pairs.map(({ seen }, k) => ({
+      rigFromTarget: inRig<"board", "target">(seen.cameraFromBoard),
+      corners: [weighCorners(seen)],
+      scans: [{ lidar: 0, ranges: scans[k].ranges, crossings: [] }],
+    })),
+    observe({ view, round }, geometry): ScanObservations {
+      const { ranges, boundary, shadeChanges } = scans[view];
+      const gate = GATES[Math.min(round, GATES.length - 1)];
+      const crossings = [
+        ...assignBoundary(pairs[view].seen, boundary, { ...geometry, gate }),
+        // The start may be a whole square off, so the pattern waits for the outline to close in.
+        ...round > 0 ? assignPattern(pairs[view], shadeChanges, geometry) : [],
+      ];
+      return {
+        lidar: 0,
+        ranges: round > 0 && edges ? onBoard(pairs[view].seen, ranges, geometry) : ranges,
+        crossings,
+      };
+    },
+  };
+}
