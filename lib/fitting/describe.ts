@@ -43,10 +43,8 @@ export function describeFit(
   return {
     ...readout,
     frames: used,
-    failures: frames.filter(({ index }) => used.every((one) => one.index !== index)).map((
-      { index },
-    ) => ({
-      index,
+    failures: outliers.map((view) => ({
+      index: frames[view].index,
       stage: "solving",
       reason:
         "it disagrees with the other frames; the target may have moved between image and scan",

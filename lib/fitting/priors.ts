@@ -6,18 +6,21 @@ import { radians } from "../geometry/angle.ts";
  * residuals, and falls back on these as far as they are too few to tell.
  */
 export const USUAL_NOISE = {
-  /** Between where the camera and where a LiDAR have the target in one view: a tremor, or a local flaw of the lens. */
-  tilt: radians(0.1),
+  /** Between where the camera and where a LiDAR have a board in one view: a tremor, or a local flaw of the lens. */
+  tilt: radians(0.2),
   spin: radians(0.05),
-  sideways: 0.001,
-  depth: 0.001,
+  sideways: 0.0015,
+  depth: 0.0015,
+/** The same for a target of several faces, which stands on the floor: about and along any axis. */
+turn: radians(0.04),
+shift: 0.0007,
   /** What neighbouring returns share, beyond their lasers' errors. */
   patch: 0.0015,
   /** Of a ray that meets the outline, or a line of the pattern, beyond the gap between rays. */
   outlineMark: 0.0007,
   patternMark: 0.0007,
   /** Of one side of the outline, as one image shows it. */
-  side: 0.002,
+  side: 0.004,
   /** Of one laser against the others. */
   laserRange: 0.006,
   laserElevation: 0.001,
@@ -35,7 +38,7 @@ export type NoiseName = keyof typeof USUAL_NOISE;
 export type Noise = Readonly<Record<NoiseName, number>>;
 
 /** The usual size counts as so many residuals. */
-export const USUAL_NOISE_WEIGHT = 2;
+export const USUAL_NOISE_WEIGHT = 1;
 
 /** No detector places a corner better than this, in pixels. */
 export const LEAST_CORNER_SIGMA = 0.02;

@@ -169,7 +169,7 @@ export function targetFit(joint: JointFit): TargetFit {
       cameraFromLidar: readout.cameraFromLidar,
     },
     outliers: weights.outliers,
-    inflation: Math.max(1, weights.noise.depth / USUAL_NOISE.depth),
+    inflation: Math.max(1, weights.noise.shift / USUAL_NOISE.shift),
     freed: freedFit(joint),
     joint,
   };

@@ -88,8 +88,11 @@ export function worstOutlier(deletions: readonly Deletion[]): number | undefined
   return worst && excess(worst) > 1 ? worst.view : undefined;
 }
 
-/** Noise above so many times the usual may be one view's doing, if that view has this share of its squares. */
-const MASKING = { noise: 6, share: 0.4 };
+/**
+ * A view may be hiding in the noise if its error is so many times the usual noise, and makes up this
+ * share of all views' squares. It is an outlier if that error is so many σ of the others.
+ */
+const MASKING = { error: 20, share: 0.4, sigmas: 8 };
 
 /**
  * Among few views an outlier inflates the noise, and so hides itself. Gives the view that may have
@@ -103,14 +106,13 @@ export function maskedOutlier(
   const suspects = [...deletions[0].squares.keys()].flatMap((name) => {
     const squaresOf = ({ squares }: Deletion): number => squares.get(name) ?? 0;
     const worst = minBy(deletions, (deletion) => -squaresOf(deletion))!;
-    const inflation = noise[name] / USUAL_NOISE[name];
-    const isSuspect = inflation > MASKING.noise &&
+    const error = noise[name] * Math.sqrt(squaresOf(worst));
+    const size = error / USUAL_NOISE[name];
+    const isSuspect = size > MASKING.error &&
       squaresOf(worst) > MASKING.share * sum(deletions.map(squaresOf));
-    // About eight standard deviations of the others, for any number of views.
-    const level = noise[name] / (2 + 6 / (deletions.length - 2));
-    return isSuspect ? [{ view: worst.view, name, level, inflation }] : [];
+    return isSuspect ? [{ view: worst.view, name, level: error / MASKING.sigmas, size }] : [];
   });
-  return minBy(suspects, ({ inflation }) => -inflation);
+  return minBy(suspects, ({ size }) => -size);
 }
 
 /**

@@ -30,7 +30,12 @@ function roughly(truth: CameraFromLidar): CameraFromLidar {
 export function adviceStudy(
   options: StudyOptions & PlanOptions & { readonly setup: Setup; readonly advised?: number },
 ): Promise<Sample[]> {
-  const { setup, advised = 5 } = options;
+  const { advised = 5 } = options;
+  // The simulated intrinsics are exact, and the solver is told so.
+  const setup = {
+    ...options.setup,
+    camera: { ...options.setup.camera, sigma: { focal: 0, centre: 0 } },
+  };
   const truth = setup.cameraFromLidar;
   const initial = { cameraFromLidar: roughly(truth) };
   // Every ten trials get new candidates, so that no one plan's luck decides the study.

@@ -153,7 +153,10 @@ Deno.test("camera.sigma goes into the covariance, and stating it lets a stripe b
   const [pitch] = bs.sigmas(stated.covariance);
   assertNear(pitch, 1.5 / setup.camera.fy, 0.5 * pitch);
   // The pose's error makes up for the intrinsics', so a projection is surer than the pose.
-  assertBelow(bs.projectionSigma(stated, { pixel: [320, 240], range: 1.5 })!, 0.7);
+  const [whole, poseAlone] = [stated, { ...stated, givenLens: undefined }].map((one) =>
+    bs.projectionSigma(one, { pixel: [320, 240], range: 5 })!
+  );
+  assertBelow(whole, 0.7 * poseAlone);
 });
 
 Deno.test("the advised pose delivers what was promised", async () => {

@@ -42,3 +42,36 @@ dataTest("board-poor-intrinsics is not called good", async () => {
   const { verdict } = await bs.calibrate((await openData("board-poor-intrinsics")).recording);
   assert.notEqual(verdict.level, "good");
 });
+
+dataTest("board-acfr-vlp16: on poses left out, few returns land on the wrong shade", async () => {
+  const { recording } = await openData("board-acfr-vlp16");
+  const given = await bs.extractFeatures(recording);
+  assertBelow(bs.holdOut(given, bs.solveFeatures(given)).scores!.raw.wrongShade!, 0.07);
+  const refined = await bs.extractFeatures(recording, { refineIntrinsics: true });
+  const result = bs.solveFeatures(refined);
+  const { raw, corrected } = bs.holdOut(refined, result).scores!;
+  assert.equal(result.verdict.level, "good");
+  assertBelow(corrected.wrongShade!, 0.045);
+  assertBelow(corrected.rangeError!, 0.6 * raw.rangeError!);
+});
+
+dataTest("each single pose agrees with the other poses within their uncertainties", async () => {
+  for (const name of ["board-acfr-vlp16", "board-zed-vlp16"]) {
+    const features = await bs.extractFeatures((await openData(name)).recording);
+    const all = features.frames.map(({ index }) => index);
+    const distances = all.map((index) => {
+      const [one, others] = [[index], all.filter((other) => other !== index)].map((frames) =>
+        bs.solveFeatures(features, { frames })
+      );
+      const both = one.covariance.map((row, i) =>
+        row.map((value, j) => value + others.covariance[i][j])
+      );
+      return bs.mahalanobisSquared(both, bs.poseDelta(one.cameraFromLidar, others.cameraFromLidar));
+    });
+    console.log(name, distances.map((distance) => distance.toFixed(1)).join(" "));
+    assert.ok(
+      distances.filter((distance) => distance < 12.59).length >= 0.85 * all.length,
+      `${name}: ${distances}`,
+    );
+  }
+});

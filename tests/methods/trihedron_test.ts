@@ -45,7 +45,9 @@ Deno.test("trihedron: the example, with the infrared camera's pose too", () => {
   const best = bs.assess(bs.solveTrihedron(features));
   assertPose(best.cameraFromLidar, reference, [0.15, 5]);
   assertHonest(best, reference);
-  assert.equal(best.verdict.level, "good");
+  // Three shots can hardly tell an offset of the ranges from a shift forwards.
+  assert.equal(best.verdict.level, "weak");
+  assert.match(best.verdict.reasons[0], /translation is uncertain.*forwards/);
   assertPose(
     best.dummyCameraFromLidar!,
     bs.compose(bs.setupFor("trihedron").dummy!.dummyFromCamera, reference),

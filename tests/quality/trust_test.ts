@@ -175,11 +175,15 @@ dataTest(
     const { recording } = await openData("board-poor-intrinsics");
     assert.match(reasons(await bs.calibrate(recording)), /The intrinsics do not fit/);
     const features = await bs.extractBoardFeatures(recording, { refineIntrinsics: true });
-    const { cameraFromLidar } = bs.solveBoard(features);
-    assertBelow(
-      rms(planeDistances(bs.boardCorrespondences(bs.matchBoards(features)), cameraFromLidar)),
-      0.025,
-    );
+    const result = bs.solveFeatures(features);
+    const misses = bs.matchBoards(features).pairs.flatMap(({ seen, scanned }) => {
+      const plane = bs.xyPlane(bs.estimateBoardPose(result.camera, seen.corners).cameraFromBoard);
+      return planeDistances(
+        [{ plane, points: bs.pointsOf(scanned.points) }],
+        result.cameraFromLidar,
+      );
+    });
+    assertBelow(rms(misses), 0.025);
   },
 );
 

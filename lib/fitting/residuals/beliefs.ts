@@ -32,7 +32,7 @@ export function emitFace({ rig, layout, state }: Context, face: number, emit: Em
 /** About and along the target's x, y and z. A target of several faces has no axis that stands out. */
 const SLIP_NOISE: Readonly<Record<"board" | "faces", readonly NoiseName[]>> = {
   board: ["tilt", "tilt", "spin", "sideways", "sideways", "depth"],
-  faces: ["spin", "spin", "spin", "depth", "depth", "depth"],
+  faces: ["turn", "turn", "turn", "shift", "shift", "shift"],
 };
 
 /** A LiDAR's target should be where the cameras' is. Their gap, the slip, is the error that all of a scan's returns share. */

@@ -209,7 +209,7 @@ export async function sightBoards(
 ): Promise<BoardSetting & BoardViews> {
   const chosen = chosenFrames(recording, options);
   const target = targetOf(recording);
-  const { camera, terms }: Lens = recording.camera && !options.refineIntrinsics
+  const { camera, terms, given }: Lens = recording.camera && !options.refineIntrinsics
     ? { camera: recording.camera, terms: [] }
     : await sightChessboards(chosen, {
       camera: recording.camera,
@@ -223,5 +223,5 @@ export async function sightBoards(
   const { views, failures } = await viewBoards(recording, { camera, target, chosen }, options);
   const boards = [...views.values()].flatMap((view) => view.boards);
   const doubt = terms.length > 0 ? undefined : doubtIntrinsics(camera, boards);
-  return { camera, terms, doubt, target, views, failures };
+  return { camera, terms, given, doubt, target, views, failures };
 }

@@ -6,6 +6,7 @@ export const {
   cloudFromPoints,
   cloudFromRangeImage,
   cloudFromScan,
+  correctCloud,
   cropCloud,
   deriveRings,
   filterPoints,

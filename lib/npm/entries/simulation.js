@@ -8,4 +8,5 @@ export const {
   planarLidar,
   solidStateLidar,
   spinningLidar,
+  withFlaws,
 } = await load("simulation/mod.ts");
