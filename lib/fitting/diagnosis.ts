@@ -121,7 +121,9 @@ export function checkRangeOffset(fit: JointFit): Finding | undefined {
 
 export function checkDisagreement({ rig, state, weights }: JointFit): Finding | undefined {
   const { turn, shift } = weights.noise;
-  const noise = rig.faces.length > 0 ? { ...weights.noise, tilt: turn, depth: shift, sideways: shift } : weights.noise;
+  const noise = rig.faces.length > 0
+    ? { ...weights.noise, tilt: turn, depth: shift, sideways: shift }
+    : weights.noise;
   const range = median(state.views.map(({ pose }) => norm(pose.translation)));
   const allowed = DISAGREEMENT.length + DISAGREEMENT.perMetre * range;
   const depth = Math.hypot(noise.depth, noise.patch / 2);

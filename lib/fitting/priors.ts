@@ -11,9 +11,9 @@ export const USUAL_NOISE = {
   spin: radians(0.05),
   sideways: 0.0015,
   depth: 0.0015,
-/** The same for a target of several faces, which stands on the floor: about and along any axis. */
-turn: radians(0.04),
-shift: 0.0007,
+  /** The same for a target of several faces, which stands on the floor: about and along any axis. */
+  turn: radians(0.04),
+  shift: 0.0007,
   /** What neighbouring returns share, beyond their lasers' errors. */
   patch: 0.0015,
   /** Of a ray that meets the outline, or a line of the pattern, beyond the gap between rays. */

@@ -68,7 +68,6 @@ dataTest("each single pose agrees with the other poses within their uncertaintie
       );
       return bs.mahalanobisSquared(both, bs.poseDelta(one.cameraFromLidar, others.cameraFromLidar));
     });
-    console.log(name, distances.map((distance) => distance.toFixed(1)).join(" "));
     assert.ok(
       distances.filter((distance) => distance < 12.59).length >= 0.85 * all.length,
       `${name}: ${distances}`,

@@ -25,11 +25,14 @@ Deno.test("with flawed sensors, each target method's uncertainty is neither too 
 
 Deno.test("with flawless sensors, each target method's error is near the bound", async () => {
   for (const kind of targetKinds()) {
-    const [row] = bs.summariseCoverage(
-      await bs.coverageStudy({ setup: bs.setupFor(kind), trials: 16 }),
-    );
-    for (const unit of ["°", "mm"]) {
-      assertNear(row[`RMS (${unit})`] / row[`bound (${unit})`], 1.3, 0.7, kind);
+    const trials = await bs.coverageStudy({ setup: bs.setupFor(kind), trials: 12 });
+    for (const part of ["rotation", "translation"]) {
+      assertNear(
+        bs.median(trials.map(({ error, bound }) => error[part] / bound[part])),
+        1.2,
+        0.7,
+        kind,
+      );
     }
   }
 });

@@ -14,6 +14,7 @@ import {
   transformPoint,
 } from "../../geometry/transform.ts";
 import { add, type Vec2, type Vec3 } from "../../geometry/vector.ts";
+import { bentSheet } from "../../simulation/flaws.ts";
 import { type LidarModel, scanScene, spinningLidar } from "../../simulation/lidar.ts";
 import { chessboardPaint, clutter, pole, room } from "../../simulation/props.ts";
 import type { RenderOptions } from "../../simulation/render.ts";
@@ -157,7 +158,10 @@ export function simulateBoardRecording(options: BoardSceneOptions = {}): Simulat
     ? (isOnWall ? wallPoses : variedBoardPoses)(poses, random)
     : poses;
   const shapesAt = (worldFromBoard: Transform<"world", "target">): Shape[] => {
-    const shapes = [boardShape(worldFromBoard, target, options.patternOffset)];
+    const shapes = bentSheet(
+      boardShape(worldFromBoard, target, options.patternOffset),
+      options.sag,
+    );
     if (plate) {
       const [right, down] = plate.offset ?? [0, 0];
       const behind = transformPoint(worldFromBoard, [-right, -down, 0.001]);
