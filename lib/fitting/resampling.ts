@@ -13,7 +13,7 @@ export interface Deletion {
   /** The squared Mahalanobis distance of the view from what the others predict, and its degrees of freedom. */
   readonly distance: number;
   readonly freedom: number;
-  /** Its ties' squared errors, in variances, by the kind of their noise. */
+  /** Its ties' squared errors before the fit absorbed a part of them, in variances, by the kind of their noise. */
   readonly squares: ReadonlyMap<NoiseName, number>;
   /** How the chosen parameters would move, and the covariance that the noise model expects of that. */
   readonly shift: readonly number[];
@@ -22,6 +22,8 @@ export interface Deletion {
 
 /** Keeps `I - H` regular in the directions that a view does not measure. */
 const RIDGE = 1e-4;
+/** A tie of which the fit absorbs nearly all says little, so its error is scaled up by no more than one over this. */
+const LEAST_REDUNDANCY = 0.4;
 
 /** Cuts each view's ties: the residuals that join its scans to its images. */
 export function deleteEachView(
@@ -52,9 +54,14 @@ export function deleteEachView(
   return [...ties].map(([view, own]) => {
     const moves = own.map(({ row }) => factor.solve(row));
     // The hat matrix H is the share of each tie's error that the fit has absorbed.
-    const spread = inverted(
-      own.map(({ row }, i) => moves.map((move, j) => (i === j ? 1 + RIDGE : 0) - inner(row, move))),
+    const left = own.map(({ row }, i) =>
+      moves.map((move, j) => (i === j ? 1 + RIDGE : 0) - inner(row, move))
     );
+    const spread = inverted(left);
+    const unabsorbed = own.map(({ error, excess }, i) => ({
+      excess,
+      error: error / Math.max(LEAST_REDUNDANCY, left[i][i]),
+    }));
     const errors = own.map(({ error }) => [error]);
     const influence = columns.map((column) => moves.map((move) => move[column]));
     const reach = product(influence, spread);
@@ -63,7 +70,7 @@ export function deleteEachView(
       distance: product(transposed(errors), product(spread, errors))[0][0],
       freedom: own.length,
       squares: new Map(
-        [...Map.groupBy(own, ({ excess }) => excess)].map((
+        [...Map.groupBy(unabsorbed, ({ excess }) => excess)].map((
           [name, ties],
         ) => [name, sum(ties.map(({ error }) => error ** 2))]),
       ),
