@@ -38,3 +38,4 @@ export {
 } from "./plots.ts";
 export { averages, type Sample } from "./sample.ts";
 export { laserPlots, lidarTable, scoresTable } from "./sensors.ts";
+export { type LoadedFrame, type ShownFrame, shownFrame } from "./shown_frame.ts";

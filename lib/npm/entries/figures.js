@@ -27,5 +27,6 @@ export const {
   pointsLayer,
   resultCard,
   scoresTable,
+  shownFrame,
   table,
 } = await load("figures/mod.ts");

@@ -216,6 +216,7 @@ export const {
   setupFor,
   setupOf,
   show,
+  shownFrame,
   sigmas,
   signedDistance,
   simulateBoardRecording,
