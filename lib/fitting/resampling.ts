@@ -99,7 +99,7 @@ export function worstOutlier(deletions: readonly Deletion[]): number | undefined
  * A view may be hiding in the noise if its error is so many times the usual noise, and makes up this
  * share of all views' squares. It is an outlier if that error is so many σ of the others.
  */
-const MASKING = { error: 20, share: 0.4, sigmas: 8 };
+const MASKING = { error: 12, share: 0.4, sigmas: 8 };
 
 /**
  * Among few views an outlier inflates the noise, and so hides itself. Gives the view that may have

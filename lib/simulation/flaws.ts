@@ -15,7 +15,7 @@ import type { Setup } from "./setup.ts";
 
 /** Each flaw is drawn from its range, in metres and radians. */
 const RANGES = {
-  rangeOffset: [-0.025, 0.025],
+  rangeOffset: [-0.035, 0.035],
   rangeScale: [-0.002, 0.002],
   rangeWalk: [0, 0.012],
   rangeRipple: [-0.0015, 0.0015],
@@ -24,14 +24,19 @@ const RANGES = {
   /** The σ of the lasers' errors. */
   laserRange: [0.002, 0.012],
   laserAngle: [0.0003, 0.0015],
-  tremorAngle: [radians(0.02), radians(0.15)],
-  tremorLength: [0.0003, 0.0015],
+  /** The σ by which a held board moves between image and scan. */
+  tremorAngle: [radians(0.05), radians(0.35)],
+  tremorLength: [0.0005, 0.003],
+  /** The σ by which an image misplaces a side of a board. */
+  sideError: [0.001, 0.007],
   sag: [-0.002, 0.002],
   /** The σ of the intrinsics: as a share of the focal length, and of the image's width. */
   focal: [0.0005, 0.003],
   centre: [0.0005, 0.002],
 } as const satisfies Record<string, Vec2>;
 
+/** A target that stands on the floor moves this share as much as one that is held. */
+const STANDING = 0.25;
 /** The true k1 is off by this many times the focal length's relative σ. */
 const K1_PER_FOCAL = 1;
 /** A bent sheet is cast as so many flat strips. */
@@ -86,6 +91,8 @@ function flawedLidar(lidar: LidarModel, random: Random): LidarModel {
 /** A setup whose LiDAR, intrinsics and target are as flawed as real ones, each draw differently. */
 export function withFlaws(setup: Setup, random: Random): Setup {
   const { declared, truth } = flawedCamera(setup.camera, random);
+  const { pyramidSize, floorOffset } = setup.target;
+  const unrest = pyramidSize || floorOffset !== undefined ? STANDING : 1;
   const dummy = setup.dummy && { ...setup.dummy, ...flawedCamera(setup.dummy.camera, random) };
   return {
     ...setup,
@@ -95,7 +102,11 @@ export function withFlaws(setup: Setup, random: Random): Setup {
     flaws: {
       camera: truth,
       dummyCamera: dummy?.truth,
-      tremor: [random.uniform(...RANGES.tremorAngle), random.uniform(...RANGES.tremorLength)],
+      tremor: [
+        unrest * random.uniform(...RANGES.tremorAngle),
+        unrest * random.uniform(...RANGES.tremorLength),
+      ],
+      sideError: random.uniform(...RANGES.sideError),
       sag: random.uniform(...RANGES.sag),
     },
   };

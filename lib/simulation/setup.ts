@@ -45,6 +45,8 @@ export interface Setup {
     readonly dummyCamera?: Camera;
     /** How far the target moves between image and scan: σ of each angle, and of each length. */
     readonly tremor?: Vec2;
+    /** The σ by which an image misplaces each side of a board. */
+    readonly sideError?: number;
     /** How far a board's left and right sides stand out of its plane. */
     readonly sag?: number;
   };
@@ -112,6 +114,9 @@ export function seeBoard<F extends string>(
   });
 }
 
+/** A hand tilts a target more easily than it spins it about the line of sight. */
+const SPIN_SHARE = 0.3;
+
 /** Scans a target alone. Its shapes are in its own frame. */
 export function scanTarget(
   { lidar, cameraFromLidar, flaws }: Setup,
@@ -122,7 +127,10 @@ export function scanTarget(
   const own = new Random(1e8 * pose.translation[2]);
   const [angle, length] = flaws?.tremor ?? [0, 0];
   const moved = flaws?.tremor
-    ? perturb(pose, indices(6).map((i) => own.normal(i < 3 ? angle : length)))
+    ? perturb(
+      pose,
+      indices(6).map((i) => own.normal(i < 3 ? angle * (i === 2 ? SPIN_SHARE : 1) : length)),
+    )
     : pose;
   const worldFromLidar = compose(
     compose(identity<"world", "target">(), invert(moved)),

@@ -116,9 +116,10 @@ export function simulateCameraBoard(pose: TargetPose, setup: Setup, random: Rand
   const plane = xyPlane(board.cameraFromBoard);
   const boardFromCamera = invert(board.cameraFromBoard);
   const sides = SIDES.map((side) => {
+    const error = setup.flaws?.sideError ? random.normal(setup.flaws.sideError) : 0;
     const laid = indices(EDGE_POINTS).flatMap((k) => {
       const along = (k / (EDGE_POINTS - 1) - 0.5) * boardSize[1 - side % 2];
-      const [x, y] = sidePoint(side, along, boardSize[side % 2] / 2);
+      const [x, y] = sidePoint(side, along, boardSize[side % 2] / 2 + error);
       const ray = unproject(
         setup.camera,
         seePoint(

@@ -54,7 +54,7 @@ export const trihedronStudies: MethodStudies = {
   example: () => simulateTrihedronRecording(),
   randomRig: (random, mistake) =>
     mistake === "a bent board" ? undefined : recordRandomRig(TRIHEDRON_SETUP, { random, mistake }, {
-      posesFor: (setup) => drawPoses(4, () => drawCornerPose(setup, random)),
+      posesFor: (setup) => drawPoses(8, () => drawCornerPose(setup, random)),
       record: simulateTrihedronRecording,
     }),
   paperRows: trihedronPaperRows,
