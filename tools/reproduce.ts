@@ -7,11 +7,13 @@ import { coverageStudy, summariseCoverage } from "../lib/studies/coverage.ts";
 import { setupFor } from "../lib/studies/designs.ts";
 import { adviceStudy } from "../lib/studies/planning.ts";
 import { designOf, STUDIES, studiesOf, targetKinds } from "../lib/studies/registry.ts";
+import { driveCoverageStudy } from "../lib/studies/road/experiments.ts";
 import { summariseSpoiled } from "../lib/studies/spoiled.ts";
 import { WorkerPool } from "../lib/workers/pool.ts";
 import { spoiledFilesStudy } from "../lib/workers/spoiled_files.ts";
 import { markdownTable } from "./markdown.ts";
-import { recordingRows, roadRows } from "./reproduce/recordings.ts";
+import { recordingRows } from "./reproduce/recordings.ts";
+import { roadRows, roadStartRows } from "./reproduce/road.ts";
 
 /** Advice is measured with five poses, for the methods whose usual recording has about so few. */
 const FEW_POSES = 6;
@@ -53,6 +55,17 @@ const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
             pool.study(coverageStudy, { setup: setupFor(kind), trials: 400 })
           ),
         )).flat(),
+      ),
+  },
+  starts: {
+    title: "road from 20 starts 2° and 10 cm off: the distance from each reference",
+    rows: roadStartRows,
+  },
+  drives: {
+    title: "Whether road's uncertainty holds, on simulated drives",
+    rows: async () =>
+      summariseCoverage(await driveCoverageStudy({ trials: 60, frames: 3 })).map((row) =>
+        Object.fromEntries(Object.entries(row).filter(([name]) => !name.startsWith("bound")))
       ),
   },
   spoiled: {

@@ -24,7 +24,7 @@ import {
   refuseToReplace,
   showProgress,
 } from "./command.ts";
-import { MOTION_FLAGS, motionOf } from "./monitor.ts";
+import { ROAD_FLAGS, roadOptionsOf } from "./road_flags.ts";
 
 function cropOf(args: Arguments): Box | undefined {
   const corners = numbersOf(args, "crop", { count: 6 });
@@ -46,7 +46,7 @@ function optionsOf(args: Arguments): CalibrateOptions {
     maxBaseline: numbersOf(args, "max-baseline", { count: 1 })?.[0],
     refineIntrinsics: args.switches.has("refine-intrinsics"),
     edges: !args.switches.has("planes-only"),
-    ...motionOf(args),
+    ...roadOptionsOf(args),
     onProgress: showProgress,
   };
 }
@@ -93,7 +93,7 @@ export const calibrateCommand: Command = {
     "camera-sigma F,C":
       "how well the given focal length and principal point are known: 1σ in pixels",
     "planes-only": "board: leave out the edges; with --variant paper, the plane-only baseline",
-    ...MOTION_FLAGS,
+    ...ROAD_FLAGS,
     "workers N": "spread the frames over this many (default: by cores and frames)",
     "cache DIR": "keep the extracted features here, for trying other solver options",
     "next-pose": "say which pose of the target would help most",

@@ -8,6 +8,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["init", async () => (await import("./init.ts")).initCommand],
   ["calibrate", async () => (await import("./calibrate.ts")).calibrateCommand],
   ["correct", async () => (await import("./correct.ts")).correctCommand],
+  ["check", async () => (await import("./check.ts")).checkCommand],
   ["export", async () => (await import("./export.ts")).exportCommand],
   ["monitor", async () => (await import("./monitor.ts")).monitorCommand],
   ["inspect", async () => (await import("./inspect.ts")).inspectCommand],

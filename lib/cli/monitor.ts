@@ -1,36 +1,25 @@
 /** `boresight monitor`. */
-import { InputError, StageError } from "../errors.ts";
-import { indices } from "../estimation/statistics.ts";
-import { type CameraFromLidar, poseError, toMatrix } from "../geometry/transform.ts";
-import { openRecording } from "../io/stored/recording.ts";
-import { readResult } from "../io/stored/result.ts";
-import type { Recording } from "../recording/recording.ts";
-import type { RoadBestOptions } from "../methods/road/mod.ts";
-import { monitorRecording } from "../methods/road/stream.ts";
 import { calibrate } from "../calibrate.ts";
+import { StageError } from "../errors.ts";
+import { indices } from "../estimation/statistics.ts";
+import { degrees } from "../geometry/angle.ts";
+import { type CameraFromLidar, poseError, toMatrix } from "../geometry/transform.ts";
+import { readExtrinsic } from "../io/calibration/extrinsic.ts";
+import { openRecording } from "../io/stored/recording.ts";
+import { monitorRecording } from "../methods/road/stream.ts";
 import { formatMatrix, formatPoseError } from "../quality/summary.ts";
-import { type Arguments, type Command, EXIT, numbersOf, showProgress } from "./command.ts";
-
-export const MOTION_FLAGS = {
-  "speed M/S": "road: the vehicle's speed (default: estimated)",
-  "spin-rate HZ": "road: the LiDAR's turns per second, counter-clockwise (default -10)",
-};
-
-export function motionOf(args: Arguments): RoadBestOptions {
-  const [speed, spinRate] = ["speed", "spin-rate"].map((flag) =>
-    numbersOf(args, flag, { count: 1 })?.[0]
-  );
-  if (spinRate === 0) throw new InputError("--spin-rate", "cannot be 0");
-  return { speed, spinRate };
-}
+import type { Variant } from "../recording/estimate.ts";
+import type { Recording } from "../recording/recording.ts";
+import { type Arguments, type Command, EXIT, numbersOf, oneOf, showProgress } from "./command.ts";
+import { ROAD_FLAGS, roadOptionsOf } from "./road_flags.ts";
 
 async function startingPose(recording: Recording, args: Arguments): Promise<CameraFromLidar> {
-  if (args.values.pose) return (await readResult(args.values.pose)).cameraFromLidar;
+  if (args.values.pose) return await readExtrinsic(args.values.pose);
   if (recording.initial?.cameraFromLidar) return recording.initial.cameraFromLidar;
   console.error("No pose is given, so the first frames are calibrated.");
   const frames = indices(Math.min(6, recording.frames.length));
   const { verdict, cameraFromLidar } = await calibrate(recording, {
-    ...motionOf(args),
+    ...roadOptionsOf(args),
     frames,
     onProgress: showProgress,
   });
@@ -38,23 +27,41 @@ async function startingPose(recording: Recording, args: Arguments): Promise<Came
   return cameraFromLidar;
 }
 
+function formatDetectable(detectable?: readonly number[]): string {
+  if (!detectable) return "Too few clear frames to say how small a knock would have shown.";
+  const turns = detectable.slice(0, 3).map((angle) => `${degrees(angle).toFixed(1)}°`);
+  const shifts = detectable.slice(3).map((length) => `${(1000 * length).toFixed(0)} mm`);
+  return `A smaller knock than this may go unnoticed, about and along the camera's x, y, z:\n  ${
+    turns.join(", ")
+  }; ${shifts.join(", ")}`;
+}
+
 export const monitorCommand: Command = {
   summary: "Watch a calibration along a drive, and correct it after a knock.",
   operand: "FOLDER",
   flags: {
-    "pose RESULT": "the result.json to start from (default: initial.cameraFromLidar)",
-    ...MOTION_FLAGS,
+    "variant best|paper": "our monitor (default), or the publication's",
+    "error-threshold PX": "paper: the mean projection error that starts a search",
+    "pose FILE": "the result or export to start from (default: initial.cameraFromLidar)",
+    ...ROAD_FLAGS,
     "json": "print a line of JSON per frame",
   },
   async run(args: Arguments): Promise<number> {
+    const options = {
+      ...roadOptionsOf(args),
+      variant: oneOf<Variant>(args.values.variant ?? "best", ["best", "paper"], "--variant"),
+      errorThreshold: numbersOf(args, "error-threshold", { count: 1 })?.[0],
+    };
     const recording = await openRecording(args.operand!);
     const start = await startingPose(recording, args);
     let unread = 0;
     let pose = start;
+    let detectable: readonly number[] | undefined;
     for await (
-      const step of monitorRecording(recording, { ...motionOf(args), cameraFromLidar: start })
+      const step of monitorRecording(recording, { ...options, cameraFromLidar: start })
     ) {
-      const { frame, alarm, state, zScore, problem } = step;
+      const { frame, alarm, state, zScore, projectionError, problem } = step;
+      detectable = step.detectable;
       pose = step.cameraFromLidar;
       if (problem) {
         unread++;
@@ -69,6 +76,8 @@ export const monitorCommand: Command = {
             state,
             clarity: zScore,
             zScore,
+            detectable,
+            projectionError,
           })
           : `frame ${frame}: ${alarm ? "ALARM" : state}, ${
             formatPoseError(poseError(pose, start))
@@ -76,6 +85,7 @@ export const monitorCommand: Command = {
       );
     }
     if (!args.switches.has("json")) {
+      if (options.variant === "best") console.log(`\n${formatDetectable(detectable)}`);
       console.log(`\ncameraFromLidar [R | t], in metres\n${formatMatrix(pose)}`);
     }
     return unread === recording.frames.length ? EXIT.usage : EXIT.ok;

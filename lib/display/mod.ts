@@ -6,3 +6,4 @@ export type { Control, Explorer } from "../figures/figure.ts";
 export { progressBar, show, startNotebook } from "./notebook.ts";
 export type { Library } from "./run_explorer.ts";
 export { reportHtml } from "./report.ts";
+export { checkReportHtml } from "./check_report.ts";

@@ -29,7 +29,7 @@ body { font: 15px/1.5 system-ui, sans-serif; max-width: 1100px; margin: 0 auto; 
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(320px, 1fr)); gap: 8px; }
 meter { width: 240px; }`;
 
-async function picturesHtml(views: readonly ImageView[]): Promise<string> {
+export async function picturesHtml(views: readonly ImageView[]): Promise<string> {
   const cards = views.map(async (view) => {
     const notes = view.marks.map(({ name }) => name);
     return cardHtml({ figure: "card", title: view.title, notes }, await staticPicture(view));
@@ -119,10 +119,18 @@ export async function reportHtml(
     "The LiDAR": result.lidar && lidarHtml(result.lidar),
     "Frames": cardHtml(table("Used and rejected frames", fates)),
   };
+  return pageHtml("Calibration report", sections);
+}
+
+/** A page of those sections that have any HTML. */
+export function pageHtml(
+  heading: string,
+  sections: Readonly<Record<string, string | undefined>>,
+): string {
   const body = Object.entries(sections).flatMap(([title, html]) =>
     html ? [`<h2>${title}</h2>${html}`] : []
   );
   return `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Calibration report</title><link rel="icon" href="data:,"><style>${CARD_STYLE}${STYLE}</style>
-<h1>Calibration report</h1>\n${body.join("\n")}</html>\n`;
+<title>${heading}</title><link rel="icon" href="data:,"><style>${CARD_STYLE}${STYLE}</style>
+<h1>${heading}</h1>\n${body.join("\n")}</html>\n`;
 }

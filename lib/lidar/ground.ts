@@ -1,8 +1,16 @@
 /** The ground under a vehicle's LiDAR, by MSAC. No axis is assumed to point up. */
 import { Random } from "../estimation/random.ts";
-import { indices, thin } from "../estimation/statistics.ts";
+import { indices, sum, thin } from "../estimation/statistics.ts";
 import { fitPlane, type Plane, signedDistance } from "../geometry/plane.ts";
-import { addScaled, dot, norm, normalize, perpendiculars, type Vec3 } from "../geometry/vector.ts";
+import {
+  addScaled,
+  dot,
+  norm,
+  normalize,
+  perpendiculars,
+  scale,
+  type Vec3,
+} from "../geometry/vector.ts";
 import { pointAt, type PointCloud } from "./cloud.ts";
 import { findPlane } from "./planes.ts";
 
@@ -32,6 +40,8 @@ export interface GroundOptions {
   readonly reach?: number;
   /** What the plane is finally moved for. Default `most inliers`. */
   readonly fit?: "most inliers" | "least squares";
+  /** Accept a plane through the origin, as in a vehicle's frame. Up is then where most points are. */
+  readonly throughOrigin?: boolean;
   readonly seed?: number;
 }
 
@@ -73,6 +83,16 @@ function climbToMostInliers(
   return plane;
 }
 
+function facingMostPoints(
+  plane: Plane<"lidar">,
+  points: readonly Vec3[],
+  threshold: number,
+): Plane<"lidar"> {
+  const heights = points.map((point) => signedDistance(plane, point));
+  const vote = sum(heights.map((height) => Math.abs(height) > threshold ? Math.sign(height) : 0));
+  return vote >= 0 ? plane : { normal: scale(plane.normal, -1), offset: -plane.offset };
+}
+
 /** The dominant plane, with its normal pointing up at the sensor; nothing if there is none. */
 export function findGround(
   cloud: PointCloud,
@@ -89,13 +109,15 @@ export function findGround(
     confidence: 1 - 1e-9,
     maxIterations: MAX_DRAWS,
     accept: ({ normal, offset }) =>
-      offset > MIN_HEIGHT && (!axis || Math.abs(dot(normal, axis)) > LEVEL_COSINE),
+      (options.throughOrigin || offset > MIN_HEIGHT) &&
+      (!axis || Math.abs(dot(normal, axis)) > LEVEL_COSINE),
   })?.plane;
   for (let round = 0; plane && round < REFITS; round++) {
     const last: Plane<"lidar"> = plane;
     const inliers = points.filter((point) => Math.abs(signedDistance(last, point)) < threshold);
     plane = inliers.length >= MIN_INLIERS ? fitPlane(inliers) : undefined;
   }
+  if (plane && options.throughOrigin) return facingMostPoints(plane, points, threshold);
   return plane && options.fit !== "least squares"
     ? climbToMostInliers(cloud, plane, threshold)
     : plane;

@@ -1,7 +1,7 @@
 /** A whole sweep as rows of neighbouring returns, from a ring field, the point order or geometry. */
 import { StageError } from "../errors.ts";
 import { Random } from "../estimation/random.ts";
-import { extent, indices, median, quantile } from "../estimation/statistics.ts";
+import { extent, indices, median, quantile, thin } from "../estimation/statistics.ts";
 import { radians } from "../geometry/angle.ts";
 import { addMatrices, scatter, symmetricEigen } from "../geometry/matrix3.ts";
 import {
@@ -18,6 +18,12 @@ import {
 } from "../geometry/vector.ts";
 import { pointAt, type PointCloud } from "./cloud.ts";
 import { elevationBands, spinAxis } from "./rings.ts";
+
+/** Up to this ratio of the rays' variances, a field of view does not show which way is up. */
+const ROUND_VIEW = 2;
+
+/** The interquartile range of a ring's elevations. Known rings may start 20 cm off the origin; bands that are wider are no rings. */
+const CONE_SPREAD = { rings: radians(0.8), bands: radians(0.1) };
 
 /** In radians. Nearer returns are echoes of one pulse. */
 const SAME_RAY = 1e-5;
@@ -41,8 +47,6 @@ const AXIS_SAMPLE = 1500;
 const AXES_AGREE = 0.9;
 /** So many returns give a row's elevation and step. */
 const ROW_SAMPLE = 15;
-/** In azimuth steps: the farthest that a return's neighbour in the next row may be. */
-const NEIGHBOUR_STEPS = 1.1;
 
 export interface Sweep {
   readonly cloud: PointCloud;
@@ -145,7 +149,22 @@ function strips(elevations: Float32Array, azimuth: Float32Array): Uint16Array {
   return Uint16Array.from(elevations, (value) => Math.max(0, (value - low) / width));
 }
 
-export function organiseSweep(cloud: PointCloud): Sweep {
+/** The direction in which the rays spread least, or z if that does about as well, as in a round field of view. */
+export function uprightAxis(cloud: PointCloud): Vec3 {
+  const random = new Random();
+  const spread = scatter(
+    indices(AXIS_SAMPLE).map(() => rayAt(cloud, random.integer(cloud.count))),
+    [0, 0, 0],
+  );
+  const { values, vectors } = symmetricEigen(spread);
+  return spread[2][2] < ROUND_VIEW * values[0] ? [0, 0, 1] : vectors[0];
+}
+
+/** With `rings: false`, no rings are looked for. */
+export function organiseSweep(
+  cloud: PointCloud,
+  { rings = true }: { rings?: boolean } = {},
+): Sweep {
   if (cloud.count < MIN_POINTS) {
     throw new StageError("sweep", `the cloud has ${cloud.count} points; it takes ${MIN_POINTS}`);
   }
@@ -153,11 +172,13 @@ export function organiseSweep(cloud: PointCloud): Sweep {
   const sample = indices(AXIS_SAMPLE).map(() => random.integer(cloud.count));
   const rays = sample.map((i) => rayAt(cloud, i));
   const middle = centroid(rays);
-  const hasRings = cloud.ring?.some((ring) => ring !== cloud.ring![0]);
-  const [initialAxis] = symmetricEigen(scatter(rays, [0, 0, 0])).vectors;
-  const ordered = hasRings ? undefined : axisFromOrder(cloud, sample, initialAxis);
+  const hasRings = rings && cloud.ring?.some((ring) => ring !== cloud.ring![0]);
+  const initialAxis = rings
+    ? symmetricEigen(scatter(rays, [0, 0, 0])).vectors[0]
+    : uprightAxis(cloud);
+  const ordered = hasRings || !rings ? undefined : axisFromOrder(cloud, sample, initialAxis);
   const nearest = (): Vec3 => {
-    const axis = spinAxis(indices(cloud.count).map((i) => rayAt(cloud, i)));
+    const axis = rings ? spinAxis(indices(cloud.count).map((i) => rayAt(cloud, i))) : initialAxis;
     return Math.abs(dot(axis, initialAxis)) > AXES_AGREE ? axis : initialAxis;
   };
   const axis = hasRings ? axisFromRings(cloud, sample) : ordered ?? nearest();
@@ -170,8 +191,8 @@ export function organiseSweep(cloud: PointCloud): Sweep {
   if (ordered) [rows, source] = [rowsFromOrder(place), "point order"];
   else if (hasRings) [rows, source] = [rowsFromLabels(cloud.ring!, place), "ring field"];
   else {
-    const elevations = new Float32Array(cloud.count).map((_, i) => elevation(i));
-    const bands = elevationBands(elevations);
+    const elevations = elevationsOf({ cloud, axis, ...place });
+    const bands = rings ? elevationBands(elevations) : undefined;
     rows = rowsFromLabels(bands ?? strips(elevations, azimuth), place);
     source = bands ? "elevations" : "strips";
   }
@@ -191,18 +212,25 @@ export function organiseSweep(cloud: PointCloud): Sweep {
   };
 }
 
-/** For each return, the one at its azimuth in the next row (`+1`) or the previous (`-1`); else -1. */
-export function acrossRows({ cloud, azimuth, rows, step }: Sweep, way: 1 | -1): Int32Array {
-  const neighbours = new Int32Array(cloud.count).fill(-1);
-  rows.forEach((row, r) => {
-    const other = rows[r + way];
-    if (!other) return;
-    let k = 0;
-    for (const i of row) {
-      const at = azimuth[i];
-      while (k + 1 < other.length && azimuth[other[k + 1]] - at <= at - azimuth[other[k]]) k++;
-      if (Math.abs(azimuth[other[k]] - at) < NEIGHBOUR_STEPS * step) neighbours[i] = other[k];
-    }
+/** Each return's angle above the plane of the spin. */
+export function elevationsOf(
+  { cloud, axis, range }: Pick<Sweep, "cloud" | "axis" | "range">,
+): Float32Array {
+  const { count, positions: p } = cloud;
+  const [x, y, z] = axis;
+  const elevations = new Float32Array(count);
+  for (let i = 0; i < count; i++) {
+    elevations[i] = Math.asin((x * p[3 * i] + y * p[3 * i + 1] + z * p[3 * i + 2]) / range[i]) || 0;
+  }
+  return elevations;
+}
+
+/** Whether the rows are cones about the cloud's origin, as they are in a spinning LiDAR's own frame. */
+export function hasConicalRows({ cloud, axis, rows, source }: Sweep): boolean {
+  if (source === "strips") return false;
+  const spreads = rows.map((row) => {
+    const sines = thin(row, ROW_SAMPLE).map((i) => dot(rayAt(cloud, i), axis));
+    return quantile(sines, 0.75) - quantile(sines, 0.25);
   });
-  return neighbours;
+  return median(spreads) < (source === "elevations" ? CONE_SPREAD.bands : CONE_SPREAD.rings);
 }

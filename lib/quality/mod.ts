@@ -8,6 +8,8 @@ export {
   type SolveOptions,
 } from "../calibrate.ts";
 export { type HeldOut, type HeldOutFrame, holdOut, type Scores } from "./held_out.ts";
+export { type CheckOptions, checkPose, type PoseCheck } from "./check.ts";
+export type { PoseMistake } from "./check_readings.ts";
 export { projectionSigma } from "./projection.ts";
 export { assess, type Result, type Verdict } from "./result.ts";
 export { formatPoseError, formatResult } from "./summary.ts";

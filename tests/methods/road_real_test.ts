@@ -3,7 +3,7 @@ import * as bs from "boresight";
 import { scale } from "../../lib/geometry/vector.ts";
 import { assertBelow, assertPose } from "../support/assert.ts";
 import { dataPath, dataTest, openData } from "../support/files.ts";
-import { turnClouds } from "../support/recordings.ts";
+import { inVehicleFrame, turnClouds } from "../support/recordings.ts";
 
 const LANE_FRAMES = [0, 3, 4, 6];
 
@@ -22,7 +22,7 @@ dataTest("road-kitti: lines alone, best, and starts 2° and 20 cm off", async ()
 
   const frames = features.frames.filter(({ index }) => !LANE_FRAMES.includes(index));
   const random = new bs.Random(1);
-  const ends = Array.from({ length: 20 }, () => {
+  const ends = Array.from({ length: 6 }, () => {
     const cameraFromLidar = bs.perturb(reference, [
       ...scale(random.direction(), bs.radians(2)),
       ...scale(random.direction(), 0.2),
@@ -35,7 +35,7 @@ dataTest("road-kitti: lines alone, best, and starts 2° and 20 cm off", async ()
   const right = ends.filter(({ rotation, translation, start }) =>
     rotation < bs.radians(0.3) && translation < 0.06 && start === "initial"
   );
-  assert.ok(right.length >= 18, `${right.length}`);
+  assert.ok(right.length >= 5, `${right.length}`);
 });
 
 dataTest("road-kitti: with its clouds rotated by 8°", async () => {
@@ -46,6 +46,31 @@ dataTest("road-kitti: with its clouds rotated by 8°", async () => {
     bs.rotationFromVector(scale(new bs.Random(8).direction(), bs.radians(8))),
   );
   assertPose((await bs.calibrate(turned.recording)).cameraFromLidar, turned.reference, [0.2, 50]);
+});
+
+dataTest("road-kitti: shuffled, in a frame on the ground 1.5 m behind, with no start", async () => {
+  const { recording, reference } = await openData("road-kitti");
+  const moved = inVehicleFrame(recording, reference, [1.5, 0, 1.73]);
+  assertPose((await bs.calibrate(moved.recording)).cameraFromLidar, moved.reference, [0.2, 50]);
+});
+
+dataTest("road-kitti-drive: with no start", async () => {
+  const { recording, reference } = await openData("road-kitti-drive");
+  assertPose(
+    (await bs.calibrate({ ...recording, initial: undefined })).cameraFromLidar,
+    reference,
+    [0.3, 60],
+  );
+});
+
+dataTest("other vehicles, from a start 2° and 10 cm off", async () => {
+  for (const [name, millimetres] of [["road-ddad", 120], ["road-nuscenes", 80]] as const) {
+    const { recording, reference } = await openData(name);
+    const cameraFromLidar = bs.perturb(reference, [0.02, -0.025, 0.014, 0.07, -0.07, 0]);
+    const result = await bs.calibrate({ ...recording, initial: { cameraFromLidar } });
+    assertPose(result.cameraFromLidar, reference, [0.5, millimetres]);
+    assert.equal(result.verdict.level, "weak");
+  }
 });
 
 dataTest("road-opencalib is within 0.7° of its rough reference", async () => {

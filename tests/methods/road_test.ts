@@ -54,7 +54,7 @@ Deno.test("road: rings come from the field, the order or the directions, about a
   const bare = { ...turned, ring: undefined };
   const all = indices(cloud.count);
   const ringByRing = selectPoints(bare, all.toSorted((a, b) => cloud.ring![a] - cloud.ring![b]));
-  const sweeps = [turned, ringByRing, bare].map(organiseSweep);
+  const sweeps = [turned, ringByRing, bare].map((one) => organiseSweep(one));
   assert.deepEqual(sweeps.slice(0, 2).map(({ source }) => source), ["ring field", "point order"]);
   for (const { step, axis } of sweeps) {
     assertNear(bs.degrees(step), 0.25, 0.05);
@@ -102,7 +102,8 @@ Deno.test("road: a blank image, an empty road or a far start is never good and w
   assert.equal(dark.verdict.level, "bad");
   assert.match(dark.frames[0].reason, /the image shows 0 of the three/);
   assert.notEqual(
-    (await bs.calibrate(bs.simulateRoadRecording({ furniture: false }).recording)).verdict.level,
+    (await bs.calibrate(bs.simulateRoadRecording({ frames: 2, furniture: false }).recording))
+      .verdict.level,
     "good",
   );
   const cameraFromLidar = bs.perturb(reference, [0, bs.radians(20), 0, 0, 0, 0]);

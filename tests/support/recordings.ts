@@ -1,5 +1,6 @@
 // Recordings changed in memory.
 import * as bs from "boresight";
+import { selectPoints } from "../../lib/lidar/cloud.ts";
 
 export function mapSource<Data>(source: bs.Source<Data> | undefined, change: (data: Data) => Data) {
   return source && { name: source.name, load: async () => change(await source.load()) };
@@ -36,4 +37,25 @@ export function unused({ frames }: Pick<bs.Result, "frames">) {
 
 export function reasons({ verdict }: bs.Result) {
   return verdict.reasons.join("\n");
+}
+
+/** The same rig with its clouds shuffled, without rings, and in a frame in which the LiDAR stands at `origin`. */
+export function inVehicleFrame(
+  recording: bs.Recording,
+  reference: bs.CameraFromLidar,
+  origin: bs.Vec3,
+) {
+  const move: bs.Transform<"lidar", "lidar"> = { ...bs.identity<"lidar">(), translation: origin };
+  const shuffled = (cloud: bs.PointCloud) => {
+    const order = Array.from({ length: cloud.count }, (_, i) => i * 15_485_863 % cloud.count);
+    return { ...selectPoints(bs.transformCloud(move, cloud), order), ring: undefined };
+  };
+  const frames = recording.frames.map((frame) => ({
+    ...frame,
+    cloud: mapSource(frame.cloud, shuffled),
+  }));
+  return {
+    recording: { ...recording, frames, initial: undefined },
+    reference: bs.compose(reference, bs.invert(move)),
+  };
 }

@@ -1,7 +1,7 @@
 /** Climbs `best`'s score over the pose and each frame's motion during its sweep. */
 import { ascend, type AscentProblem } from "../../estimation/ascent.ts";
 import { EnvelopeMatrix } from "../../estimation/envelope.ts";
-import { mean } from "../../estimation/statistics.ts";
+import { clamp, mean } from "../../estimation/statistics.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type CameraFromLidar, perturb, poseDelta } from "../../geometry/transform.ts";
 import {
@@ -11,12 +11,16 @@ import {
   PARAMETERS,
   scoreAt,
   type ScoredFrame,
+  type View,
 } from "./score.ts";
+
+/** How many contrasts of intensity are used, in all and of one frame. Weaker ones add more time than evidence. */
+const CONTRASTS = { inAll: 12_000, least: 500, most: 2000 };
 
 /** The score's curvature over the points' squared motion in pixels. It only preconditions the ascent. */
 const CURVATURE_PER_METRIC = 0.1;
 /** The step that ends an ascent, in a level's pixels. A coarse level only has to start the next. */
-const TOLERANCE = { finest: 0.003, coarse: 0.02 };
+const TOLERANCE = { finest: 0.01, coarse: 0.04 };
 
 export interface Alignment {
   readonly pose: CameraFromLidar;
@@ -26,7 +30,7 @@ export interface Alignment {
   readonly score: number;
 }
 
-export interface AlignmentModel {
+export interface AlignmentModel extends Pick<View, "exposureAzimuth" | "cues" | "share"> {
   readonly camera: Camera;
   readonly frames: readonly ScoredFrame[];
   /** The pose is held near this one, by a standard deviation for each of (ω, δt). */
@@ -39,13 +43,16 @@ export interface AlignmentModel {
 /** Neighbouring points see the same edge, so this much score is about one unit of log-likelihood. */
 export const SCORE_PER_NAT = 8;
 /** How the skews' mean and each frame's own vary. At 10 Hz, 0.16 m per radian is 10 m/s. */
-const SKEW_SIGMAS = { common: 0.2, own: 0.06 };
+export const SKEW_SIGMAS = { common: 0.2, own: 0.06 };
 
 export function lineariseAll(
-  { camera, frames }: AlignmentModel,
+  { camera, frames, exposureAzimuth, cues, share }: AlignmentModel,
   { pose, skews }: Omit<Alignment, "score">,
 ): Linearised[] {
-  return frames.map((frame, k) => linearise(frame, { camera, pose, skew: skews[k] }));
+  const contrastCount = clamp(CONTRASTS.inAll / frames.length, CONTRASTS.least, CONTRASTS.most);
+  return frames.map((frame, k) =>
+    linearise(frame, { camera, pose, skew: skews[k], exposureAzimuth, cues, share, contrastCount })
+  );
 }
 
 /** The parameters are each frame's skew, then (ω, δt), all as changes from `at`. */
@@ -91,6 +98,7 @@ export function alignmentProblem(
       let value = isFixed ? 0 : -common * meanSkew ** 2 / 2;
       parts.forEach((part, k) => {
         slope[6] = 0;
+
         value += scoreAt(part, level, deltaOf(x, k), slope) - own * (skews[k] - meanSkew) ** 2 / 2;
         gradient[k] = isFixed
           ? 0
@@ -119,6 +127,11 @@ export function alignmentProblem(
   };
 }
 
+/** Where a search starts, with every skew at the known value or else zero. */
+export function atAnchor({ anchor, frames, skew = 0 }: AlignmentModel): Omit<Alignment, "score"> {
+  return { pose: anchor, skews: frames.map(() => skew) };
+}
+
 /** Climbs on each of `levels` in turn. */
 export function align(
   model: AlignmentModel,
@@ -126,17 +139,23 @@ export function align(
   levels: readonly number[],
 ): Alignment {
   let at: Alignment = { ...start, score: 0 };
-  for (const level of levels) {
-    const count = model.frames.length;
-    const problem = alignmentProblem(model, at, { level });
-    const { x, value } = ascend(problem, new Float64Array(count + 6), {
-      tolerance: level === 0 ? TOLERANCE.finest : TOLERANCE.coarse,
-    });
-    at = {
-      pose: perturb(at.pose, x, count),
-      skews: at.skews.map((skew, k) => skew + x[k]),
-      score: value,
-    };
-  }
+  for (const level of levels) at = climb(model, at, { level });
   return at;
+}
+
+/** Climbs on one map. `parts` are the frames linearised at `at`, if they are at hand. */
+export function climb(
+  model: AlignmentModel,
+  at: Omit<Alignment, "score">,
+  options: { level: number; parts?: readonly Linearised[] },
+): Alignment {
+  const count = model.frames.length;
+  const { x, value } = ascend(alignmentProblem(model, at, options), new Float64Array(count + 6), {
+    tolerance: options.level === 0 ? TOLERANCE.finest : TOLERANCE.coarse,
+  });
+  return {
+    pose: perturb(at.pose, x, count),
+    skews: at.skews.map((skew, k) => skew + x[k]),
+    score: value,
+  };
 }

@@ -1,165 +1,134 @@
-/** The `best` variant: all six parameters from edges and paint, coarse to fine. */
-import { indices, minBy, thin } from "../../estimation/statistics.ts";
+/** The `best` variant: all six parameters from depth edges, paint and intensity, coarse to fine. */
 import { radians } from "../../geometry/angle.ts";
-import { multiply } from "../../geometry/matrix3.ts";
-import { rotationDistance, rotationFromVector } from "../../geometry/rotation.ts";
-import { type CameraFromLidar, perturb } from "../../geometry/transform.ts";
+import type { Mat3 } from "../../geometry/matrix3.ts";
+import { rotationDistance } from "../../geometry/rotation.ts";
+import type { CameraFromLidar } from "../../geometry/transform.ts";
+import { atAnchor, lineariseAll } from "./align.ts";
 import {
-  centroid,
-  cross,
-  normalize,
-  perpendiculars,
-  scale,
-  type Vec3,
-} from "../../geometry/vector.ts";
-import { align, type Alignment, type AlignmentModel, lineariseAll } from "./align.ts";
+  checkCues,
+  type CueCheck,
+  isConclusive,
+  LEAD,
+  type Rival,
+  rivalsOf,
+  Z_SCORE,
+} from "./cross_checks.ts";
+import type { Evidence } from "./evidence.ts";
 import type { RoadFeatures } from "./extract.ts";
-import { type LineConsensus, translationGuess } from "./lines.ts";
+import type { LineConsensus } from "./lines.ts";
+import { modelAbout, type MotionOptions, skewPerSpeed, timingSigma } from "./model.ts";
+import { translationGuess } from "./prior.ts";
+import { refine, withGuess } from "./refine.ts";
 import { scoreAt } from "./score.ts";
-import { atAnchor, coarsePeaks, type Evidence, evidenceFor, searchAround } from "./search.ts";
+import { type Peak, PeakSearch, type Start, turnedAbout, upOf, zScoreOf } from "./search.ts";
 import { alignmentCovariance } from "./spread.ts";
 
-/** Without a start, so many headings are tried round the circle. */
-const HEADINGS = 30;
-/** Each is searched this far to either side, in radians, so that together they leave no gap. */
-const HEADING_REACH = radians(180 / HEADINGS);
-/** So many frames rank the headings, which keeps that search short. */
-const HEADING_FRAMES = 3;
-/** The best few rotations from the lines, or headings, are followed up. */
-const STARTS = 3;
-/** Starts nearer than this lead to the same peak. */
-const SAME_START = radians(1.5);
-
-export interface BestOptions {
-  /** The vehicle's speed along the camera's axis, in m/s. Default: estimated for each frame. */
-  readonly speed?: number;
-  /** The LiDAR's turns per second, positive counter-clockwise from above. Default -10. */
-  readonly spinRate?: number;
-}
+export type BestOptions = MotionOptions;
 
 export interface BestSolution extends Evidence {
   readonly cameraFromLidar: CameraFromLidar;
   readonly covariance: number[][];
+  /** The covariance without the guess of the translation. */
+  readonly dataCovariance: number[][];
   /** @deprecated Use `zScore`. */
   readonly clarity: number;
   /** Per frame, in m/s, at the given `spinRate`. */
   readonly speeds: readonly number[];
   /** What the winning search started from. */
-  readonly start: "initial" | "lines" | "ground";
+  readonly start: Start;
+  /** What each cue says by itself. */
+  readonly cues: readonly CueCheck[];
+  /** The distinct peaks that lost, the highest first. */
+  readonly rivals: readonly Rival[];
 }
 
-/** In σ. A search over six parameters finds a few by chance, so a match needs far more. */
-export const Z_SCORE = { chance: 7, clear: 10 };
-/** The rotation is held within about this of where a search starts. */
-const ROTATION_PRIOR_SIGMA = radians(5);
-/** So many frames find the peak; all of them then refine it. */
-const SEARCH_FRAMES = 6;
+/** The best few rotations from the lines are tried. */
+const LINE_STARTS = 3;
+/** Starts nearer than this lead to the same peaks. */
+const SAME_START = radians(1.5);
+/** So many of the highest peaks get the wide search over translations. */
+const SHIFTED_PEAKS = 2;
 
-/** From m/s to metres per radian. */
-export function skewPerSpeed({ spinRate = -10 }: BestOptions): number {
-  return 1 / (2 * Math.PI * spinRate);
+/** The rotations to start from, the cheapest first. Each is worked out only when it is asked for. */
+function* starts(
+  features: RoadFeatures,
+  lines: readonly LineConsensus[],
+  search: PeakSearch,
+): Generator<[Start, Mat3]> {
+  const given = features.initial?.cameraFromLidar;
+  if (given) yield ["initial", given.rotation];
+  for (const { cameraFromLidar: { rotation } } of lines.slice(0, LINE_STARTS)) {
+    yield ["lines", rotation];
+    // Lines look the same ahead and behind.
+    yield ["lines", turnedAbout(rotation, upOf(features), Math.PI)];
+  }
+  // A given start that beats chance does not point the wrong way.
+  if (given && zScoreOf(search.peaks[0]) > Z_SCORE.chance) return;
+  for (const rotation of search.headings()) yield ["ground", rotation];
 }
 
-/** The frames' edges, held to the anchor's rotation and to the guess of the translation. */
-export function roadModel(
-  { camera, frames, initial }: Pick<RoadFeatures, "camera" | "frames" | "initial">,
-  anchor: CameraFromLidar,
-  options: BestOptions,
-): AlignmentModel {
-  const { translation, sigma } = translationGuess(initial);
-  const { speed } = options;
-  return {
-    camera,
-    frames,
-    anchor: { ...anchor, translation },
-    sigmas: [ROTATION_PRIOR_SIGMA, ROTATION_PRIOR_SIGMA, ROTATION_PRIOR_SIGMA, sigma, sigma, sigma],
-    skew: speed === undefined ? undefined : speed * skewPerSpeed(options),
-  };
-}
-
-function turnedAbout(
-  { rotation, translation }: CameraFromLidar,
-  up: Vec3,
-  angle: number,
-): CameraFromLidar {
-  return { rotation: multiply(rotation, rotationFromVector(scale(up, angle))), translation };
-}
-
-/** With neither lines nor a guess: a level camera, at the bearings where the edges fit best. */
-function levelStarts(
-  modelAt: (anchor: CameraFromLidar) => AlignmentModel,
-  up: Vec3,
-  translation: Vec3,
-): CameraFromLidar[] {
-  const [right] = perpendiculars(up);
-  const down = scale(up, -1);
-  const reach = HEADING_REACH;
-  const level: CameraFromLidar = { rotation: [right, down, cross(right, down)], translation };
-  return indices(HEADINGS).flatMap((k) => {
-    const model = modelAt(turnedAbout(level, up, 2 * k * reach));
-    const parts = lineariseAll(
-      { ...model, frames: thin(model.frames, HEADING_FRAMES) },
-      atAnchor(model),
+/** Widens the search until one peak is clear of chance and of all its rivals. */
+function findPeaks(
+  features: RoadFeatures,
+  lines: readonly LineConsensus[],
+  options: MotionOptions,
+): Peak[] {
+  const search = new PeakSearch(features, options);
+  const tried: Mat3[] = [];
+  const isSettled = (): boolean => isConclusive(search.peaks);
+  for (const [start, rotation] of starts(features, lines, search)) {
+    if (tried.some((other) => rotationDistance(other, rotation) < SAME_START)) continue;
+    tried.push(rotation);
+    search.around(rotation, start, "quick");
+    if (search.isBlank) return search.peaks;
+    if (!isSettled() && start === "initial") search.around(rotation, start, "thorough");
+    if (!isSettled() && tried.length === 1) search.farFromGuess(rotation, start);
+    if (!isSettled()) continue;
+    // Distant things line up under a wrong translation too.
+    search.shifting(
+      search.peaks[0],
+      zScoreOf(search.peaks[0]) > Z_SCORE.beyondDoubt ? "quick" : "thorough",
     );
-    return coarsePeaks(parts, { reach, rolls: [0], count: 2 }).map((delta) => {
-      const start = { ...atAnchor(model), pose: perturb(model.anchor, delta) };
-      return align(model, start, [3, 2]);
-    });
-  }).sort((a, b) => b.score - a.score).slice(0, STARTS).map(({ pose }) => ({
-    ...pose,
-    translation,
-  }));
+    if (isSettled()) return search.peaks;
+  }
+  // The best peak so far may lie on the slope of a higher one that no start reached.
+  search.around(search.peaks[0].pose.rotation, search.peaks[0].start, "thorough");
+  const close = search.peaks.filter((peak) =>
+    zScoreOf(search.peaks[0]) - zScoreOf(peak) < LEAD.ambiguous
+  );
+  for (const peak of close.slice(0, SHIFTED_PEAKS)) search.shifting(peak, "thorough");
+  return search.peaks;
 }
 
-/** Tries the initial pose, then the lines' rotations, then every bearing, until one is clear. */
+/** Finds the score's peaks, refines the highest on all frames, and lets rivals and cues check it. */
 export function solveRoadBest(
-  { camera, frames, initial }: RoadFeatures,
+  features: RoadFeatures,
   { lines, ...options }: BestOptions & { readonly lines: readonly LineConsensus[] },
 ): BestSolution {
-  const { translation } = translationGuess(initial);
-  const gain = skewPerSpeed(options);
-  const up = normalize(centroid(frames.map(({ ground }) => ground.normal)));
-  const modelAt = (
-    anchor: CameraFromLidar,
-    chosen = thin(frames, SEARCH_FRAMES),
-  ): AlignmentModel => roadModel({ camera, frames: chosen, initial }, anchor, options);
-  const stages: Record<BestSolution["start"], () => CameraFromLidar[]> = {
-    initial: () => initial?.cameraFromLidar ? [initial.cameraFromLidar] : [],
-    // Lines look the same ahead and behind.
-    lines: () =>
-      lines.slice(0, STARTS).flatMap((
-        { cameraFromLidar: pose },
-      ) => [pose, turnedAbout(pose, up, Math.PI)]),
-    ground: () => levelStarts(modelAt, up, translation),
-  };
+  const peaks = findPeaks(features, lines, options);
 
-  const tried:
-    (Evidence & { model: AlignmentModel; at: Alignment; start: BestSolution["start"] })[] = [];
-  search: for (const start of ["initial", "lines", "ground"] as const) {
-    for (const anchor of stages[start]()) {
-      if (
-        tried.some(({ model }) =>
-          rotationDistance(model.anchor.rotation, anchor.rotation) < SAME_START
-        )
-      ) continue;
-      const { pose } = searchAround(modelAt(anchor));
-      const model = modelAt(anchor, frames);
-      const at = align(model, { ...atAnchor(model), pose }, [2, 1, 0]);
-      tried.push({ model, at, start, ...evidenceFor(model, at) });
-      if (tried.at(-1)!.zScore > Z_SCORE.clear) break search;
-    }
-  }
-  // Where nothing beats chance, the first start is the most credible.
-  const { model, at, ...found } = minBy(
-    tried,
-    ({ zScore }) => -Math.max(zScore, Z_SCORE.chance),
-  )!;
+  const [winner, ...others] = peaks;
+  const model = modelAbout(features, winner.pose, options);
+  const { top, shoulders } = refine(model, peaks);
+
+  const rivals = rivalsOf(winner, others).filter(({ isDistinct }) => isDistinct);
+  const { zScore, perFrame, cues } = checkCues(model, top);
+  const speeds = top.skews.map((skew) => skew / skewPerSpeed(options));
+  const covariance = alignmentCovariance(model, top, {
+    rivals: [...shoulders, ...rivals],
+    cues,
+    timingSigma: timingSigma(speeds, options, features.layout),
+  });
   return {
-    ...found,
-    clarity: found.zScore,
-    cameraFromLidar: at.pose,
-    covariance: alignmentCovariance(model, at),
-    speeds: at.skews.map((skew) => skew / gain),
+    ...withGuess(translationGuess(features), { pose: top.pose, covariance }),
+    dataCovariance: covariance,
+    zScore,
+    clarity: zScore,
+    perFrame,
+    speeds,
+    start: winner.start,
+    cues,
+    rivals,
   };
 }
 

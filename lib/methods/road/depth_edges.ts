@@ -9,17 +9,14 @@ import {
   type Vec3,
 } from "../../geometry/vector.ts";
 import { pointAt } from "../../lidar/cloud.ts";
-import { acrossRows, type Sweep } from "../../lidar/sweep.ts";
+import { findNeighbours, isSameSurface } from "../../lidar/neighbours.ts";
+import type { Sweep } from "../../lidar/sweep.ts";
 import { isLow } from "./paint.ts";
 
 /** In metres, and per metre of range: more than a slanted surface gives from ray to ray. */
 const MIN_JUMP = { least: 0.3, perRange: 0.02 };
 /** In metres. Nearer returns are mostly from the vehicle itself. */
-const MIN_RANGE = 2.5;
-/** In azimuth steps: up to the first a gap is a dropout, and from the second it is open space. */
-const GAP_STEPS = { dropout: 3.5, open: 6 };
-/** Neighbours on one surface differ by less, in metres and per metre of range. */
-const SAME_SURFACE = { least: 0.08, perRange: 0.012 };
+const MIN_RANGE = 1.5;
 
 /** Something in the cloud that should fall on an edge, or on paint, in the image. */
 export interface EdgePoint {
@@ -30,34 +27,17 @@ export interface EdgePoint {
   readonly jump: number;
   /** Whether neighbouring rays show the same edge, as they do at an outline and not in foliage. */
   readonly isOutline: boolean;
+  /** The angle between the two rays that the edge lies between. */
+  readonly gap?: number;
 }
 
 /** The returns that are nearer than a neighbour, each moved out to where the edge most likely is. */
 export function findDepthEdges(sweep: Sweep, heights: Float32Array): EdgePoint[] {
-  const { cloud, range, azimuth, rows, step, axis } = sweep;
+  const { cloud, range, step, axis } = sweep;
   const { count } = cloud;
-  const next = new Int32Array(count).fill(-1);
-  const previous = new Int32Array(count).fill(-1);
-  // A hole of a few returns is a dropout. A wide one is sky, glass or black paint: an edge.
-  const isOpen = new Uint8Array(count);
-  const holesCount = sweep.source !== "strips";
-  for (const row of rows) {
-    for (let k = 1; k < row.length; k++) {
-      const a = row[k - 1];
-      const b = row[k];
-      const gap = azimuth[b] - azimuth[a];
-      if (gap < GAP_STEPS.dropout * step) [next[a], previous[b]] = [b, a];
-      else if (gap > GAP_STEPS.open * step && holesCount) {
-        isOpen[a] |= 1;
-        isOpen[b] |= 2;
-      }
-    }
-  }
-  const above = acrossRows(sweep, 1);
-  const below = acrossRows(sweep, -1);
+  const { next, previous, above, below, isOpen } = findNeighbours(sweep);
   const edges: EdgePoint[] = [];
-  const isBeside = (i: number, j: number): boolean =>
-    j >= 0 && Math.abs(range[j] - range[i]) < SAME_SURFACE.least + SAME_SURFACE.perRange * range[i];
+  const isBeside = (i: number, j: number): boolean => j >= 0 && isSameSurface(range[i], range[j]);
   const ways = [
     { out: next, back: previous, aside: [above, below], open: 1, turn: step / 2 },
     { out: previous, back: next, aside: [above, below], open: 2, turn: -step / 2 },
@@ -78,13 +58,14 @@ export function findDepthEdges(sweep: Sweep, heights: Float32Array): EdgePoint[]
       const continues = (j: number): boolean =>
         isBeside(i, j) && (jumps[j] > 0 || jumps[out[j]] > 0 || jumps[back[j]] > 0);
       const nearer = pointAt(cloud, i);
-      const shift = turn === 0
+      const shift = turn === 0 || sweep.source === "strips"
         ? scale(subtract(normalize(pointAt(cloud, out[i])), normalize(nearer)), norm(nearer) / 2)
         : scale(cross(axis, nearer), turn);
       edges.push({
         point: addScaled(nearer, shift, 1),
         kind: turn === 0 ? "level" : "upright",
         jump: jumps[i],
+        gap: 2 * norm(shift) / range[i],
         isOutline: continues(aside[0][i]) && continues(aside[1][i]),
       });
     }

@@ -1,8 +1,9 @@
 /** From a drive's raw images and sweeps to lines and edges. */
-import { InputError, StageError } from "../../errors.ts";
+import { BoresightError, InputError, StageError } from "../../errors.ts";
+import { indices, median } from "../../estimation/statistics.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import type { Plane } from "../../geometry/plane.ts";
-import { dot, scale } from "../../geometry/vector.ts";
+import { add, dot, scale } from "../../geometry/vector.ts";
 import { pointAt, type PointCloud } from "../../lidar/cloud.ts";
 import { findGround, type GroundOptions, heightsAbove } from "../../lidar/ground.ts";
 import { organiseSweep, type Sweep } from "../../lidar/sweep.ts";
@@ -21,52 +22,98 @@ import { type Image, imagePyramid, toGray } from "../../vision/image.ts";
 import { type CameraRoad, cameraRoadFromPixels, findCameraRoad } from "./camera_lines.ts";
 import { type EdgePoint, findDepthEdges } from "./depth_edges.ts";
 import { edgeMaps } from "./edge_maps.ts";
+import { findIntensityContrasts } from "./intensity.ts";
+import {
+  centredOn,
+  checkLayoutOptions,
+  type CloudLayout,
+  commonLayout,
+  detectLayout,
+  GROUND_REACH,
+  type LayoutOptions,
+} from "./layout.ts";
 import { findLidarRoads, type LidarRoad } from "./lidar_lines.ts";
 import { findCurbs, findPaint, type Paint } from "./paint.ts";
 import type { ScoredFrame } from "./score.ts";
 
-/** In metres: as far as a road is one plane. */
-const GROUND_REACH = 25;
+/** So many ranges tell the unit. */
+const RANGE_SAMPLE = 101;
 
 export interface RoadFrame extends ScoredFrame {
   readonly index: number;
   /** The image at the size of the finest map. */
   readonly gray: Image;
+  /** If `hasGround` is false, only a plane through the LiDAR, across its axis. */
   readonly ground: Plane<"lidar">;
+  readonly hasGround?: boolean;
+  /** How the returns were put in rows. */
+  readonly rowSource?: Sweep["source"];
   readonly seen?: CameraRoad;
   readonly scanned: readonly LidarRoad[];
 }
 
 export interface RoadFeatures extends Features<RoadFrame> {
   readonly kind?: "road";
+  /** Default: a spinning LiDAR in its own frame. */
+  readonly layout?: CloudLayout;
 }
 
-export interface RoadExtractOptions extends FrameOptions, Pick<GroundOptions, "groundThreshold"> {}
+export interface RoadExtractOptions
+  extends FrameOptions, LayoutOptions, Pick<GroundOptions, "groundThreshold"> {}
 
-/** What one sweep shows, before any camera is involved. */
-export interface SweepFeatures extends Omit<ScoredFrame, "maps"> {
+/** What one sweep shows, before any camera is involved. `sweep` is centred on the LiDAR, and the rest is in the cloud's frame. */
+export interface SweepFeatures
+  extends Omit<ScoredFrame, "maps">, Pick<RoadFrame, "ground" | "hasGround"> {
   readonly sweep: Sweep;
-  readonly ground: Plane<"lidar">;
   readonly heights: Float32Array;
   readonly paint: Paint;
 }
 
-/** A beam is about this wide, so finer pixels add nothing. */
+/** In radians. A beam is about this wide, so finer pixels add nothing. */
 const RESOLUTION = 1 / 750;
+/** An origin that had to be searched for is the median of so many clouds'. */
+const LAYOUT_CLOUDS = 3;
+/** In metres. A cloud whose median range is beyond this is in another unit. */
+const MAX_MEDIAN_RANGE = 300;
 
-/** Finds a sweep's rows, ground, paint and depth edges. */
-export function describeSweep(cloud: PointCloud, options: RoadExtractOptions = {}): SweepFeatures {
-  const sweep = organiseSweep(cloud);
+function checkUnit({ range }: Sweep): void {
+  const usual = median(
+    indices(RANGE_SAMPLE).map((k) => range[Math.floor(k * range.length / RANGE_SAMPLE)]),
+  );
+  if (usual <= MAX_MEDIAN_RANGE) return;
+  throw new StageError(
+    "sweep",
+    `half of the points are over ${usual.toFixed(0)} m away; check that they are in metres`,
+  );
+}
+
+/** {@link describeSweep} without the contrasts of intensity. */
+export function describeSweepEdges(
+  cloud: PointCloud,
+  options: RoadExtractOptions = {},
+): SweepFeatures {
+  const isKnown = options.lidarOrigin && options.scanPattern;
+  const { lidarOrigin: origin, scanPattern } = isKnown
+    ? options as CloudLayout
+    : detectLayout(cloud, options);
+  const sweep = organiseSweep(centredOn(cloud, origin), { rings: scanPattern === "spinning" });
+  checkUnit(sweep);
   const { axis } = sweep;
-  const ground = findGround(cloud, { ...options, axis, reach: GROUND_REACH, fit: "least squares" });
-  if (!ground) {
-    throw new StageError(
-      "ground",
-      `no ground plane among ${cloud.count} points; check that they are in metres`,
-    );
-  }
-  const heights = heightsAbove(cloud, ground);
+  const found = findGround(sweep.cloud, {
+    ...options,
+    axis,
+    reach: GROUND_REACH,
+    fit: "least squares",
+  });
+  const { normal, offset } = found ?? { normal: axis, offset: 0 };
+  const heights = found
+    ? heightsAbove(sweep.cloud, found)
+    : new Float32Array(cloud.count).fill(Infinity);
   const paint = findPaint(sweep, heights);
+  const edges = findDepthEdges(sweep, heights).map((edge) => ({
+    ...edge,
+    point: add(edge.point, origin),
+  }));
   const painted = paint.marks.flatMap(({ members }) =>
     members.map((i): EdgePoint => ({
       point: pointAt(cloud, i),
@@ -75,15 +122,23 @@ export function describeSweep(cloud: PointCloud, options: RoadExtractOptions = {
       isOutline: true,
     }))
   );
-  const points = [...findDepthEdges(sweep, heights), ...painted];
   return {
     sweep,
-    ground,
+    origin,
+    ground: { normal, offset: offset - dot(normal, origin) },
+    hasGround: found !== undefined,
     heights,
     paint,
-    points,
-    up: scale(axis, Math.sign(dot(axis, ground.normal))),
+    points: [...edges, ...painted],
+
+    up: scanPattern === "spinning" ? scale(axis, Math.sign(dot(axis, normal))) : normal,
   };
+}
+
+/** Finds a sweep's rows, ground, paint, depth edges and contrasts of intensity. */
+export function describeSweep(cloud: PointCloud, options: RoadExtractOptions = {}): SweepFeatures {
+  const found = describeSweepEdges(cloud, options);
+  return { ...found, contrasts: findIntensityContrasts(found.sweep, found.origin) };
 }
 
 /** The level of an image's pyramid whose pixels subtend about `resolution`. */
@@ -101,17 +156,44 @@ export function describeRoadFrame(
   { image, cloud, lanes }: { image: Image; cloud: PointCloud; lanes?: Frame["lanes"] },
   { camera, ...options }: RoadExtractOptions & { camera: Camera },
 ): Omit<RoadFrame, "index"> {
-  const { sweep, ground, heights, paint, points, up } = describeSweep(cloud, options);
+  const { sweep, heights, paint, ...scanned } = describeSweep(cloud, options);
   const { gray, level } = grayAt(image, camera, RESOLUTION);
+  const { origin = [0, 0, 0], ground } = scanned;
+  const roads = findLidarRoads(sweep.cloud, ground, [...paint.marks, ...findCurbs(sweep, heights)]);
   return {
+    ...scanned,
     gray,
     maps: edgeMaps(gray, level),
-    points,
-    up,
-    ground,
+    rowSource: sweep.source,
     seen: lanes ? cameraRoadFromPixels(camera, lanes) : findCameraRoad(gray, { camera, level }),
-    scanned: findLidarRoads(cloud, ground, [...paint.marks, ...findCurbs(sweep, heights)]),
+    scanned: roads.map((road) => ({
+      ...road,
+      lines: road.lines.map(({ kind, points }) => ({
+        kind,
+        points: points.map((point) => add(point, origin)),
+      })),
+    })),
   };
+}
+
+/** The layout of the first clouds that can be used. */
+async function layoutOf(
+  recording: Recording,
+  options: RoadExtractOptions,
+): Promise<CloudLayout | undefined> {
+  checkLayoutOptions(options);
+  const layouts: CloudLayout[] = [];
+  for (const index of chosenFrames(recording, options)) {
+    try {
+      layouts.push(detectLayout(await cloudSource(recording, index).load(), options));
+    } catch (error) {
+      // It is reported with its frame.
+      if (error instanceof BoresightError) continue;
+      throw error;
+    }
+    if (layouts[0].originFrom !== "rings" || layouts.length === LAYOUT_CLOUDS) break;
+  }
+  return layouts.length > 0 ? commonLayout(layouts) : undefined;
 }
 
 /** Finds lines, edges and paint in every image and sweep. */
@@ -121,6 +203,7 @@ export async function extractRoadFeatures(
 ): Promise<RoadFeatures> {
   const { name, camera, initial, frames } = recording;
   if (!camera) throw new InputError(name, "the road method needs the intrinsics in camera");
+  const layout = await layoutOf(recording, options);
   const { found, failures } = await forEachFrame(chosenFrames(recording, options), {
     task: "Finding lines and edges",
     source: (index) =>
@@ -131,8 +214,8 @@ export async function extractRoadFeatures(
         image: toGray(image),
         cloud,
         lanes: frames[index].lanes,
-      }, { ...plainOptions(options), camera }),
+      }, { ...plainOptions(options), ...layout, camera }),
     }),
   }, options);
-  return { kind: "road", camera, initial, frames: [...found.values()], failures };
+  return { kind: "road", camera, initial, layout, frames: [...found.values()], failures };
 }

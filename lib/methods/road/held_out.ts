@@ -2,10 +2,10 @@
 import { rotationDistance } from "../../geometry/rotation.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
 import type { Refit } from "../method.ts";
-import { align, type AlignmentModel } from "./align.ts";
-import { type BestOptions, roadModel } from "./best.ts";
+import { align, type AlignmentModel, atAnchor } from "./align.ts";
+import type { BestOptions } from "./best.ts";
 import type { RoadFeatures } from "./extract.ts";
-import { atAnchor } from "./search.ts";
+import { modelAbout } from "./model.ts";
 
 /** A prior σ, in radians or metres, that holds a parameter still. */
 const HELD = 1e-5;
@@ -17,7 +17,7 @@ export function roadRefit(
   options: BestOptions,
 ): Refit {
   const { camera, frames } = features;
-  const whole = roadModel(features, start, options);
+  const whole = modelAbout(features, start, options);
   const [turn] = whole.sigmas;
   const { skews } = align(whole, { ...atAnchor(whole), pose: start }, [1, 0]);
   const climb = (

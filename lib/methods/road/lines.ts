@@ -3,12 +3,13 @@ import { minBy, sum } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, meanPose } from "../../geometry/transform.ts";
-import type { InitialGuess } from "../../recording/recording.ts";
 import type { RoadFeatures, RoadFrame } from "./extract.ts";
-import { type LineSolution, solveLines, type TranslationGuess } from "./three_lines.ts";
+import { translationGuess } from "./prior.ts";
+import { type LineSolution, solveLines } from "./three_lines.ts";
 
-/** In metres. A tape is good to a decimetre or so; without one, the sensors are taken to be close. */
-const TRANSLATION_SIGMA = { measured: 0.15, unknown: 0.5 };
+/** In metres. Three lines place the camera no better than this, however well it was measured. */
+const LEAST_PRIOR_SIGMA = 0.15;
+
 /** Rotations with less support than the first few are mismatches. */
 const MAX_ROTATIONS = 6;
 
@@ -21,16 +22,6 @@ export interface LineConsensus {
 
 /** One frame's lines give the rotation to about this. */
 const AGREEMENT = radians(1);
-
-/** The prior on the translation. */
-export function translationGuess(
-  { translation, cameraFromLidar }: InitialGuess = {},
-): TranslationGuess {
-  const given = translation ?? cameraFromLidar?.translation;
-  return given
-    ? { translation: given, sigma: TRANSLATION_SIGMA.measured }
-    : { translation: [0, 0, 0], sigma: TRANSLATION_SIGMA.unknown };
-}
 
 /** Why a frame's lines gave no rotation. */
 export function whyNoLines({ seen, scanned }: RoadFrame): string {
@@ -49,8 +40,10 @@ function oncePerFrame<One extends { index: number }>(group: readonly One[]): One
 }
 
 /** The rotations that the lines allow, the best supported first. Each frame backs several. */
-export function solveRoadLines({ frames, initial }: RoadFeatures): LineConsensus[] {
-  const guess = translationGuess(initial);
+export function solveRoadLines(features: RoadFeatures): LineConsensus[] {
+  const { frames } = features;
+  const measured = translationGuess(features);
+  const guess = { ...measured, sigma: Math.max(measured.sigma, LEAST_PRIOR_SIGMA) };
   const found: LineConsensus[] = [];
   let left = frames.flatMap(({ index, seen, scanned }) =>
     seen ? solveLines({ seen, scanned }, guess).map((solution) => ({ ...solution, index })) : []

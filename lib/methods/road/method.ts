@@ -11,9 +11,9 @@ import {
 } from "./extract.ts";
 import { describeRoadFit } from "./findings.ts";
 import { roadRefit } from "./held_out.ts";
-import { translationGuess } from "./lines.ts";
 import { matchRoad, type RoadMatch } from "./match.ts";
 import { type PaperOptions, rotationFromLines, solveRoadPaper } from "./paper.ts";
+import { guessedPose, translationGuess } from "./prior.ts";
 
 export interface RoadSolveOptions extends VariantOptions, StageOptions, BestOptions, PaperOptions {}
 
@@ -22,24 +22,22 @@ export const roadMethod: Method<RoadFeatures, RoadMatch, RoadExtractOptions & Ro
     name: "road",
     lidar: "3D",
     options: {
-      extract: ["groundThreshold"],
+      extract: ["groundThreshold", "lidarOrigin", "scanPattern"],
       paper: ["gamma", "depthThreshold", "gradientThreshold"],
-      best: ["speed", "spinRate"],
+      best: ["speed", "spinRate", "motionCompensated", "exposureDelay"],
     },
     workerStages: [describeRoadFrame],
     extract: extractRoadFeatures,
     match: matchRoad,
     paper(match, features, options): Solution {
       const rotation = rotationFromLines(match, features, options);
-      const { translation } = translationGuess(features.initial);
-      return solveRoadPaper(features, { rotation, translation }, options);
+      return solveRoadPaper(features, guessedPose(translationGuess(features), rotation), options);
     },
     best(match, all, options): Fit {
       const features = { ...all, frames: match.pairs };
       return describeRoadFit(
         solveRoadBest(features, { ...options, lines: match.lines }),
-        match,
-        features,
+        { match, features, options },
       );
     },
     residualUnit: "px",

@@ -14,7 +14,9 @@ export {
   type SweepFeatures,
 } from "./extract.ts";
 export { type LineConsensus, solveRoadLines } from "./lines.ts";
-export { type MonitorOptions, type MonitorReport, RoadMonitor } from "./monitor.ts";
+export { RoadMonitor } from "./monitor.ts";
+export type { MonitorOptions, MonitorReport } from "./watch.ts";
+export type { CloudLayout } from "./layout.ts";
 export { type PaperOptions as RoadPaperOptions, solveRoadPaper } from "./paper.ts";
 export { roadMethod, type RoadSolveOptions, solveRoad } from "./method.ts";
 export { monitorRecording, type MonitorStep } from "./stream.ts";

@@ -5,16 +5,18 @@
 import { StageError } from "../../errors.ts";
 import { indices, minBy } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
-import { projectVisible } from "../../geometry/camera.ts";
-import { apply, type Mat3 } from "../../geometry/matrix3.ts";
+import { type Camera, projectVisible } from "../../geometry/camera.ts";
+import type { Mat3 } from "../../geometry/matrix3.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
-import { type CameraFromLidar, transformPoint } from "../../geometry/transform.ts";
-import { add, addScaled, cross, distance, norm, type Vec3 } from "../../geometry/vector.ts";
+import { type CameraFromLidar, perturb, transformPoint } from "../../geometry/transform.ts";
+import { cross, distance, norm, subtract, type Vec3 } from "../../geometry/vector.ts";
 import { inverseDistanceTransform, sobel, withoutIsolated } from "../../vision/edges.ts";
 import { type FloatImage, type Image, sample } from "../../vision/image.ts";
-import type { RoadFeatures, RoadFrame } from "./extract.ts";
-import { translationGuess, whyNoLines } from "./lines.ts";
+import type { RoadFeatures } from "./extract.ts";
+import { whyNoLines } from "./lines.ts";
 import type { RoadMatch } from "./match.ts";
+import { guessedPose, translationGuess } from "./prior.ts";
+import type { ScoredFrame } from "./score.ts";
 
 /** λ of equation 14 for level edges. Upright ones have 1. */
 const LEVEL_EDGE_WEIGHT = 0.7;
@@ -53,11 +55,11 @@ export function paperEdgeImage(
 
 /** The points of equation 13 and of the lanes, each weighted by `X_i ω_i`. */
 export function paperPoints(
-  { points, up }: RoadFrame,
+  { points, up, origin = [0, 0, 0] }: Omit<ScoredFrame, "maps">,
   { gamma = 0.5, depthThreshold = 0.5 }: PaperOptions = {},
 ): { point: Vec3; weight: number }[] {
   return points.flatMap(({ point, kind, jump }) => {
-    const reach = norm(cross(point, up));
+    const reach = norm(cross(subtract(point, origin), up));
     if (reach > REGION || kind === "level" || kind === "upright" && jump < depthThreshold) {
       return [];
     }
@@ -68,31 +70,41 @@ export function paperPoints(
   });
 }
 
-/** F of equation 14 for one rotation, as a function of the translation. */
-function paperScore(
-  { camera, frames }: RoadFeatures,
-  start: CameraFromLidar,
-  options: PaperOptions & { readonly edges?: readonly FloatImage[] },
-): (translation: Vec3) => number {
-  const parts = frames.map((frame, k) => ({
-    edges: options.edges?.[k] ?? paperEdgeImage(frame.gray, options),
+/** The two sides of equation 14 in one frame. `shrink` is the edge image's size over the camera's. */
+export interface PaperFrame {
+  readonly edges: FloatImage;
+  readonly shrink: number;
+  readonly points: readonly { readonly point: Vec3; readonly weight: number }[];
+}
+
+function paperFrames({ frames }: RoadFeatures, options: PaperOptions): PaperFrame[] {
+  return frames.map((frame) => ({
+    edges: paperEdgeImage(frame.gray, options),
     shrink: frame.maps[0].shrink,
-    points: paperPoints(frame, options).filter(({ point }) =>
-      projectVisible(camera, transformPoint(start, point))
-    )
-      .map(({ point, weight }) => ({ turned: apply(start.rotation, point), weight })),
+    points: paperPoints(frame, options),
   }));
-  return (translation) => {
+}
+
+/** F of equation 14 as a function of the pose, over the points that are in view at `start`. */
+export function paperScore(
+  camera: Camera,
+  frames: readonly PaperFrame[],
+  start: CameraFromLidar,
+): (pose: CameraFromLidar) => number {
+  const inView = frames.map(({ points }) =>
+    points.filter(({ point }) => projectVisible(camera, transformPoint(start, point)))
+  );
+  return (pose) => {
     let score = 0;
-    for (const { edges, shrink, points } of parts) {
-      for (const { turned, weight } of points) {
-        const pixel = projectVisible(camera, add(turned, translation));
+    frames.forEach(({ edges, shrink }, k) => {
+      for (const { point, weight } of inView[k]) {
+        const pixel = projectVisible(camera, transformPoint(pose, point));
         if (pixel) {
           score += weight *
             sample(edges, (pixel[0] + 0.5) * shrink - 0.5, (pixel[1] + 0.5) * shrink - 0.5);
         }
       }
-    }
+    });
     return score;
   };
 }
@@ -115,12 +127,14 @@ export function rotationFromLines(
   const given = initial?.cameraFromLidar?.rotation;
   const rotations = lines.map(({ cameraFromLidar }) => cameraFromLidar.rotation);
   if (given) return rotations.find((one) => rotationDistance(one, given) < NEAR_INITIAL) ?? given;
-  const { translation } = translationGuess(initial);
-  const edges = frames.map(({ gray }) => paperEdgeImage(gray, options));
+  const guess = translationGuess(features);
+  const sides = paperFrames(features, options);
   const chosen = minBy(
     rotations.slice(0, COMPARED_ROTATIONS),
-    (rotation) =>
-      -paperScore(features, { rotation, translation }, { ...options, edges })(translation),
+    (rotation) => {
+      const pose = guessedPose(guess, rotation);
+      return -paperScore(features.camera, sides, pose)(pose);
+    },
   );
   if (chosen) return chosen;
   const reasons = frames.map((frame) => `\n  frame ${frame.index}: ${whyNoLines(frame)}`);
@@ -132,31 +146,49 @@ export function rotationFromLines(
   );
 }
 
-/** Algorithm 1 with the rotation held: moves to the best neighbour, and halves the step when stuck. */
+/** Every change (ω, δt) by -1, 0 or 1 times its size on each of three axes. */
+export function perturbations(axes: Vec3, sizes: Vec3): number[][] {
+  return indices(27).map((k) => {
+    const delta = [0, 0, 0, 0, 0, 0];
+    axes.forEach((axis, i) => delta[axis] = sizes[i] * (Math.floor(k / 3 ** i) % 3 - 1));
+    return delta;
+  });
+}
+
+/** Algorithm 1: moves to the best of some perturbations until none is better, then takes the next, smaller ones. */
+export function searchPerturbations(
+  score: (pose: CameraFromLidar) => number,
+  start: CameraFromLidar,
+  rounds: readonly (readonly number[][])[],
+): { cameraFromLidar: CameraFromLidar; scores: number[] } {
+  let cameraFromLidar = start;
+  const scores = [score(start)];
+  for (const deltas of rounds) {
+    for (;;) {
+      const around = deltas.map((delta) => perturb(cameraFromLidar, delta))
+        .filter(({ translation }) => distance(translation, start.translation) < BOUND);
+      const best = minBy(
+        around.map((pose) => ({ pose, value: score(pose) })),
+        ({ value }) => -value,
+      );
+      if (!best || !(best.value > scores.at(-1)!)) break;
+      cameraFromLidar = best.pose;
+      scores.push(best.value);
+    }
+  }
+  return { cameraFromLidar, scores };
+}
+
+/** Algorithm 1 with the rotation held. */
 export function solveRoadPaper(
   features: RoadFeatures,
   start: CameraFromLidar,
   options: PaperOptions = {},
 ): { cameraFromLidar: CameraFromLidar; scores: number[] } {
-  const score = paperScore(features, start, options);
-  const ways = indices(27).map((
-    k,
-  ): Vec3 => [k % 3 - 1, Math.floor(k / 3) % 3 - 1, Math.floor(k / 9) - 1]);
-  let { translation } = start;
-  const scores = [score(translation)];
-  for (const step of STEPS) {
-    for (;;) {
-      const around = ways.map((way) => addScaled(translation, way, step)).filter((one) =>
-        distance(one, start.translation) < BOUND
-      );
-      const best = minBy(
-        around.map((place) => ({ place, value: score(place) })),
-        ({ value }) => -value,
-      )!;
-      if (!(best.value > scores.at(-1)!)) break;
-      translation = best.place;
-      scores.push(best.value);
-    }
-  }
-  return { cameraFromLidar: { rotation: start.rotation, translation }, scores };
+  const score = paperScore(features.camera, paperFrames(features, options), start);
+  return searchPerturbations(
+    score,
+    start,
+    STEPS.map((step) => perturbations([3, 4, 5], [step, step, step])),
+  );
 }

@@ -1,112 +1,265 @@
-/** Finds the peak of `best`'s score from an initial pose, and measures its z-score. */
-import { Random } from "../../estimation/random.ts";
-import { indices, minBy, rms, sum } from "../../estimation/statistics.ts";
+/** The searches for peaks of `best`'s score, from the cheapest to the widest. */
+import { indices, sum, thin } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
-import { perturb } from "../../geometry/transform.ts";
-import { align, type Alignment, type AlignmentModel, lineariseAll } from "./align.ts";
-import { type Linearised, scoreAt } from "./score.ts";
+import { type Mat3, multiply } from "../../geometry/matrix3.ts";
+import { rotationDistance, rotationFromVector } from "../../geometry/rotation.ts";
+import { type CameraFromLidar, perturb, poseError } from "../../geometry/transform.ts";
+import {
+  centroid,
+  cross,
+  distance,
+  normalize,
+  perpendiculars,
+  scale,
+  type Vec3,
+} from "../../geometry/vector.ts";
+import {
+  align,
+  type Alignment,
+  type AlignmentModel,
+  atAnchor,
+  lineariseAll,
+  SCORE_PER_NAT,
+} from "./align.ts";
+import { evidenceFor, evidenceIn, fineScores, scoreTable } from "./evidence.ts";
+import type { RoadFeatures } from "./extract.ts";
+import { levelNear, rotationPeaks, translationPeaks } from "./grid.ts";
+import { GUESS_GATE, modelAbout, type MotionOptions, priorSigmas, roadModel } from "./model.ts";
+import { TRANSLATION_SIGMA } from "./prior.ts";
+import { MAX_BASELINE, STRIDE } from "./score.ts";
 
-/** The grid's step in pitch and yaw: about a pixel of the coarsest map. */
-const GRID_STEP = radians(0.75);
-/** Its step in roll, which moves points less. */
-const ROLL_STEP = radians(1.7);
-/** A roll moves a typical point this many times less than a pitch or yaw. */
-const ROLL_LEVER = 3;
-/** Cells nearer than this many steps belong to one peak. */
-const PEAK_SEPARATION = 1.5;
-/** How far the grid reaches from a start: what a mounting judged by eye is off. */
-const SEARCH_REACH = radians(3);
-/** So many of the grid's peaks are climbed. */
-const SEARCH_PEAKS = 3;
-/** So many wrong rotations give the spread of chance, to about 15 %. */
-const CHANCE_SAMPLES = 24;
-/** How far off they are: beyond the peak, but on the same part of the scene. */
-const CHANCE_DEGREES = { least: 1.5, most: 4 };
-/** In radians. Its multiples spread evenly round a circle. */
-const GOLDEN_ANGLE = 2.4;
-/** In units of the score. It keeps a handful of points, or a blank image, from looking certain. */
-const CHANCE_FLOOR = 5;
+/** What a search began with. `ground` is a level camera at every heading. */
+export type Start = "initial" | "lines" | "ground";
 
-/** Where a search starts, with every skew at the known value or else zero. */
-export function atAnchor({ anchor, frames, skew = 0 }: AlignmentModel): Omit<Alignment, "score"> {
-  return { pose: anchor, skews: frames.map(() => skew) };
+/** A local maximum of the score on the search's frames. */
+export interface Peak extends Omit<Alignment, "score"> {
+  readonly start: Start;
+  /** Less what its distance from the guess costs. */
+  readonly score: number;
+  /** The score's standard deviation by chance, there. */
+  readonly chance: number;
 }
 
-function total(parts: readonly Linearised[], level: number, delta: readonly number[]): number {
-  const change = new Float64Array(7);
-  change.set(delta);
-  return sum(parts.map((part) => scoreAt(part, level, change)));
-}
+/** So many frames find the peak; all of them then refine it. */
+const SEARCH_FRAMES = 6;
+/** About so many points are enough for a grid, and for the climb from it. */
+const POINTS = { grid: 6000, wideGrid: 4000, widestGrid: 2000, climb: 10_000 };
+/** The pixels of the maps that grids are searched on. */
+const PIXEL = { fine: radians(0.16), medium: radians(0.32), coarse: radians(0.64) };
+/** A start is searched this far: what a mounting judged by eye is off. The thorough search suits sparse clouds, whose peak is narrow. */
+const AROUND = {
+  quick: { pixel: PIXEL.medium, reach: radians(3), rollReach: radians(2), count: 3 },
+  thorough: { pixel: PIXEL.fine, reach: radians(3), rollReach: radians(2), count: 10 },
+};
+/** The searches over translations. A step of the near one moves a point at 5 m, and of the far one at 15 m, by a few pixels of its map. */
+const SHIFTS = {
+  quick: [
+    { pixel: PIXEL.fine, steps: [0.07, 0.07, 0.12], radius: 0.37, turnPixels: 0, count: 2 },
+    { pixel: PIXEL.coarse, steps: [0.3, 0.3, 0.6], radius: MAX_BASELINE, turnPixels: 0, count: 2 },
+  ],
+  thorough: [
+    { pixel: PIXEL.fine, steps: [0.07, 0.07, 0.12], radius: 0.37, turnPixels: 2, count: 5 },
+    { pixel: PIXEL.medium, steps: [0.12, 0.12, 0.2], radius: 0.8, turnPixels: 1, count: 3 },
+    { pixel: PIXEL.coarse, steps: [0.3, 0.3, 0.6], radius: MAX_BASELINE, turnPixels: 2, count: 4 },
+  ],
+} as const;
+/** The far grid again, about a start: its turns reach about 2°. */
+const FAR_FROM_GUESS = { ...SHIFTS.thorough[2], turnPixels: 3, keepsRotation: true };
+/** A search over translations goes on from each higher peak that it finds, so many times at most. */
+const MAX_HOPS = 3;
+/** Without a start, so many headings are tried round the circle. */
+const HEADINGS = 30;
+/** Each is searched far enough to leave no gap, and as far up and down. */
+const AT_HEADING = {
+  pixel: PIXEL.medium,
+  reach: radians(180 / HEADINGS),
+  rollReach: radians(1),
+  count: 2,
+};
+/** The best few of them are followed up. */
+const BEST_HEADINGS = 6;
+/** Poses nearer together than this, in radians and metres, are the same peak. */
+const SAME_PEAK = { rotation: radians(0.3), translation: 0.06 };
 
-/** The highest local maxima on a grid of rotations on the coarsest map, as (ω, δt). */
-export function coarsePeaks(
-  parts: readonly Linearised[],
-  { reach, rolls = [0, ROLL_STEP, -ROLL_STEP], count }: {
-    reach: number;
-    rolls?: readonly number[];
-    count: number;
-  },
-): number[][] {
-  const level = parts[0].maps.length - 1;
-  const step = GRID_STEP;
-  const half = Math.round(reach / step);
-  const ticks = indices(2 * half + 1).map((i) => (i - half) * step);
-  const cells = rolls.flatMap((z) => ticks.flatMap((x) => ticks.map((y) => [x, y, z, 0, 0, 0])))
-    .map((delta) => ({ delta, score: total(parts, level, delta) })).sort((a, b) =>
-      b.score - a.score
+/** This share of the points tells how many are in view. */
+const COUNTED_SHARE = 0.1;
+
+/** Poses this near in rotation see much the same points. */
+const SAME_VIEW = radians(10);
+/** In σ: how much higher chance reaches over all headings than near a given start. */
+const WIDE_SEARCH_PENALTY = 1;
+
+export type Effort = keyof typeof AROUND;
+
+/** Gathers the distinct peaks that its searches find. */
+export class PeakSearch {
+  /** The highest first. */
+  peaks: Peak[] = [];
+  /** Whether the images show nothing, so that no search can help. */
+  readonly isBlank: boolean;
+  readonly #features: RoadFeatures;
+
+  constructor(features: RoadFeatures, private readonly options: MotionOptions) {
+    this.#features = { ...features, frames: thin(features.frames, SEARCH_FRAMES) };
+    this.isBlank = this.#features.frames.every(({ maps }) =>
+      maps.at(-1)!.channels.every((map) => map.every((value) => value === 0))
     );
-  const peaks: number[][] = [];
-  for (const { delta } of cells) {
-    if (peaks.length === count) break;
-    const isNew = peaks.every((peak) =>
-      Math.hypot(peak[0] - delta[0], peak[1] - delta[1], (peak[2] - delta[2]) / ROLL_LEVER) >
-        PEAK_SEPARATION * step
-    );
-    if (isNew) peaks.push(delta);
   }
-  return peaks;
-}
 
-/** The best of several climbs from around the model's anchor, short of the finest map. */
-export function searchAround(model: AlignmentModel): Alignment {
-  const start = atAnchor(model);
-  const peaks = coarsePeaks(lineariseAll(model, start), {
-    reach: SEARCH_REACH,
-    count: SEARCH_PEAKS,
-  });
-  const climbs = [[0, 0, 0, 0, 0, 0], ...peaks].map((delta) =>
-    align(model, { ...start, pose: perturb(start.pose, delta) }, [3, 2, 1])
-  );
-  return minBy(climbs, ({ score }) => -score)!;
-}
+  #inView(model: AlignmentModel): number {
+    const parts = lineariseAll({ ...model, share: COUNTED_SHARE }, atAnchor(model));
+    return sum(parts.map(({ rows }) => rows.length)) / STRIDE / COUNTED_SHARE;
+  }
 
-export interface Evidence {
-  /** The score in standard deviations of what poses a few degrees away score by chance. */
-  readonly zScore: number;
-  /** The same for each frame alone. */
-  readonly perFrame: readonly number[];
-}
+  /** The model with only about so many points in view. */
+  #thinned(model: AlignmentModel, points: number): AlignmentModel {
+    const inView = this.#inView(model);
+    return { ...model, share: Math.min(1, points / inView) };
+  }
 
-export function evidenceFor(
-  model: AlignmentModel,
-  at: Omit<Alignment, "score">,
-  level = 0,
-): Evidence {
-  const random = new Random();
-  const parts = lineariseAll(model, at);
-  const chance = indices(CHANCE_SAMPLES).map((k) => {
-    const way = GOLDEN_ANGLE * k;
-    const angle = radians(random.uniform(CHANCE_DEGREES.least, CHANCE_DEGREES.most));
-    return parts.map((part) =>
-      total([part], level, [angle * Math.cos(way), angle * Math.sin(way)])
+  #climb(
+    model: AlignmentModel,
+    from: Omit<Alignment, "score">,
+    { start, level }: { start: Start; level: number },
+  ): void {
+    const near = align(model, from, indices(level).map((k) => level - k));
+    const whole = modelAbout(this.#features, near.pose, this.options);
+    if (this.#knows(near)) return;
+    const at = align({ ...whole, share: model.share }, near, [0]);
+    if (this.#knows(at)) return;
+    const parts = lineariseAll(whole, at);
+    // Peaks in one view share their chance, so that its own scatter does not rank them.
+    const neighbour = this.peaks.find(({ pose }) =>
+      rotationDistance(pose.rotation, at.pose.rotation) < SAME_VIEW
     );
-  });
-  const scores = parts.map((part) => total([part], level, []));
+    const chance = neighbour?.chance ?? evidenceIn(scoreTable(parts)).chance;
+    const score = sum(fineScores(parts));
+    const given = this.#features.initial?.cameraFromLidar?.rotation;
+    const isElsewhere = given && rotationDistance(given, at.pose.rotation) > SAME_VIEW;
+    const { anchor, sigmas } = roadModel(this.#features, at.pose.rotation, this.options);
+    const strayed = Math.min(
+      GUESS_GATE,
+      distance(anchor.translation, at.pose.translation) / sigmas[3],
+    );
+    const peak = {
+      ...at,
+      start,
+      chance,
+      score: score - SCORE_PER_NAT * strayed ** 2 / 2 -
+        (isElsewhere ? WIDE_SEARCH_PENALTY * chance : 0),
+    };
+    this.peaks = [...this.peaks, peak].sort((a, b) => zScoreOf(b) - zScoreOf(a));
+  }
 
-  const inSigmas = (score: number, others: number[]): number =>
-    score / Math.hypot(rms(others), CHANCE_FLOOR);
-  return {
-    zScore: inSigmas(sum(scores), chance.map(sum)),
-    perFrame: scores.map((score, k) => inSigmas(score, chance.map((row) => row[k]))),
-  };
+  #knows({ pose }: Alignment): boolean {
+    return this.peaks.some((peak) => isSamePeak(peak.pose, pose));
+  }
+
+  /** Searches the rotations near one, at the guessed translation. */
+  around(rotation: Mat3, start: Start, effort: Effort): void {
+    const model = roadModel(this.#features, rotation, this.options);
+    const grid = AROUND[effort];
+    const found = rotationPeaks(this.#thinned(model, POINTS.grid), grid);
+    // A blank image has no peak, and the start then stands.
+    const cells = found.length > 0 ? found : [{ delta: [0, 0, 0, 0, 0, 0] }];
+    const lighter = this.#thinned(model, POINTS.climb);
+    for (const { delta } of cells) {
+      const from = { ...atAnchor(model), pose: perturb(model.anchor, delta) };
+      this.#climb(lighter, from, { start, level: Math.max(1, levelNear(model, grid.pixel)) });
+    }
+  }
+
+  /** Searches the translations within {@link MAX_BASELINE} of a peak. */
+  shifting(from: Peak, effort: Effort): void {
+    for (let hop = 0, peak = from; hop < MAX_HOPS; hop++, peak = this.peaks[0]) {
+      const [highest] = this.peaks;
+      const model = { ...modelAbout(this.#features, peak.pose, this.options), anchor: peak.pose };
+      // A wrong speed can stand in for a wrong translation, so the thorough search starts afresh.
+      const at = effort === "thorough" ? atAnchor(model) : peak;
+      const lighter = {
+        ...this.#thinned(model, POINTS.climb),
+        sigmas: priorSigmas(TRANSLATION_SIGMA.unknown),
+      };
+      const lightest = this.#thinned(model, POINTS.wideGrid);
+      // The far grid has been covered from the first peak.
+      for (
+        const grid of SHIFTS[effort].filter(({ radius }) => hop === 0 || radius < MAX_BASELINE)
+      ) {
+        for (const { delta } of translationPeaks(lightest, at, grid)) {
+          const pose = perturb(peak.pose, delta);
+          this.#climb({ ...lighter, anchor: pose }, { ...at, pose }, {
+            start: peak.start,
+            level: Math.max(1, levelNear(model, grid.pixel)),
+          });
+        }
+      }
+      if (this.peaks[0] === highest) return;
+    }
+  }
+
+  /** Searches the translations far from the guess, in case a rotation is right and the guess is not. */
+  farFromGuess(rotation: Mat3, start: Start): void {
+    const model = roadModel(this.#features, rotation, this.options);
+    const lighter = {
+      ...this.#thinned(model, POINTS.climb),
+      sigmas: priorSigmas(TRANSLATION_SIGMA.unknown),
+    };
+    for (
+      const { delta } of translationPeaks(
+        this.#thinned(model, POINTS.widestGrid),
+        atAnchor(model),
+        FAR_FROM_GUESS,
+      )
+    ) {
+      const pose = perturb(model.anchor, delta);
+      this.#climb({ ...lighter, anchor: pose }, { ...atAnchor(model), pose }, {
+        start,
+        level: levelNear(model, FAR_FROM_GUESS.pixel),
+      });
+    }
+  }
+
+  /** The rotations of a level camera at the headings where the score stands out most. */
+  headings(): Mat3[] {
+    const up = upOf(this.#features);
+    const [right] = perpendiculars(up);
+    const down = scale(up, -1);
+    const level: Mat3 = [right, down, cross(right, down)];
+    if (this.isBlank) return [level];
+    const climbs = indices(HEADINGS).flatMap((k) => {
+      const rotation = turnedAbout(level, up, 2 * Math.PI * k / HEADINGS);
+      const model = this.#thinned(
+        roadModel(this.#features, rotation, this.options),
+        POINTS.wideGrid,
+      );
+      const levels = [levelNear(model, AT_HEADING.pixel)];
+      return rotationPeaks(model, AT_HEADING).map(({ delta }) => {
+        const at = align(model, { ...atAnchor(model), pose: perturb(model.anchor, delta) }, levels);
+        return { rotation: at.pose.rotation, zScore: evidenceFor(model, at, levels).zScore };
+      });
+    });
+
+    // Where nothing scores, any heading serves.
+    if (climbs.length === 0) return [level];
+    return climbs.sort((a, b) => b.zScore - a.zScore).slice(0, BEST_HEADINGS).map(({ rotation }) =>
+      rotation
+    );
+  }
+}
+
+export function zScoreOf({ score, chance }: Peak): number {
+  return score / chance;
+}
+
+export function upOf({ frames }: RoadFeatures): Vec3 {
+  return normalize(centroid(frames.map(({ ground }) => ground.normal)));
+}
+
+export function turnedAbout(rotation: Mat3, up: Vec3, angle: number): Mat3 {
+  return multiply(rotation, rotationFromVector(scale(up, angle)));
+}
+
+export function isSamePeak(a: CameraFromLidar, b: CameraFromLidar): boolean {
+  const { rotation, translation } = poseError(a, b);
+  return rotation < SAME_PEAK.rotation && translation < SAME_PEAK.translation;
 }

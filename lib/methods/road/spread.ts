@@ -1,81 +1,227 @@
-/** The uncertainty of an edge alignment, from how its parts disagree and how sharp its peak is. */
-import { EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
-import { indices, mean, quantile } from "../../estimation/statistics.ts";
+/** The uncertainty of an alignment: from how its parts, cues and rivals disagree, and how sharp its peak is. */
+import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { weakest, widen } from "../../estimation/covariance.ts";
+import { plus, transposed } from "../../estimation/small_matrix.ts";
+import { indices, quantile, rms, sum, thin } from "../../estimation/statistics.ts";
+import { LENS } from "../../fitting/priors.ts";
 import { radians } from "../../geometry/angle.ts";
-import { poseDelta, transformPoint } from "../../geometry/transform.ts";
 import {
-  align,
   type Alignment,
   type AlignmentModel,
   lineariseAll,
   SCORE_PER_NAT,
+  SKEW_SIGMAS,
 } from "./align.ts";
-import { PARAMETERS, scoreAt, type ScoredFrame } from "./score.ts";
+import { type CueCheck, isCrossChecked, LEAD, oddsOf, type Rival } from "./cross_checks.ts";
+import { priorSigmas } from "./model.ts";
+import { TRANSLATION_SIGMA } from "./prior.ts";
+import { type Linearised, PARAMETERS, poseMetric, scoreAt, STRIDE } from "./score.ts";
 
-/** The skew's prior in metres per radian: town speeds, or held still. */
-const SKEW_SIGMA = { free: 0.2, known: 1e-4 };
+/** This share of the points tells how far away the scene is. */
+const DEPTH_SHARE = 0.1;
 
-/** The jackknife leaves out so many groups in turn: more than the pose has parameters. */
-const GROUPS = 8;
-/** What all frames get wrong alike: the beam's width, the intrinsics, the exposure's timing. */
+/** As a share of the prior σ: about as far as the projection is linear. */
+const LONGEST_STEP = 0.3;
+
+/** In metres. A peak this wide is measured again, over longer steps. */
+const FLAT = 0.07;
+
+/** The image is cut in so many parts of equally many points. Together they outnumber the pose's parameters. */
+const REGIONS = { across: 4, down: 2 };
+/** So many of a frame's points place the cuts. */
+const QUANTILE_SAMPLE = 200;
+/** Fewer frames than this give no spread of their own. */
+const MIN_FRAMES = 4;
+/** What all frames get wrong alike, in radians and metres: the beam's width and the LiDAR's own calibration. */
 const SYSTEMATIC_SIGMAS = [radians(0.05), radians(0.05), radians(0.05), 0.008, 0.008, 0.012];
-/** Each moves a typical point by about a pixel. The last is the skew. */
-const DIFFERENCE_STEPS = [0.0015, 0.0015, 0.003, 0.015, 0.015, 0.04, 0.08];
+/** Those are this many times as large if edges or brightness alone decide, since nothing then shows their bias. */
+const LONE_CUE_FACTOR = 3;
 
-/** The frames without one group: whole frames if there are enough, else upright strips of them. */
-function leaveOut({ frames }: AlignmentModel, { pose }: Alignment, group: number): ScoredFrame[] {
-  const strips = Math.ceil(GROUPS / frames.length);
-  return frames.map((frame, k) => {
-    const strip = indices(strips).find((s) => (s * frames.length + k) % GROUPS === group);
-    if (strip === undefined) return frame;
-    const places = frame.points.map(({ point }) => transformPoint(pose, point)).map(([x, , z]) =>
-      z > Math.abs(x) ? x / z : NaN
+/** The prior of a known skew, in metres per radian. It holds it still. */
+const KNOWN_SKEW_SIGMA = 1e-4;
+/** The curvature is measured over this many pixels of a map, which smooths out the image's noise. */
+const DIFFERENCE_PIXELS = 1;
+
+/** A group's pull understates its effect, since the optimum has already given way to it. This factor on the variance makes up for that. */
+const LEVERAGE = 1.5;
+
+/** Each frame's points, by the part of the image that they are in. */
+function byRegions(parts: readonly Linearised[]): Linearised[][] {
+  const rowsOf = ({ rows }: Linearised): number[] =>
+    indices(rows.length / STRIDE).map((k) => k * STRIDE);
+  const [columns, lines] = [REGIONS.across, REGIONS.down].map((count, axis) => {
+    const places = parts.flatMap((part) =>
+      thin(rowsOf(part), QUANTILE_SAMPLE).map((i) => part.rows[i + axis])
     );
-    const [low, high] = [strip, strip + 1].map((s) =>
-      quantile(places.filter(Number.isFinite), s / strips)
+    return indices(count - 1).map((k) => quantile(places, (k + 1) / count));
+  });
+  const placeAmong = (limits: number[], value: number): number =>
+    limits.findLastIndex((limit) => value > limit) + 1;
+  return parts.map((part) => {
+    const { maps, rows } = part;
+    const groups = Map.groupBy(
+      rowsOf(part),
+      (i) => placeAmong(columns, rows[i]) + REGIONS.across * placeAmong(lines, rows[i + 1]),
     );
-    return {
-      ...frame,
-      points: strips === 1
-        ? []
-        : frame.points.filter((_, i) => places[i] < low || places[i] > high),
-    };
+    return indices(REGIONS.across * REGIONS.down).map((region) => {
+      const members = groups.get(region) ?? [];
+      const own = new Float32Array(STRIDE * members.length);
+      members.forEach((i, k) => {
+        for (let j = 0; j < STRIDE; j++) own[STRIDE * k + j] = rows[i + j];
+      });
+      return { maps, rows: own };
+    });
   });
 }
 
-/** A direction in which the score is flat keeps the prior's uncertainty, however the frames agree. */
-function fromCurvature(model: AlignmentModel, at: Alignment): Matrix {
-  const parts = lineariseAll(model, at);
-  const priors = [...model.sigmas, model.skew === undefined ? SKEW_SIGMA.free : SKEW_SIGMA.known];
-  const slopeAt = (i: number, way: number): Float64Array => {
-    const gradient = new Float64Array(PARAMETERS);
-    const delta = new Float64Array(PARAMETERS).with(i, way * DIFFERENCE_STEPS[i]);
-    for (const part of parts) scoreAt(part, 1, delta, gradient);
-    return gradient;
-  };
-  const rows = new Matrix(DIFFERENCE_STEPS.map((step, i) => {
-    const [after, before] = [slopeAt(i, 1), slopeAt(i, -1)];
-    return priors.map((prior, j) =>
-      (before[j] - after[j]) / (2 * step) * prior * priors[i] / SCORE_PER_NAT
-    );
-  }));
-  const { realEigenvalues, eigenvectorMatrix: axes } = new EigenvalueDecomposition(
-    Matrix.add(rows, rows.transpose()).div(2),
-    { assumeSymmetric: true },
-  );
-  const scaled = Matrix.diag(priors).mmul(axes);
-  const information = Matrix.diag(realEigenvalues.map((value) => 1 + Math.max(0, value)));
-  return scaled.mmul(inverse(information)).mmul(scaled.transpose()).subMatrix(0, 5, 0, 5);
+/** The cluster-robust covariance `H⁻¹ (Σ g gᵀ) H⁻¹`, from each group's gradient g. */
+function sandwich(inverseCurvature: Matrix, gradients: number[][]): Matrix {
+  const shifts = new Matrix(gradients).center("column").mmul(inverseCurvature);
+  return shifts.transpose().mmul(shifts).mul(LEVERAGE * shifts.rows / (shifts.rows - 1));
 }
 
-/** A jackknife over the frames, plus the peak's own width, plus what all frames share. */
-export function alignmentCovariance(model: AlignmentModel, at: Alignment): number[][] {
-  const shifts = indices(GROUPS).map((group) =>
-    poseDelta(at.pose, align({ ...model, frames: leaveOut(model, at, group) }, at, [0]).pose)
+function eigen(matrix: Matrix): { values: number[]; axes: Matrix } {
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
+    Matrix.add(matrix, matrix.transpose()).div(2),
+    { assumeSymmetric: true },
   );
-  const centre = indices(6).map((i) => mean(shifts.map((shift) => shift[i])));
-  const deviations = new Matrix(shifts).subRowVector(centre);
-  const sum = deviations.transpose().mmul(deviations).mul((GROUPS - 1) / GROUPS)
-    .add(fromCurvature(model, at)).add(Matrix.diag(SYSTEMATIC_SIGMAS.map((sigma) => sigma ** 2)));
-  return Matrix.add(sum, sum.transpose()).div(2).to2DArray();
+  return { values: realEigenvalues, axes: eigenvectorMatrix };
+}
+
+/**
+ * The inverse of the score's curvature, and the gradient of each region of each frame, in nats.
+ * With a `first` estimate, the steps follow its axes and span its width.
+ * Both are taken over the same steps. A flat direction stays uncertain, however the parts agree.
+ */
+function localShape(
+  model: AlignmentModel,
+  parts: readonly Linearised[],
+  first?: Matrix,
+): { width: Matrix; pulls: number[][][] } {
+  const cells = byRegions(parts);
+  const pulls = cells.map((regions) => regions.map(() => indices(PARAMETERS).fill(0)));
+  const priors = Matrix.diag([
+    ...priorSigmas(TRANSLATION_SIGMA.unplaced),
+    model.skew === undefined ? SKEW_SIGMAS.common : KNOWN_SKEW_SIGMA,
+  ]);
+  // Differences along the metric's own axes, or the steep directions' errors would swamp the flat ones.
+  const metric = new Matrix(poseMetric(parts, PARAMETERS));
+  const perPrior = Matrix.diag(priors.diag().map((sigma) => 1 / sigma));
+  const basis = eigen(
+    first ? perPrior.mmul(first).mmul(perPrior) : priors.mmul(metric).mmul(priors),
+  );
+  const axes = priors.mmul(basis.axes);
+  const slopeAt = (i: number, step: number): Matrix => {
+    const slope = new Float64Array(PARAMETERS);
+    const delta = Float64Array.from(axes.getColumn(i), (value) => value * step);
+    cells.forEach((regions, frame) =>
+      regions.forEach((part, region) => {
+        const own = new Float64Array(PARAMETERS);
+        scoreAt(part, 0, delta, own);
+        own.forEach((value, j) => {
+          slope[j] += value;
+          pulls[frame][region][j] += value / (2 * PARAMETERS * SCORE_PER_NAT);
+        });
+      })
+    );
+    return Matrix.rowVector([...slope]).mmul(axes);
+  };
+  const steps = axes.transpose().mmul(metric).mmul(axes).diag().map((squaredPixels, i) => {
+    const overPixel = DIFFERENCE_PIXELS /
+      (Math.sqrt(Math.max(0, squaredPixels)) * parts[0].maps[0].shrink);
+    const overWidth = first
+      ? Math.min(LONGEST_STEP, 2 * Math.sqrt(Math.max(0, basis.values[i])))
+      : 0;
+    return Math.min(1, Math.max(overPixel, overWidth));
+  });
+  const information = steps.map((step, i) =>
+    slopeAt(i, -step).sub(slopeAt(i, step)).div(2 * step * SCORE_PER_NAT).getRow(0)
+  );
+  // Of the two measures of each coupling, the one over the longer step is the less noisy.
+  const coupled = new Matrix(
+    information.map((row, i) =>
+      row.map((value, j) => steps[i] >= steps[j] ? value : information[j][i])
+    ),
+  );
+  const { values, axes: turn } = eigen(coupled);
+  const scaled = axes.mmul(turn);
+  const variances = Matrix.diag(values.map((value) => 1 / (1 + Math.max(0, value))));
+  return { width: scaled.mmul(variances).mmul(scaled.transpose()), pulls };
+}
+
+/**
+ * The peak's width, plus the scatter of its parts, plus what all frames share. The parts are regions
+ * of the image as well as frames, since frames of one scene repeat each other's errors.
+ */
+export function peakCovariance(
+  model: AlignmentModel,
+  at: Alignment,
+  systematicFactor = 1,
+): number[][] {
+  const parts = lineariseAll(model, at);
+  const isFlat = ({ width }: { width: Matrix }): boolean =>
+    weakest(width.to2DArray(), "translation").sigma > FLAT;
+  const first = localShape(model, parts);
+  // Over a pixel, noise can hide a slight curvature, or feign one.
+  const { width, pulls } = isFlat(first) ? localShape(model, parts, first.width) : first;
+  const byRegion = sandwich(width, pulls.reduce((a, b) => plus(a, b)));
+  const byFrame = pulls.length < MIN_FRAMES
+    ? byRegion
+    : sandwich(width, pulls.map((regions) => transposed(regions).map(sum)));
+  const systematic = Matrix.diag(SYSTEMATIC_SIGMAS.map((sigma) => (systematicFactor * sigma) ** 2));
+  const total = Matrix.add(byRegion, byFrame).div(2).add(width).subMatrix(0, 5, 0, 5).add(
+    systematic,
+  );
+  return Matrix.add(total, total.transpose()).div(2).to2DArray();
+}
+
+/** What a 1σ error of the principal point, each way, and of the focal length does to the pose. A longer lens looks like a step forwards. */
+function intrinsicsShifts(model: AlignmentModel, at: Alignment): number[][] {
+  const {
+    fx,
+    width,
+    sigma = { focal: LENS.focal.narrow * fx, centre: LENS.centre.narrow * width },
+  } = model.camera;
+  const parts = lineariseAll({ ...model, share: DEPTH_SHARE }, at);
+  const nearness = rms(
+    parts.flatMap(({ rows }) =>
+      indices(rows.length / STRIDE).map((k) => 1 / Math.max(1, rows[(k + 1) * STRIDE - 1]))
+    ),
+  );
+  const turn = sigma.centre / fx;
+  return [[turn, 0, 0, 0, 0, 0], [0, turn, 0, 0, 0, 0], [
+    0,
+    0,
+    0,
+    0,
+    0,
+    sigma.focal / fx / nearness || 0,
+  ]];
+}
+
+/** {@link peakCovariance}, widened for the intrinsics, the exposure's timing, each cue's own pose and each peak that scores alike. */
+export function alignmentCovariance(
+  model: AlignmentModel,
+  at: Alignment,
+  { rivals, cues, timingSigma }: {
+    rivals: readonly Rival[];
+    cues: readonly CueCheck[];
+    timingSigma: number;
+  },
+): number[][] {
+  const backers = cues.filter(({ shift }) => shift);
+  const evidence = sum(backers.map(({ zScore }) => zScore ** 2));
+  const close = rivals.filter(({ lead }) => lead < LEAD.least);
+  const allOdds = 1 + sum(close.map(({ lead }) => oddsOf(lead)));
+  const alternatives = [
+    { delta: [0, 0, 0, 0, 0, timingSigma], share: 1 },
+    ...intrinsicsShifts(model, at).map((delta) => ({ delta, share: 1 })),
+    ...backers.map(({ shift, zScore }) => ({ delta: shift!, share: zScore ** 2 / evidence })),
+    ...close.map(({ delta, lead }) => ({ delta, share: oddsOf(lead) / allOdds })),
+  ];
+  return alternatives.reduce(
+    (covariance, { delta, share }) =>
+      widen(covariance, delta.map((value) => value * Math.sqrt(share))),
+    peakCovariance(model, at, isCrossChecked(cues) ? 1 : LONE_CUE_FACTOR),
+  );
 }

@@ -2,7 +2,6 @@
 import { BoresightError, InputError } from "../../errors.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
-import type { Image } from "../../vision/image.ts";
 import {
   bothSources,
   chosenFrames,
@@ -11,7 +10,9 @@ import {
   imageSource,
   type Recording,
 } from "../../recording/recording.ts";
-import { type MonitorOptions, type MonitorReport, RoadMonitor } from "./monitor.ts";
+import type { Image } from "../../vision/image.ts";
+import { RoadMonitor } from "./monitor.ts";
+import type { MonitorOptions, MonitorReport } from "./watch.ts";
 
 export interface MonitorStep extends MonitorReport {
   readonly frame: number;

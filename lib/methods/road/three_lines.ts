@@ -20,6 +20,7 @@ import {
 } from "../../geometry/vector.ts";
 import { type CameraLine, type CameraRoad, lengthOf } from "./camera_lines.ts";
 import type { LidarLine, LidarRoad } from "./lidar_lines.ts";
+import { guessedPose, type TranslationGuess } from "./prior.ts";
 
 /** Against paint's 1: the two sensors see different parts of a curb. */
 const CURB_WEIGHT = 0.4;
@@ -59,12 +60,6 @@ export interface LineSolution {
   readonly pairs: readonly LinePair[];
   /** Greater for more, longer and better fitting lines, and a likelier translation. */
   readonly merit: number;
-}
-
-/** A rough translation, and its standard deviation. */
-export interface TranslationGuess {
-  readonly translation: Vec3;
-  readonly sigma: number;
 }
 
 /** In the road's cross-section: where a line is, and the unit ray on which the camera sees it. */
@@ -135,7 +130,10 @@ function closedForms(
     const [x, y] = apply(fromCamera, middleOf(line));
     return [x / Math.hypot(x, y), y / Math.hypot(x, y)];
   });
-  const expected = apply(fromCamera, guess.translation);
+  const expected = subtract(
+    apply(fromCamera, guess.translation),
+    apply(fromLidar, guess.of ?? [0, 0, 0]),
+  );
   const solutions: LineSolution[] = [];
   const weights = scanned.lines.map(({ kind, points }) =>
     seen.lines.map((line) =>
@@ -191,6 +189,7 @@ export function linesProblem(
   guess: TranslationGuess,
 ): LeastSquaresProblem<CameraFromLidar> {
   const columns = indices(6);
+  const expected = guessedPose(guess, start.rotation).translation;
   const terms = pairs.flatMap(({ seen, scanned: { kind, points } }) =>
     points.flatMap((point) => {
       const ray = normalize(add(apply(start.rotation, point), start.translation));
@@ -217,7 +216,7 @@ export function linesProblem(
           OUTLIERS,
         );
       }
-      subtract(translation, guess.translation).forEach((value, i) =>
+      subtract(translation, expected).forEach((value, i) =>
         addResidual(value / guess.sigma, [3 + i], [1 / guess.sigma])
       );
     },

@@ -3,6 +3,7 @@
 import { load } from "../load.js";
 
 export const {
+  checkReportHtml,
   choice,
   explorer,
   framePicker,

@@ -8,6 +8,7 @@ export const {
   averages,
   axesLayers,
   cardFor,
+  checkCard,
   cloudView,
   coloredCloudView,
   column,

@@ -5,6 +5,7 @@ import { load } from "../load.js";
 export const {
   assess,
   calibrate,
+  checkPose,
   extractFeatures,
   formatPoseError,
   formatResult,

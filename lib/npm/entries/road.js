@@ -5,7 +5,9 @@ import { load } from "../load.js";
 export const {
   RoadMonitor,
   describeSweep,
+  driveCoverageStudy,
   extractRoadFeatures,
+  laneFrameErrors,
   matchRoad,
   monitorPlots,
   monitorRecording,
@@ -22,4 +24,5 @@ export const {
   solveRoadBest,
   solveRoadLines,
   solveRoadPaper,
+  translationSearchErrors,
 } = await load("studies/road/mod.ts");

@@ -214,6 +214,12 @@ export function monitorPlots(
         degrees(poseError(cameraFromLidar, truthAt(frame)).rotation)
       ),
     ),
-    panel("How well the edges line up", "above chance (σ)", steps.map(({ zScore }) => zScore)),
+    steps.some(({ projectionError }) => projectionError !== undefined)
+      ? panel(
+        "The paper's trigger",
+        "mean projection error (px)",
+        steps.map(({ projectionError }) => projectionError ?? NaN),
+      )
+      : panel("How well the edges line up", "above chance (σ)", steps.map(({ zScore }) => zScore)),
   );
 }

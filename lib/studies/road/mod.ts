@@ -9,4 +9,11 @@ export {
   roadLinesView,
   roadSweepView,
 } from "./figures.ts";
+export {
+  driveCoverageStudy,
+  type DriveTrial,
+  type LaneFrameError,
+  laneFrameErrors,
+  translationSearchErrors,
+} from "./experiments.ts";
 export { type RoadSceneOptions, simulateRoadRecording } from "./scene.ts";

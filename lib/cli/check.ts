@@ -1,0 +1,92 @@
+/** `boresight check`. */
+import { join } from "node:path";
+import { InputError } from "../errors.ts";
+import { degrees, radians } from "../geometry/angle.ts";
+import { toMatrix } from "../geometry/transform.ts";
+import { readExtrinsic } from "../io/calibration/extrinsic.ts";
+import { writeAtomically } from "../io/files.ts";
+import { openRecording } from "../io/stored/recording.ts";
+import { resultToJson } from "../io/stored/result.ts";
+import { checkPose, type PoseCheck } from "../quality/check.ts";
+import { formatMatrix } from "../quality/summary.ts";
+import {
+  type Arguments,
+  type Command,
+  EXIT,
+  numbersOf,
+  refuseToReplace,
+  showProgress,
+} from "./command.ts";
+import { ROAD_FLAGS, roadOptionsOf } from "./road_flags.ts";
+
+function checkToJson(
+  { holds, reasons, offset, limits, mistakes, cameraFromLidar, corrected, result }: PoseCheck,
+): string {
+  return JSON.stringify(
+    {
+      holds,
+      reasons,
+      ...offset,
+      inverted: mistakes.includes("inverted"),
+      bodyAxes: mistakes.includes("body axes"),
+      mistakes,
+      limits: limits &&
+        { degrees: degrees(limits.rotation), millimetres: 1000 * limits.translation },
+      cameraFromLidar: toMatrix(cameraFromLidar),
+      corrected: corrected && toMatrix(corrected),
+      result: result && JSON.parse(resultToJson(result)),
+    },
+    undefined,
+    2,
+  );
+}
+
+function formatCheck({ reasons: [conclusion, ...reasons], corrected }: PoseCheck): string {
+  const lines = [conclusion, ...reasons.map((reason) => `  ${reason}`)];
+  if (corrected) {
+    lines.push("", "The corrected cameraFromLidar [R | t], in metres", formatMatrix(corrected));
+  }
+  return lines.join("\n");
+}
+
+export const checkCommand: Command = {
+  summary: "Say whether a calibration that you already have holds on a recording.",
+  operand: "FOLDER",
+  flags: {
+    "pose FILE": "the calibration: a result, any export, or KITTI's or Kalibr's file",
+    "tolerance DEG,M": "an error that does not matter (default 0.5,0.05)",
+    "frames 0,3": "use only these frames, counted from 0",
+    ...ROAD_FLAGS,
+    "out DIR": "also write DIR/check.json, and DIR/report.html with overlays",
+    "overwrite": "replace what --out finds there",
+    "json": "print the outcome as JSON",
+  },
+  async run(args: Arguments): Promise<number> {
+    const { pose: file, out } = args.values;
+    if (file === undefined) {
+      throw new InputError("--pose", "is needed: the file with the calibration to check");
+    }
+    const tolerance = numbersOf(args, "tolerance", { count: 2 });
+    const options = {
+      ...roadOptionsOf(args),
+      frames: numbersOf(args, "frames", { whole: true }),
+      tolerance: tolerance && { rotation: radians(tolerance[0]), translation: tolerance[1] },
+      onProgress: showProgress,
+    };
+    const files = out === undefined
+      ? []
+      : ["check.json", "report.html"].map((name) => join(out, name));
+    await refuseToReplace(files, args);
+    const pose = await readExtrinsic(file);
+    const recording = await openRecording(args.operand!);
+    const check = await checkPose(recording, pose, options);
+    console.log(args.switches.has("json") ? checkToJson(check) : formatCheck(check));
+    if (files.length > 0) {
+      const overwrite = args.switches.has("overwrite");
+      const { checkReportHtml } = await import("../display/check_report.ts");
+      await writeAtomically(files[0], `${checkToJson(check)}\n`, { overwrite });
+      await writeAtomically(files[1], await checkReportHtml(recording, check), { overwrite });
+    }
+    return check.holds ? EXIT.ok : EXIT.failed;
+  },
+};

@@ -1,0 +1,145 @@
+/**
+ * The cue that needs no rings and no ground: a return that is brighter than those around it mostly
+ * lies on a pixel that is too. The score sums the products of both contrasts, which makes it a
+ * correlation of the high-passed intensity with the high-passed image.
+ */
+import { indices, mean, sum } from "../../estimation/statistics.ts";
+import { radians } from "../../geometry/angle.ts";
+import type { Vec3 } from "../../geometry/vector.ts";
+import { angularGrid } from "../../lidar/neighbours.ts";
+import { elevationsOf, type Sweep } from "../../lidar/sweep.ts";
+
+/** In metres. Nearer returns are mostly from the vehicle itself. */
+const MIN_RANGE = 1.5;
+/** The cells over which intensities are averaged. */
+const CELL = radians(0.5);
+/** In cells to either side: the surroundings that give a return's mean, and its spread. */
+const RADIUS = { mean: 2, spread: 4 };
+/** The share of the spread that is the whole sweep's, which keeps a plain surface's noise quiet. */
+const SHARED_SPREAD = 0.6;
+/** A Gaussian's standard deviation over its mean absolute deviation. */
+const SIGMA_PER_DEVIATION = 1.25;
+/** In standard deviations: weaker contrasts are mostly noise, and stronger ones are clipped. */
+const CONTRAST = { least: 0.5, most: 3 };
+/** Contrasts are sorted in so many classes. */
+const CLASSES = 64;
+/** So many are kept of a sweep, which fills even a narrow camera's view. */
+const MAX_CONTRASTS = 20_000;
+/** Intensities are ranked among so many of the sweep's. */
+const RANKS = 256;
+/** Ranks are looked up in so many even steps of intensity. */
+const TABLE = 4096;
+
+/** Its multiples spread evenly over a list, whatever period that has. */
+const GOLDEN_SECTION = 0.618034;
+/** Its multiples visit every place of a shorter list once. */
+const LARGE_PRIME = 15_485_863;
+
+interface Grid {
+  readonly cells: Int32Array;
+  readonly width: number;
+  readonly height: number;
+  /** Whether its rows are rings. Each laser has its own gain, so rings are not mixed. */
+  readonly isByRing: boolean;
+}
+
+/** Ranks do not depend on the sensor's scale, and a retroreflector counts no more than paint. */
+function ranksOf(intensity: Float32Array): Float32Array {
+  const steps = Float32Array.from(
+    indices(RANKS),
+    (k) => intensity[Math.floor(k * GOLDEN_SECTION % 1 * intensity.length)],
+  ).sort();
+  const low = steps[0];
+  const gain = (TABLE - 1) / (steps[RANKS - 1] - low || 1);
+  const table = new Float32Array(TABLE);
+  for (const step of steps) table[Math.round((step - low) * gain)]++;
+  for (let k = 0, below = 0; k < TABLE; k++) {
+    [table[k], below] = [below + table[k] / 2, below + table[k]];
+  }
+  const ranks = new Float32Array(intensity.length);
+  for (let i = 0; i < ranks.length; i++) {
+    ranks[i] = table[Math.max(0, Math.min(TABLE - 1, (intensity[i] - low) * gain + 0.5)) | 0];
+  }
+  return ranks;
+}
+
+function gridOf(sweep: Sweep): Grid {
+  const { azimuth, rows, source } = sweep;
+  if (source === "strips") {
+    return { ...angularGrid(azimuth, elevationsOf(sweep), CELL), isByRing: false };
+  }
+  const width = Math.ceil(2 * Math.PI / CELL) + 1;
+  // Returns that are in no ring share the first cell.
+  const cells = new Int32Array(azimuth.length);
+  rows.forEach((row, r) => {
+    for (const i of row) cells[i] = (r + 1) * width + ((azimuth[i] + Math.PI) / CELL | 0);
+  });
+  return { cells, width, height: rows.length + 1, isByRing: true };
+}
+
+/** The sum of each value and `radius` others to either side of it, `stride` apart. */
+function windowSums(values: Float32Array, radius: number, stride: number): Float32Array {
+  const sums = values.slice();
+  for (let shift = stride; shift <= radius * stride; shift += stride) {
+    for (let i = shift; i < sums.length; i++) {
+      sums[i] += values[i - shift];
+      sums[i - shift] += values[i];
+    }
+  }
+  return sums;
+}
+
+/** For each return, the mean of the values within `radius` cells of it. */
+function localMeans(
+  values: Float32Array,
+  { cells, width, height, isByRing }: Grid,
+  radius: number,
+): Float32Array {
+  const inCell = new Float32Array(width * height);
+  const counts = new Float32Array(width * height);
+  for (let i = 0; i < cells.length; i++) {
+    inCell[cells[i]] += values[i];
+    counts[cells[i]]++;
+  }
+  const [totals, numbers] = [inCell, counts].map((grid) =>
+    windowSums(windowSums(grid, radius, 1), isByRing ? 0 : radius, width)
+  );
+  const means = new Float32Array(cells.length);
+  for (let i = 0; i < cells.length; i++) means[i] = totals[cells[i]] / numbers[cells[i]];
+  return means;
+}
+
+/** x, y, z and the contrast in standard deviations, strongest first. Empty if the intensity is absent or constant. */
+export function findIntensityContrasts(sweep: Sweep, origin: Vec3 = [0, 0, 0]): Float32Array {
+  const { cloud: { intensity, count, positions }, range } = sweep;
+  if (!intensity) return new Float32Array(0);
+  const grid = gridOf(sweep);
+  const contrast = ranksOf(intensity);
+  const means = localMeans(contrast, grid, RADIUS.mean);
+  const sizes = new Float32Array(count);
+  for (let i = 0; i < count; i++) sizes[i] = Math.abs(contrast[i] -= means[i]);
+  const shared = SHARED_SPREAD * mean(sizes);
+  const spreads = localMeans(sizes, grid, RADIUS.spread);
+
+  const classes = indices(CLASSES + 1).map((): number[] => []);
+  for (let i = 0; i < count; i++) {
+    const sigma = SIGMA_PER_DEVIATION * (shared + (1 - SHARED_SPREAD) * spreads[i]);
+    const size = Math.min(CONTRAST.most, sizes[i] / sigma);
+    if (!(size > CONTRAST.least && range[i] > MIN_RANGE && grid.cells[i] > 0)) continue;
+    contrast[i] = Math.sign(contrast[i]) * size;
+    classes[CLASSES * (1 - size / CONTRAST.most) | 0].push(i);
+  }
+  const kept = new Float32Array(
+    4 * Math.min(MAX_CONTRASTS, sum(classes.map(({ length }) => length))),
+  );
+  let at = 0;
+  for (const members of classes) {
+    // Mixed, so that the first few of a class are spread over the sweep.
+    for (let k = 0; k < members.length && at < kept.length; k++) {
+      const i = members[k * LARGE_PRIME % members.length];
+      for (let axis = 0; axis < 3; axis++) kept[at++] = positions[3 * i + axis] + origin[axis];
+      kept[at++] = contrast[i];
+    }
+  }
+  return kept;
+}

@@ -1,0 +1,110 @@
+/** From features and options to what an alignment climbs. */
+import { InputError } from "../../errors.ts";
+import { indices, rms } from "../../estimation/statistics.ts";
+import { radians } from "../../geometry/angle.ts";
+import type { Mat3 } from "../../geometry/matrix3.ts";
+import type { CameraFromLidar } from "../../geometry/transform.ts";
+import { distance } from "../../geometry/vector.ts";
+import type { AlignmentModel } from "./align.ts";
+import type { RoadFeatures } from "./extract.ts";
+import type { CloudLayout } from "./layout.ts";
+import { guessedPose, TRANSLATION_SIGMA, translationGuess } from "./prior.ts";
+
+/** How the vehicle's motion distorts a sweep. */
+export interface MotionOptions {
+  /** The vehicle's speed along the camera's axis, in m/s. Default: estimated for each frame. */
+  readonly speed?: number;
+  /** The LiDAR's turns per second, positive counter-clockwise from above. Default -10. */
+  readonly spinRate?: number;
+  /** True if the clouds are already corrected to the moment of exposure. Default: estimated, as a speed of 0. */
+  readonly motionCompensated?: boolean;
+  /** Seconds from the beam's crossing of the camera's axis to the exposure. Default 0. */
+  readonly exposureDelay?: number;
+}
+
+/** The rotation is held within about this of where a search starts. */
+const ROTATION_PRIOR_SIGMA = radians(5);
+
+/** From m/s to metres per radian. */
+export function skewPerSpeed({ spinRate = -10 }: MotionOptions): number {
+  return 1 / (2 * Math.PI * spinRate);
+}
+
+/** Only a spinning LiDAR's returns can be timed by their azimuth. */
+export function motionModel(
+  options: MotionOptions,
+  layout?: CloudLayout,
+): Pick<AlignmentModel, "skew" | "exposureAzimuth"> {
+  for (const name of ["speed", "spinRate", "exposureDelay"] as const) {
+    const value = options[name];
+    if (value === undefined || Number.isFinite(value) && (value !== 0 || name !== "spinRate")) {
+      continue;
+    }
+    throw new InputError(
+      name,
+      `expected a number${name === "spinRate" ? " other than 0" : ""}, got ${value}`,
+    );
+  }
+  const { speed, motionCompensated, exposureDelay = 0 } = options;
+  if (motionCompensated || layout?.scanPattern === "unstructured") return { skew: 0 };
+  const gain = skewPerSpeed(options);
+  return {
+    skew: speed === undefined ? undefined : speed * gain,
+    exposureAzimuth: exposureDelay / gain,
+  };
+}
+
+/** In seconds: how well a triggered camera keeps to its moment of exposure. */
+const EXPOSURE_SIGMA = 0.002;
+/** In metres: 10 ms at 10 m/s, for a vehicle whose returns cannot be timed and whose speed is unknown. */
+const UNTIMED_SIGMA = 0.1;
+
+/** How far the vehicle may have advanced between cloud and image without our knowing, in metres. */
+export function timingSigma(
+  speeds: readonly number[],
+  options: MotionOptions,
+  layout?: CloudLayout,
+): number {
+  const isUntimed = layout?.scanPattern === "unstructured" && layout.originFrom === "ground";
+  return isUntimed && !options.motionCompensated && options.speed !== 0
+    ? UNTIMED_SIGMA
+    : EXPOSURE_SIGMA * rms(speeds);
+}
+
+export function priorSigmas(translationSigma: number): number[] {
+  return indices(6).map((i) => i < 3 ? ROTATION_PRIOR_SIGMA : translationSigma);
+}
+
+/** The frames, held near a rotation and near the guess of the translation. */
+export function roadModel(
+  features: RoadFeatures,
+  rotation: Mat3,
+  options: MotionOptions,
+): AlignmentModel {
+  const { camera, frames, layout } = features;
+  const guess = translationGuess(features);
+  return {
+    camera,
+    frames,
+    anchor: guessedPose(guess, rotation),
+    sigmas: priorSigmas(guess.sigma),
+    ...motionModel(options, layout),
+  };
+}
+
+/** A guess that a pose is farther from than this, in its σ, was wrong, and should not pull. */
+export const GUESS_GATE = 3;
+
+/** The model about a pose that has been found. */
+export function modelAbout(
+  features: RoadFeatures,
+  pose: CameraFromLidar,
+  options: MotionOptions,
+): AlignmentModel {
+  const model = roadModel(features, pose.rotation, options);
+  const isNear =
+    distance(model.anchor.translation, pose.translation) < GUESS_GATE * model.sigmas[3];
+  return isNear
+    ? model
+    : { ...model, anchor: pose, sigmas: priorSigmas(TRANSLATION_SIGMA.unplaced) };
+}

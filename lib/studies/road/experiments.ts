@@ -1,0 +1,116 @@
+/** The road paper's two tables, and whether the stated uncertainty holds on simulated drives. */
+import { calibrate } from "../../calibrate.ts";
+import { mahalanobisSquared } from "../../estimation/covariance.ts";
+import { indices } from "../../estimation/statistics.ts";
+import { radians } from "../../geometry/angle.ts";
+import { type CameraFromLidar, perturb, poseDelta, poseError } from "../../geometry/transform.ts";
+import { add, scale, subtract, type Vec3 } from "../../geometry/vector.ts";
+import type { RoadFeatures } from "../../methods/road/extract.ts";
+import { solveRoadLines } from "../../methods/road/lines.ts";
+import { solveRoad } from "../../methods/road/method.ts";
+import type { Level, Variant } from "../../recording/estimate.ts";
+import { spinningLidar } from "../../simulation/lidar.ts";
+import type { CoverageTrial } from "../coverage.ts";
+import { runStudy, type StudyOptions } from "../study.ts";
+import { simulateRoadRecording } from "./scene.ts";
+
+export interface LaneFrameError {
+  readonly frame: number;
+  readonly lines: number;
+  /** The turn from the reference about the camera's x, y and z: pitch, yaw and roll. */
+  readonly turn: Vec3;
+}
+
+/** Table I: the rotation from one frame's lines alone, for every frame that gives one. */
+export function laneFrameErrors(
+  features: RoadFeatures,
+  reference: CameraFromLidar,
+): LaneFrameError[] {
+  return features.frames.flatMap((frame) => {
+    const [found] = solveRoadLines({ ...features, frames: [frame] });
+    if (!found) return [];
+    const [pitch, yaw, roll] = poseDelta(reference, found.cameraFromLidar);
+    return [{
+      frame: frame.index,
+      lines: found.members[0].pairs.length,
+      turn: [pitch, yaw, roll] as const,
+    }];
+  });
+}
+
+/** In metres: Table II's measured translation less the one that its search found. */
+const TAPE_ERROR: Vec3 = [0.024, -0.0006, 0.0172];
+
+/**
+ * Table II: Algorithm 1 from a measured translation, with the lines' rotation held. The paper has no
+ * reference for it, so the start here is as far from ours as the paper's was from its own result.
+ * Each error is along the camera's axes.
+ */
+export function translationSearchErrors(
+  features: RoadFeatures,
+  reference: CameraFromLidar,
+): Record<"start" | Variant, Vec3> {
+  const measured = {
+    ...features,
+    initial: { translation: add(reference.translation, TAPE_ERROR) },
+  };
+  const errorOf = (variant: Variant): Vec3 =>
+    subtract(solveRoad(measured, { variant }).cameraFromLidar.translation, reference.translation);
+  return { start: TAPE_ERROR, paper: errorOf("paper"), best: errorOf("best") };
+}
+
+export interface DriveTrial extends CoverageTrial {
+  readonly verdict: Level;
+}
+
+/** What varies between drives: in radians and metres on each axis, and in m/s. */
+const DRIVES = {
+  turnSigma: 0.03,
+  shiftSigma: 0.15,
+  topSpeed: 12,
+  startTurn: radians(2),
+  startShift: 0.1,
+};
+/** The rings of the LiDARs that are drawn, and the angle between them. */
+const LIDARS = [{ rings: 40, ringStep: radians(0.6) }, { rings: 32, ringStep: radians(1) }];
+
+/** Each trial ray-casts a new street, mounting and speed, and starts 2° and 10 cm off. The intrinsics are exact, and stated so. */
+export function driveCoverageStudy(
+  options: StudyOptions & { readonly frames?: number },
+): Promise<DriveTrial[]> {
+  return runStudy("Coverage of road", async (random, index): Promise<DriveTrial[]> => {
+    const usual = simulateRoadRecording().truth;
+    const truth = perturb(
+      usual,
+      indices(6).map((i) => random.normal(i < 3 ? DRIVES.turnSigma : DRIVES.shiftSigma)),
+    );
+    const { recording } = simulateRoadRecording({
+      frames: options.frames,
+      cameraFromLidar: truth,
+      lidar: spinningLidar({
+        ...LIDARS[index % LIDARS.length],
+        azimuthStep: radians(0.25),
+        beamWidth: 0.002,
+        rangeNoise: 0.015,
+      }),
+      speed: random.uniform(0, DRIVES.topSpeed),
+      seed: random.integer(1e9),
+    });
+    const start = perturb(truth, [
+      ...scale(random.direction(), DRIVES.startTurn),
+      ...scale(random.direction(), DRIVES.startShift),
+    ]);
+    const { cameraFromLidar, covariance, verdict } = await calibrate({
+      ...recording,
+      camera: { ...recording.camera!, sigma: { focal: 0, centre: 0 } },
+      initial: { cameraFromLidar: start },
+    });
+    return [{
+      kind: "road",
+      verdict: verdict.level,
+      error: poseError(cameraFromLidar, truth),
+      bound: { rotation: NaN, translation: NaN },
+      distance: mahalanobisSquared(covariance, poseDelta(cameraFromLidar, truth)),
+    }];
+  }, options);
+}
