@@ -21,6 +21,8 @@ const FIRST_BATCH = 3;
 const SECOND_BATCH = 8;
 /** A pose from so many boards is sound enough to look again by, even if it is still in doubt. */
 const GUIDING_PAIRS = 2;
+/** A wider outline must be seven times as likely as a whole nearer one, since it too covers the board. */
+const WIDER_MARGIN = 2;
 
 type Weigh = (found: SearchState) => WeighedMatch | undefined;
 
@@ -64,7 +66,10 @@ async function searchUntilSure(
   const searched = [...found.candidates.keys()];
   for (const wider of await widerViews()) {
     const other = await search.panels({ views: wider, candidates: new Map() }, searched);
-    if ((weigh(other)?.odds ?? -Infinity) > Math.max(0, weigh(found)?.odds ?? 0)) found = other;
+    const margin = hasGuessedSides(found.views) ? 0 : WIDER_MARGIN;
+    if (
+      (weigh(other)?.odds ?? -Infinity) > Math.max(0, (weigh(found)?.odds ?? -Infinity) + margin)
+    ) found = other;
   }
   if (isDone(found)) return found;
   found = await search.surfaces(found, searched);

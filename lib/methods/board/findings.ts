@@ -59,7 +59,10 @@ export function describeBoardFit(
   const used = all.filter((_, k) => !fit.weights.outliers.includes(k));
   return describeFit(fit, {
     squareSize: features.target.squareSize,
-    unmatched: features.frames.length - pairs.length,
+    // A further board that a frame shows may be outside the LiDAR's view.
+    unmatched: features.frames.filter((frame) =>
+      pairs.every(({ index }) => index !== frame.index)
+    ).length,
     frames: all.map(({ pair: { index, seen, scanned }, boundaryMarks, patternMarks }) => ({
       index,
       boards: [seen],

@@ -206,8 +206,8 @@ export function matchBoards(features: BoardFeatures): BoardMatch {
   if (weighed) {
     const { match, hasEnoughPoses } = weighed;
     if (hasEnoughPoses || features.target.boardSize) return match;
-    const pairs = match.pairs.map((pair) => withoutDisputedSides(pair, match.rough));
-    if (pairs.every((pair, k) => pair === match.pairs[k])) return match;
+    const pairs = withoutDisputedSides(match.pairs, match.rough);
+    if (pairs === match.pairs) return match;
     const reason =
       "The board's outline in the image is not the size that the LiDAR finds, so some of its " +
       "sides were not used. Add poses, or give target.boardSize.";
