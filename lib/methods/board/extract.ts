@@ -66,7 +66,7 @@ async function searchUntilSure(
   const searched = [...found.candidates.keys()];
   for (const wider of await widerViews()) {
     const other = await search.panels({ views: wider, candidates: new Map() }, searched);
-    const margin = hasGuessedSides(found.views) ? 0 : WIDER_MARGIN;
+    const margin = hasGuessedSides(views) ? 0 : WIDER_MARGIN;
     if (
       (weigh(other)?.odds ?? -Infinity) > Math.max(0, (weigh(found)?.odds ?? -Infinity) + margin)
     ) found = other;

@@ -187,6 +187,10 @@ export async function widerOutlines(
     );
   const all = [
     views,
+    // The sides that were found stay, or else give way to others that suit the longer outline.
+    choosing(({ side, lines }, far) =>
+      side.source === "guess" ? far : lines.filter(({ offset }) => offset <= side.offset)
+    ),
     choosing(({ side, lines }, far) => side.source === "guess" ? far : lines),
     choosing(({ reach }, far) => far.filter(({ offset }) => offset < reach)),
     choosing((_, far) => far),
