@@ -10,6 +10,7 @@ import {
   type StageOptions,
 } from "./methods/method.ts";
 import { checkOptions } from "./methods/options.ts";
+import { pointsMethod, startFromPairs } from "./methods/points/method.ts";
 import {
   type AnyFeatures,
   type MethodExtractOptions,
@@ -18,7 +19,7 @@ import {
   type MethodSolveOptions,
 } from "./methods/registry.ts";
 import { assess, type Result, withFrameIds } from "./quality/result.ts";
-import { chosenFrames, type Recording } from "./recording/recording.ts";
+import { chosenFrames, type FrameFailure, type Recording } from "./recording/recording.ts";
 
 export interface MethodOptions extends StageOptions {
   /** A method of one's own, in place of the one that the recording or the features name. */
@@ -61,10 +62,21 @@ export function methodOf({ kind }: MethodFeatures, { method }: MethodOptions = {
   );
 }
 
+function skippedFrames({ frames }: Recording, { frames: chosen }: ExtractOptions): FrameFailure[] {
+  return frames.flatMap(({ skip }, index) =>
+    skip && (chosen?.includes(index) ?? true)
+      ? [{ index, stage: "skip", reason: "the recording leaves it out" }]
+      : []
+  );
+}
+
 async function extract(recording: Recording, options: ExtractOptions): Promise<MethodFeatures> {
   const method = await methodFor(recording, options);
-  const features = await (options.stages?.extract ?? method.extract)(recording, options);
-  return { ...features, kind: kindOf(method) };
+  const isClicked = method.name === pointsMethod.name;
+  const started = isClicked ? recording : startFromPairs(recording);
+  const features = await (options.stages?.extract ?? method.extract)(started, options);
+  const failures = [...features.failures, ...isClicked ? [] : skippedFrames(recording, options)];
+  return { ...features, failures, kind: kindOf(method) };
 }
 
 /**

@@ -12,6 +12,7 @@ export * from "./recording/mod.ts";
 export * from "./simulation/mod.ts";
 export * from "./studies/mod.ts";
 export * from "./studies/board/mod.ts";
+export * from "./studies/points/mod.ts";
 export * from "./studies/pyramid/mod.ts";
 export * from "./studies/road/mod.ts";
 export * from "./studies/stripe/mod.ts";

@@ -2,7 +2,7 @@
 import { InputError, StageError } from "../errors.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
 import type { Match, MethodFeatures } from "../methods/method.ts";
-import { chosenFrames, loadFrame, type Recording } from "../recording/recording.ts";
+import { checkFrames, loadFrame, type Recording } from "../recording/recording.ts";
 import type { Image } from "../vision/image.ts";
 import { attempt } from "./cards.ts";
 import type { Card } from "./figure.ts";
@@ -44,7 +44,7 @@ export interface ShownFrame {
  * ```
  */
 export async function shownFrame(recording: Recording, index: number): Promise<ShownFrame> {
-  chosenFrames(recording, { frames: [index] });
+  checkFrames(recording, [index]);
   const isOwn = (one: { readonly index: number }): boolean => one.index === index;
   const failed = (note: string): Card => ({
     figure: "card",

@@ -99,6 +99,20 @@ export interface PixelObservation {
   readonly byBloom?: number;
 }
 
+/** A clicked pair, across and down. `gain` is its noise against that of the usual click. */
+export function clickObservations(
+  { point, pixel }: { point: Vec3; pixel: Vec2 },
+  gain = 1,
+): PixelObservation[] {
+  return ([[1, 0], [0, 1]] as const).map((direction) => ({
+    camera: 0,
+    parts: [{ point, pixel, direction }],
+    sigma: 0,
+    excess: "click",
+    gain,
+  }));
+}
+
 /** What one LiDAR measures in one view. */
 export interface ScanObservations {
   readonly lidar: number;

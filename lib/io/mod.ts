@@ -15,7 +15,7 @@ export { openRecording, readReference, saveRecording } from "./stored/recording.
 export { readResult, resultToJson, saveResult } from "./stored/result.ts";
 export { readExtrinsic } from "./calibration/extrinsic.ts";
 export { type CameraFileOptions, readCamera } from "./calibration/intrinsics.ts";
-export { readPairs } from "./text/pairs.ts";
+export { readPairs, readPointPairs } from "./text/pairs.ts";
 export { readScan } from "./clouds/scan.ts";
 export { WorkerPool } from "../workers/pool.ts";
 export type { Topic } from "./bag/container.ts";

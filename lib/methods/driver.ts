@@ -38,7 +38,8 @@ function cached<Value>(
   stages: readonly ("match" | "best")[],
   run: () => Value,
 ): Value {
-  const isPure = builtInMethods().has(method) && !options.stages?.match && !options.loss;
+  const hasOwnCode = options.stages?.match || options.loss && stages.includes("best");
+  const isPure = builtInMethods().has(method) && !hasOwnCode;
   if (!isPure) return run();
   const names = ["frames", ...stages.flatMap((stage) => method.options?.[stage] ?? [])];
   const inputs = names.map((name) => options[name as keyof DriverOptions]);

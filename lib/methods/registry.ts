@@ -8,6 +8,8 @@ import { boardMethod, type BoardSolveOptions } from "./board/method.ts";
 import type { PlanarBoardFeatures } from "./board/planar/extract.ts";
 import { planarBoardMethod } from "./board/planar/method.ts";
 import { kindOf, type Method } from "./method.ts";
+import type { PointsFeatures } from "./points/extract.ts";
+import { pointsMethod } from "./points/method.ts";
 import type { PyramidExtractOptions, PyramidFeatures } from "./pyramid/extract.ts";
 import { pyramidMethod } from "./pyramid/method.ts";
 import type { RoadExtractOptions, RoadFeatures } from "./road/extract.ts";
@@ -31,12 +33,21 @@ export type AnyFeatures =
   | { readonly kind: "stripe" } & StripeFeatures
   | { readonly kind: "trihedron" } & TrihedronFeatures
   | { readonly kind: "road" } & RoadFeatures
-  | { readonly kind: "pyramid" } & PyramidFeatures;
+  | { readonly kind: "pyramid" } & PyramidFeatures
+  | { readonly kind: "points" } & PointsFeatures;
 
 /** By the kind of their features. */
 export const methods: Registry<Method> = new Registry<Method>(
   "method",
-  [boardMethod, planarBoardMethod, stripeMethod, trihedronMethod, roadMethod, pyramidMethod],
+  [
+    boardMethod,
+    planarBoardMethod,
+    stripeMethod,
+    trihedronMethod,
+    roadMethod,
+    pyramidMethod,
+    pointsMethod,
+  ],
   kindOf,
 );
 

@@ -14,6 +14,7 @@ export {
 export { type Calibration, colorCloud, projectCloud, type ProjectedPoint } from "./fusion.ts";
 export {
   cloudSource,
+  type CropLimits,
   type Frame,
   type FrameFailure,
   type FrameOptions,
@@ -21,6 +22,7 @@ export {
   inMemory,
   loadFrame,
   type MethodName,
+  type PointPixelPair,
   type Pool,
   type Progress,
   type Recording,

@@ -1,9 +1,10 @@
 /** What every method takes: sensor descriptions, and frames that load when asked. */
-import { InputError } from "../errors.ts";
+import { InputError, StageError } from "../errors.ts";
+import { indices } from "../estimation/statistics.ts";
 import type { Camera } from "../geometry/camera.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../geometry/vector.ts";
-import type { PointCloud } from "../lidar/cloud.ts";
+import { type Box, cropCloud, type PointCloud } from "../lidar/cloud.ts";
 import { mergeClouds } from "../lidar/merge.ts";
 import { cloudFromRangeImage, type FlashLidar, type RangeImage } from "../lidar/range_image.ts";
 import { cloudFromScan, type Scan, scanFromCloud } from "../lidar/scan.ts";
@@ -40,6 +41,13 @@ export interface Source<Data> {
   load(): Promise<Data>;
 }
 
+/** A box along the LiDAR's axes: `x0, y0, z0, x1, y1, z1`, in metres. */
+export type CropLimits = readonly [number, number, number, number, number, number];
+
+export function boxOf([x0, y0, z0, x1, y1, z1]: CropLimits): Box {
+  return { min: [x0, y0, z0], max: [x1, y1, z1] };
+}
+
 /** One moment. It has one of `cloud`, `scan` and `range`. */
 export interface Frame {
   readonly image: Source<Image>;
@@ -52,11 +60,21 @@ export interface Frame {
   readonly trace?: readonly Vec2[];
   /** For `road`: two pixels on each lane line, in place of finding them. */
   readonly lanes?: readonly (readonly [Vec2, Vec2])[];
+  /** Leaves the frame out. The others keep their indices. */
+  readonly skip?: boolean;
+  /** Where to look in this frame's cloud or scan. */
+  readonly crop?: CropLimits;
 }
 
 /** A point of a 2D LiDAR's x-y plane, and the pixel at which it is seen. */
 export interface ScanPixelPair {
   readonly point: Vec2;
+  readonly pixel: Vec2;
+}
+
+/** A point of a 3D LiDAR's cloud, and the pixel at which it is seen. */
+export interface PointPixelPair {
+  readonly point: Vec3;
   readonly pixel: Vec2;
 }
 
@@ -73,6 +91,8 @@ export interface Recording {
   readonly initial?: InitialGuess;
   /** For `stripe`: clicked pairs, beside frames or in place of them. */
   readonly pairs?: readonly ScanPixelPair[];
+  /** For `points`; any other method starts from their pose. In `recording.json` they too are `pairs`. */
+  readonly pointPairs?: readonly PointPixelPair[];
   readonly frames: readonly Frame[];
   /** The sensors' frames in the bag that it came from. Results carry them to the exports. */
   readonly frameIds?: FrameNames;
@@ -153,8 +173,11 @@ export function bothSources<A, B>(a: Source<A>, b: Source<B>): Source<[A, B]> {
   return { name: `${a.name} with ${b.name}`, load: () => Promise.all([a.load(), b.load()]) };
 }
 
-/** A frame's points, whichever way they are stored. */
-export function cloudSource({ name, frames, lidar }: Recording, index: number): Source<PointCloud> {
+/** All of a frame's points, whichever way they are stored. */
+export function wholeCloudSource(
+  { name, frames, lidar }: Recording,
+  index: number,
+): Source<PointCloud> {
   const { cloud, scan, range } = frames[index];
   if (cloud) return cloud;
   if (scan) return mapSource(scan, cloudFromScan);
@@ -163,31 +186,56 @@ export function cloudSource({ name, frames, lidar }: Recording, index: number): 
   return mapSource(range, (image) => cloudFromRangeImage(image, lidar, { name: range.name }));
 }
 
+/** The points in which to look for a frame's target: those within its `crop`, if it has one. */
+export function cloudSource(recording: Recording, index: number): Source<PointCloud> {
+  const whole = wholeCloudSource(recording, index);
+  const { crop } = recording.frames[index];
+  if (!crop) return whole;
+  return mapSource(whole, (cloud) => {
+    const cropped = cropCloud(cloud, boxOf(crop));
+    if (cropped.count > 0) return cropped;
+    throw new StageError("crop", `none of its ${cloud.count} points is within this frame's crop`);
+  });
+}
+
 /** A frame's 2D scan, which may be stored as a cloud in the x-y plane. */
 export function scanSource(recording: Recording, index: number): Source<Scan> {
   const cloud = cloudSource(recording, index);
-  return recording.frames[index].scan ??
-    mapSource(cloud, (points) => scanFromCloud(points, cloud.name));
+  const { scan, crop } = recording.frames[index];
+  return scan && !crop ? scan : mapSource(cloud, (points) => scanFromCloud(points, cloud.name));
 }
 
-/** The image and the points of one frame. */
+/** The image and all points of one frame, even if it is skipped or cropped. */
 export async function loadFrame(
   recording: Recording,
   index: number,
 ): Promise<{ image: Image; cloud: PointCloud }> {
-  const { image: photo } = recording.frames[chosenFrames(recording, { frames: [index] })[0]];
-  const [image, cloud] = await bothSources(photo, cloudSource(recording, index)).load();
+  checkFrames(recording, [index]);
+  const photo = recording.frames[index].image;
+  const [image, cloud] = await bothSources(photo, wholeCloudSource(recording, index)).load();
   return { image, cloud };
 }
 
-/** The chosen frames' indices, checked against the recording. */
+function frameCount({ frames, pairs = [] }: Recording): number {
+  return frames.length + pairs.length;
+}
+
+/** Fails unless the recording has all these frames. */
+export function checkFrames(recording: Recording, frames: readonly number[]): void {
+  const count = frameCount(recording);
+  const wrong = frames.find((index) => !Number.isInteger(index) || index < 0 || index >= count);
+  if (wrong === undefined) return;
+  const has = count > 0 ? `frames 0 to ${count - 1}, and no frame ${wrong}` : "no frames";
+  throw new InputError(recording.name, `has ${has}`);
+}
+
+/** The chosen frames' indices, checked against the recording, without those that it skips. */
 export function chosenFrames(recording: Recording, { frames }: FrameOptions): number[] {
-  const count = recording.frames.length + (recording.pairs?.length ?? 0);
-  const wrong = frames?.find((index) => !Number.isInteger(index) || index < 0 || index >= count);
-  if (wrong !== undefined) {
-    throw new InputError(recording.name, `has frames 0 to ${count - 1}, and no frame ${wrong}`);
-  }
-  return frames ? [...new Set(frames)] : Array.from({ length: count }, (_, index) => index);
+  checkFrames(recording, frames ?? []);
+  const wanted = frames ? [...new Set(frames)] : indices(frameCount(recording));
+  const chosen = wanted.filter((index) => !recording.frames[index]?.skip);
+  if (chosen.length > 0 || wanted.length === 0) return chosen;
+  throw new InputError(recording.name, "every chosen frame is marked skip");
 }
 
 /** An image that must be of the size that the intrinsics were made for. */

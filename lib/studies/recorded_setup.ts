@@ -7,7 +7,7 @@ import { filterPoints } from "../lidar/cloud.ts";
 import type { MethodFeatures } from "../methods/method.ts";
 import type { Result } from "../quality/result.ts";
 import { chooseFrames } from "../recording/estimate.ts";
-import { cloudSource, type Recording } from "../recording/recording.ts";
+import { type Recording, wholeCloudSource } from "../recording/recording.ts";
 import type { BeamPattern } from "../simulation/lidar.ts";
 import type { Setup } from "../simulation/setup.ts";
 import { designOf } from "./registry.ts";
@@ -44,7 +44,7 @@ export async function setupOf(
     : {
       kind: "recorded",
       cloud: filterPoints(
-        await cloudSource(recording, used[0]).load(),
+        await wholeCloudSource(recording, used[0]).load(),
         (x, y, z) => x * x + y * y + z * z > 0,
       ),
     };

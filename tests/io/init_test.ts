@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { methodNames } from "../../lib/methods/registry.ts";
 import { assertPose } from "../support/assert.ts";
+import { EXAMPLES } from "../support/examples.ts";
 import { boresight, dataPath, dataTest, openData, scratch } from "../support/files.ts";
 import { peer } from "../support/python.ts";
 import { openExample } from "../support/recordings.ts";
@@ -32,7 +32,7 @@ async function looseFiles(
   return example;
 }
 
-for (const method of methodNames()) {
+for (const method of EXAMPLES) {
   Deno.test(`init recognises a folder for ${method}, and asks only for lengths`, async () => {
     using folder = scratch();
     const { recording: { target, lidar, camera, frames } } = await looseFiles(folder, method);

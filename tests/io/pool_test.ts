@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { cpSync, readdirSync } from "node:fs";
-import { methodNames } from "../../lib/methods/registry.ts";
+import { EXAMPLES } from "../support/examples.ts";
 import { boresight, scratch } from "../support/files.ts";
 import { blank, mapSource, openExample } from "../support/recordings.ts";
 
 Deno.test("every method gives the same numbers with any number of workers", async () => {
   using one = new bs.WorkerPool(1);
   using three = new bs.WorkerPool(3);
-  for (const method of methodNames()) {
+  for (const method of EXAMPLES) {
     const { recording } = await openExample(method);
     const alone = await bs.calibrate({ ...recording });
     for (const pool of [one, three]) {

@@ -6,10 +6,10 @@ import { indices, rms, sum } from "../../lib/estimation/statistics.ts";
 import { planeDistances } from "../../lib/fitting/plane_pose.ts";
 import { moveLens } from "../../lib/geometry/lens.ts";
 import { distance2, scale } from "../../lib/geometry/vector.ts";
-import { methodNames } from "../../lib/methods/registry.ts";
 import { targetKinds } from "../../lib/studies/registry.ts";
 import { lensEstimate } from "../../lib/targets/chessboard/sighting.ts";
 import { assertBelow, assertNear } from "../support/assert.ts";
+import { EXAMPLES } from "../support/examples.ts";
 import { boresight, dataTest, openData } from "../support/files.ts";
 import { openExample, reasons, unused } from "../support/recordings.ts";
 
@@ -102,7 +102,7 @@ Deno.test("the projection's uncertainty is the scatter of projections, intrinsic
 });
 
 Deno.test("every method gives held-out errors and a report without scripts, in which names stay text", async () => {
-  for (const method of methodNames()) {
+  for (const method of EXAMPLES) {
     const recording = { ...(await openExample(method)).recording, name: "<img src=x>" };
     const features = await bs.extractFeatures(recording);
     const result = bs.solveFeatures(features);

@@ -14,7 +14,7 @@ import { encodePcd } from "../clouds/pcd.ts";
 import { encodeScan, readScan } from "../clouds/scan.ts";
 import { exists, readBytes, writeAtomically } from "../files.ts";
 import { encodeImage, encodeRangeImage, readImage, readRangeImage } from "../images/image.ts";
-import { encodePairs, readPairs } from "../text/pairs.ts";
+import { encodePairs, readPairs, readPointPairs } from "../text/pairs.ts";
 import { formatJson, parseJson } from "../text/text.ts";
 import { recordingSchema, type StoredFrame } from "./recording_schema.ts";
 import { cameraSchema, validate } from "./schema.ts";
@@ -116,7 +116,11 @@ export async function recordingFrom(
           ? await readExtrinsic(locate(file, guess), { kittiCamera })
           : guess,
       },
-    pairs: pairs === undefined ? pairs : await readPairs(locate(file, pairs)),
+    pairs: pairs !== undefined && method === "stripe"
+      ? await readPairs(locate(file, pairs))
+      : undefined,
+    ...pairs !== undefined && method !== "stripe" &&
+      { pointPairs: await readPointPairs(locate(file, pairs)) },
     frames,
     ...stored.frameIds && { frameIds: stored.frameIds },
     ...warnings.length > 0 && { warnings },
@@ -159,7 +163,8 @@ export async function saveRecording(
       ...given,
     });
   }
-  const pairs = recording.pairs && await write("pairs.csv", encodePairs(recording.pairs));
+  const clicked = recording.pointPairs ?? recording.pairs;
+  const pairs = clicked && await write("pairs.csv", encodePairs(clicked));
   const guess = initial &&
     { ...initial, cameraFromLidar: initial.cameraFromLidar && toMatrix(initial.cameraFromLidar) };
   const stored = {

@@ -9,7 +9,7 @@ import type { TargetKey } from "../../targets/target_type.ts";
 import { frameIdsSchema, pixelCount, poseSchema, positive } from "./schema.ts";
 
 /** A frame with paths in place of its data. */
-export interface StoredFrame extends Pick<Frame, "trace" | "lanes"> {
+export interface StoredFrame extends Pick<Frame, "trace" | "lanes" | "skip" | "crop"> {
   readonly image: string;
   readonly dummyImage?: string;
   /** A list holds sweeps of a still scene, which are merged. */
@@ -28,7 +28,7 @@ export interface StoredRecording
     readonly cameraFromLidar?: CameraFromLidar | string;
     readonly translation?: Vec3;
   };
-  /** The path of a table of clicked pairs, for `stripe`. */
+  /** The path of a table of clicked pairs. */
   readonly pairs?: string;
   readonly frames: readonly StoredFrame[];
 }
@@ -36,6 +36,14 @@ export interface StoredRecording
 const pixel: z.ZodType<Vec2> = z.tuple([z.number(), z.number()]);
 const path = z.string().min(1);
 const size = z.tuple([positive, positive]);
+const crop = z.tuple(
+  [z.number(), z.number(), z.number(), z.number(), z.number(), z.number()],
+  "expected [x0, y0, z0, x1, y1, z1]",
+)
+  .refine(
+    ([x0, y0, z0, x1, y1, z1]) => x0 < x1 && y0 < y1 && z0 < z1,
+    "each of the first three numbers must be less than its counterpart",
+  );
 const cornerCount = z.number().int().min(2);
 
 const TARGET_VALUES: Readonly<Record<TargetKey["kind"], z.ZodType>> = {
@@ -90,6 +98,8 @@ export function recordingSchema(): z.ZodType<StoredRecording> {
         range: path.optional(),
         trace: z.array(pixel).optional(),
         lanes: z.array(z.tuple([pixel, pixel])).optional(),
+        skip: z.boolean().optional(),
+        crop: crop.optional(),
       }).refine(
         ({ cloud, scan, range }) => [cloud, scan, range].filter(Boolean).length === 1,
         "needs exactly one of cloud, scan and range",

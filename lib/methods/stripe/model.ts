@@ -1,5 +1,6 @@
 /** The stripes and clicked pairs, described for the joint fit. */
 import {
+  clickObservations,
   inRig,
   onlyCamera,
   type PixelObservation,
@@ -95,13 +96,7 @@ function stripePixels(pair: StripePair, calibration: Calibration): PixelObservat
 }
 
 function clickPixels({ point: [x, y], pixel }: ClickedFrame): PixelObservation[] {
-  return ([[1, 0], [0, 1]] as const).map((direction) => ({
-    camera: 0,
-    parts: [{ point: [x, y, 0], pixel, direction }],
-    sigma: 0,
-    excess: "click",
-    gain: 1,
-  }));
+  return clickObservations({ point: [x, y, 0], pixel });
 }
 
 export function stripeRig(

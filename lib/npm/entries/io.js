@@ -20,6 +20,7 @@ export const {
   readExtrinsic,
   readImage,
   readPairs,
+  readPointPairs,
   readRangeImage,
   readReference,
   readResult,

@@ -1,0 +1,3 @@
+/** The points method: its stages, and simulated clicks. */
+export * from "../../methods/points/mod.ts";
+export { type PairsSceneOptions, simulatePairs } from "./scene.ts";
