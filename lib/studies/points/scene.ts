@@ -10,7 +10,7 @@ import { mounting } from "../../simulation/rig.ts";
 export interface PairsSceneOptions {
   /** Default 20. */
   readonly count?: number;
-  /** So many of the first pairs get a pixel anywhere in the image. Default 0. */
+  /** So many of the first pairs get a pixel half an image to the side. Default 0. */
   readonly wrong?: number;
   /** The nearest and the farthest point, in metres. Default 2 and 15. */
   readonly ranges?: Vec2;
@@ -41,18 +41,17 @@ export function simulatePairs(
   const { pixelNoise = 1, pointNoise = 0.015 } = options;
   const { cameraFromLidar: truth = mounting([0.02, -0.05, 0.1], [0.1, -0.15, -0.1]) } = options;
   const random = new Random(seed);
-  const anywhere = (): Vec2 => [
-    random.uniform(10, CAMERA.width - 10),
-    random.uniform(10, CAMERA.height - 10),
-  ];
   const pointPairs = indices(count).map((k): PointPixelPair => {
-    const pixel = anywhere();
+    const pixel: Vec2 = [
+      random.uniform(10, CAMERA.width - 10),
+      random.uniform(10, CAMERA.height - 10),
+    ];
     const range = near * (far / near) ** random.uniform(0, 1);
     const point = transformPoint(invert(truth), scale(unproject(CAMERA, pixel)!, range));
     return {
       point: addScaled(point, [random.normal(), random.normal(), random.normal()], pointNoise),
       pixel: k < wrong
-        ? anywhere()
+        ? [(pixel[0] + CAMERA.width / 2) % CAMERA.width, pixel[1]]
         : addScaled2(pixel, [random.normal(), random.normal()], pixelNoise),
     };
   });
