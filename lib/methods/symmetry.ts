@@ -14,11 +14,18 @@ export interface Grounds<Reading> {
   readonly initial?: InitialGuess;
   /** A reading that other evidence singles out, and that evidence in words. */
   readonly shown?: { readonly reading: Reading; readonly by: string };
-  /** The last resort: an assumption in words, and how far a pose is from it. */
-  readonly usual: { readonly that: string; cost(pose: CameraFromLidar): number };
+  /**
+   * The last resort: an assumption in words, and how far a pose is from it. Below `convincing`, that
+   * cost makes the other readings physically implausible. Otherwise the assumption is a guess.
+   */
+  readonly usual: {
+    readonly that: string;
+    cost(pose: CameraFromLidar): number;
+    readonly convincing?: number;
+  };
 }
 
-/** A spinning or 2D LiDAR stands upright more often than not. */
+/** A 2D LiDAR stands upright more often than not. But many hang upside down, so this never convinces. */
 export const Z_UP: Grounds<never>["usual"] = {
   that: "the LiDAR's z axis points up in the image",
   cost: ({ rotation }) => rotation[1][2],
@@ -66,5 +73,15 @@ export function breakTie<Reading extends { readonly pose: CameraFromLidar }>(
       ),
     ];
   }
-  return [ranked(usual.cost)[0], assumed(usual.that)];
+  const [likeliest, cost] = ranked(usual.cost);
+  const isConvincing = cost < (usual.convincing ?? -Infinity);
+  return [likeliest, { ...assumed(usual.that), level: isConvincing ? "weak" : "bad" }];
+}
+
+/** The poses that a tie leaves open: all of them if it was broken by a guess, and else none. */
+export function leftOpen(
+  tied: readonly { readonly pose: CameraFromLidar }[],
+  findings: readonly Finding[],
+): CameraFromLidar[] {
+  return findings.some(({ level }) => level === "bad") ? tied.map(({ pose }) => pose) : [];
 }

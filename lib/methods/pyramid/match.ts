@@ -7,9 +7,10 @@ import { type CameraFromLidar, poseError } from "../../geometry/transform.ts";
 import { norm, subtract } from "../../geometry/vector.ts";
 import { type Finding, unmatchedFrames } from "../../recording/estimate.ts";
 import type { FrameFailure } from "../../recording/recording.ts";
+import { OPTICAL_FROM_BODY } from "../../simulation/rig.ts";
 import { apexOf, foldAngles, turned } from "../../targets/pyramid/apex.ts";
 import type { CameraPyramid } from "../../targets/pyramid/camera_pyramid.ts";
-import { breakTie } from "../symmetry.ts";
+import { breakTie, leftOpen } from "../symmetry.ts";
 import type { PyramidFeatures } from "./extract.ts";
 import type { LidarFace } from "./lidar_faces.ts";
 
@@ -26,6 +27,9 @@ const TIE_ERROR_RATIO = 4;
 /** Added to that limit, since the least error may be near zero by chance. */
 const TIE_ERROR_MARGIN = radians(0.7);
 
+/** Within this angle of a camera's or a vehicle's axes, a mounting is far likelier than one rolled by a third of a turn. */
+const SAME_WAY_UP = radians(45);
+
 /** One frame, with the LiDAR's faces in the order of the camera's. */
 export interface PyramidPair {
   readonly index: number;
@@ -38,6 +42,8 @@ export interface PyramidMatch {
   readonly rough: CameraFromLidar;
   readonly failures: readonly FrameFailure[];
   readonly findings: readonly Finding[];
+  /** Poses that the match could not rule out. */
+  readonly alternatives?: readonly CameraFromLidar[];
 }
 
 interface Proposal extends PyramidPair {
@@ -102,8 +108,10 @@ export function matchPyramids({ frames, initial }: PyramidFeatures): PyramidMatc
     angleError < TIE_ERROR_RATIO * leastError + TIE_ERROR_MARGIN
   );
   const usual = {
-    that: "the sensors' axes are turned least against each other",
-    cost: ({ rotation }: CameraFromLidar) => rotationDistance(rotation, IDENTITY3),
+    that: "the sensors stand the same way up",
+    convincing: SAME_WAY_UP,
+    cost: ({ rotation }: CameraFromLidar) =>
+      Math.min(...[IDENTITY3, OPTICAL_FROM_BODY].map((usual) => rotationDistance(rotation, usual))),
   };
   const [{ pose, pairs }, ...findings]: [typeof first, ...Finding[]] = tied.length > 1
     ? breakTie(tied, { initial, usual })
@@ -114,5 +122,5 @@ export function matchPyramids({ frames, initial }: PyramidFeatures): PyramidMatc
     () =>
       "the cloud's pyramid is not where the image and the other frames put it; check that image and cloud show the same moment",
   );
-  return { pairs, rough: pose, failures, findings };
+  return { pairs, rough: pose, failures, findings, alternatives: leftOpen(tied, findings) };
 }

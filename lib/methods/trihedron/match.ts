@@ -11,7 +11,7 @@ import { centroid, distance, norm } from "../../geometry/vector.ts";
 import { type Finding, NoResultError, unmatchedFrames } from "../../recording/estimate.ts";
 import type { FrameFailure } from "../../recording/recording.ts";
 import { NORMAL_AXES } from "../../targets/trihedron/camera_corner.ts";
-import { breakTie, Z_UP } from "../symmetry.ts";
+import { breakTie, leftOpen, Z_UP } from "../symmetry.ts";
 import type { TrihedronFeatures, TrihedronFrame } from "./extract.ts";
 import { controlPoints, poseFromLegs, squaredLegs } from "./hu.ts";
 import { trihedronRig } from "./model.ts";
@@ -195,5 +195,11 @@ export function matchCorners(
         "Something else in the scans fits the corner nearly as well. Add shots from other places.",
     });
   }
-  return { pairs, rough: pose, failures: unmatched(pairs), findings };
+  return {
+    pairs,
+    rough: pose,
+    failures: unmatched(pairs),
+    findings,
+    alternatives: leftOpen(tied, findings),
+  };
 }

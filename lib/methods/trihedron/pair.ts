@@ -23,6 +23,8 @@ export interface TrihedronMatch {
   readonly rough: CameraFromLidar;
   readonly failures: readonly FrameFailure[];
   readonly findings: readonly Finding[];
+  /** Poses that the match could not rule out. */
+  readonly alternatives?: readonly CameraFromLidar[];
 }
 
 export function hasTrace({ dummy }: TrihedronPair): boolean {

@@ -29,7 +29,7 @@ import type { ScanLine } from "../../../lidar/scan_lines.ts";
 import { type Finding, NoResultError, unmatchedFrames } from "../../../recording/estimate.ts";
 import type { FrameFailure } from "../../../recording/recording.ts";
 import { type CameraBoard, outlineSize } from "../../../targets/chessboard/camera_board.ts";
-import { breakTie, Z_UP } from "../../symmetry.ts";
+import { breakTie, leftOpen, Z_UP } from "../../symmetry.ts";
 import type { PlanarBoardFeatures, PlanarBoardFrame } from "./extract.ts";
 
 /**
@@ -84,6 +84,8 @@ export interface PlanarBoardMatch {
   readonly rough: CameraFromLidar;
   readonly failures: readonly FrameFailure[];
   readonly findings: readonly Finding[];
+  /** Poses that the match could not rule out. */
+  readonly alternatives?: readonly CameraFromLidar[];
 }
 
 interface Hypothesis {
@@ -240,5 +242,11 @@ export function matchPlanarBoards(
   const [{ pairs, pose }, ...findings]: [Hypothesis, ...Finding[]] = tied.length > 1
     ? breakTie(tied, { initial, usual: Z_UP })
     : [first];
-  return { pairs, rough: pose, failures: unmatched(pairs), findings };
+  return {
+    pairs,
+    rough: pose,
+    failures: unmatched(pairs),
+    findings,
+    alternatives: leftOpen(tied, findings),
+  };
 }
