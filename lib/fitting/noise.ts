@@ -34,11 +34,13 @@ export function estimateNoise(context: Context, weights: Weights, factor: Choles
     const count = view === undefined ? 1 : 1 / repeats[view];
     const weight = count * (losses[role]?.weight(squared) ?? 1);
     const leverage = weight * covariance.quadraticForm(row.columns, row.values) / variance;
-    const share = excessVariance(residual, noise) / variance;
-    const total = totals.get(excess) ?? { squares: 0, redundancy: 0 };
-    total.squares += share * count * Math.min(squared, CLIP);
-    total.redundancy += share * Math.max(0, count * (1 - leverage));
-    totals.set(excess, total);
+    for (const part of residual.also ? [residual, residual.also] : [residual]) {
+      const share = excessVariance(part, noise) / variance;
+      const total = totals.get(part.excess!) ?? { squares: 0, redundancy: 0 };
+      total.squares += share * count * Math.min(squared, CLIP);
+      total.redundancy += share * Math.max(0, count * (1 - leverage));
+      totals.set(part.excess!, total);
+    }
   });
   const updated = { ...noise };
   for (const [name, { squares, redundancy }] of totals) {

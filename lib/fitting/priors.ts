@@ -27,9 +27,8 @@ export const USUAL_NOISE = {
   laserAzimuth: 0.001,
   /** Of the trace's height above the scan's plane. */
   trace: 0.0003,
-  /** Of a stripe's middle and of its half width, in steps between beams. */
-  stripeMiddle: 0.15,
-  stripeWidth: 0.15,
+  /** Of where a scan places a stripe's edge, in steps between beams. */
+  stripeEdge: 0.2,
   /** Of a clicked pixel, in pixels. */
   click: 2,
 };

@@ -54,13 +54,17 @@ export function visitResiduals(
   }
 }
 
-/** The part of a residual's variance whose size the fit estimates. */
-export function excessVariance({ excess, gain = 1 }: Residual, noise: Noise): number {
+/** A part of a residual's variance whose size the fit estimates. */
+export function excessVariance(
+  { excess, gain = 1 }: Pick<Residual, "excess" | "gain">,
+  noise: Noise,
+): number {
   return excess ? (gain * noise[excess]) ** 2 : 0;
 }
 
 export function sigmaOf(residual: Residual, noise: Noise): number {
-  return Math.sqrt(residual.sigma ** 2 + excessVariance(residual, noise));
+  const second = residual.also ? excessVariance(residual.also, noise) : 0;
+  return Math.sqrt(residual.sigma ** 2 + excessVariance(residual, noise) + second);
 }
 
 /** A loss of which only a share counts. */

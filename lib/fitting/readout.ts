@@ -58,11 +58,9 @@ export function preferredCamera({ layout, belief }: JointFit, camera = 0): Camer
 /** The kinds of noise that some residual has. */
 function measuredNoise(fit: JointFit): Record<string, number> {
   const names = new Set<NoiseName>();
-  visitResiduals(
-    withoutCorners(fit),
-    fit.weights.outliers,
-    ({ excess }) => excess && names.add(excess),
-  );
+  visitResiduals(withoutCorners(fit), fit.weights.outliers, ({ excess, also }) => {
+    for (const name of [excess, also?.excess]) if (name) names.add(name);
+  });
   return Object.fromEntries([...names].map((name) => [name, fit.weights.noise[name]]));
 }
 

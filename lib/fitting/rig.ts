@@ -95,6 +95,8 @@ export interface PixelObservation {
   /** The noise of unknown size that adds to `sigma`, and how many pixels a unit of it is. */
   readonly excess: NoiseName;
   readonly gain: number;
+  /** By how many pixels it changes per metre that the target moves between image and scan. */
+  readonly byTremor?: number;
   /** By how many pixels it grows per radian that bright things spread over dark ones. */
   readonly byBloom?: number;
 }

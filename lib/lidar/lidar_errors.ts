@@ -16,7 +16,7 @@ export interface LaserErrors extends Cone {
   readonly rangeOffset: Uncertain;
   /** Towards the spin axis. */
   readonly elevationOffset: Uncertain;
-  /** Counter-clockwise about the spin axis. */
+  /** Along its ring, counter-clockwise. It is the beam's own angle: the azimuth's, times the cosine of the elevation. */
   readonly azimuthOffset: Uncertain;
 }
 
@@ -54,7 +54,7 @@ export function beamAxes(ray: Vec3, axis: Vec3): { up: Vec3; sideways: Vec3; ori
   const cosine = Math.max(norm(sideways), 1e-9);
   return {
     up: scale(cross(ray, sideways), 1 / cosine),
-    sideways,
+    sideways: scale(sideways, 1 / cosine),
     // Beyond 45° the lasers cannot go on spreading along the axis, or they would leave the housing.
     origin: scale(axis, clamp(dot(ray, axis) / cosine, -1, 1)),
   };

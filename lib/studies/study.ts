@@ -76,10 +76,7 @@ export function boundOfRig(
     beamWidth / ("azimuthStep" in pattern ? pattern.azimuthStep : beamWidth) / 2,
   );
   const edge = Math.sqrt((2 * half ** 3 + (1 - 2 * half) ** 3) / 12);
-  return flawlessBound({ ...rig, views }, {
-    stripeMiddle: edge / Math.SQRT2,
-    stripeWidth: edge / Math.SQRT2,
-  });
+  return flawlessBound({ ...rig, views }, { stripeEdge: edge });
 }
 
 const LEAST_PIXEL_NOISE = 1e-3;

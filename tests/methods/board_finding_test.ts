@@ -172,8 +172,7 @@ Deno.test("one pose that needs more than maxBaseline is bad", async () => {
 
 const RIGS = [
   ["board-whiteboard", 4, [1.2, 60]],
-  // 1° is wanted, and 1.6° measured: this dome's outline and pattern differ by 2.6° about its spin axis.
-  ["board-dome", 3, [2, 30]],
+  ["board-dome", 3, [1, 30]],
   ["board-large-plate", 8, [1, 25]],
 ] as const;
 for (const [name, frames, limits] of RIGS) {

@@ -15,7 +15,7 @@ export function emitPixels(
   emit: Emit,
 ): void {
   const { layout, state } = context;
-  const { parts, sigma, excess, gain, byBloom = 0 } = observation;
+  const { parts, sigma, excess, gain, byTremor, byBloom = 0 } = observation;
   const { camera, cameraFromRig } = state.cameras[observation.camera];
   const { pose: cameraColumn, lens, prior } = layout.cameras[observation.camera];
   const { pose: lidarColumn, bloom } = layout.lidars[lidar];
@@ -51,5 +51,6 @@ export function emitPixels(
       row.values[lensAt + k] += du * u + dv * v;
     });
   }
-  emit({ error, row, sigma, excess, gain, role: "tie" });
+  const also = byTremor ? { excess: "sideways", gain: byTremor } as const : undefined;
+  emit({ error, row, sigma, excess, gain, also, role: "tie" });
 }

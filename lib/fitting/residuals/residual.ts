@@ -14,6 +14,8 @@ export interface Residual {
   /** Noise of unknown size that adds to it, times `gain`. */
   readonly excess?: NoiseName;
   readonly gain?: number;
+  /** A second such noise. */
+  readonly also?: { readonly excess: NoiseName; readonly gain: number };
   /** A `tie` is all that joins a view's LiDAR to its cameras. A `mark` may belong to another line. */
   readonly role: "corner" | "range" | "mark" | "tie" | "prior";
 }

@@ -32,7 +32,7 @@ export function solveStripeBest(
     outliers: outliers.map((k) => pairs[k]),
     noiseFactor: pairs.every((pair) => "pixel" in pair)
       ? noise.click
-      : noise.stripeMiddle / USUAL_NOISE.stripeMiddle,
+      : noise.stripeEdge / USUAL_NOISE.stripeEdge,
     freed: freedFit(fit, fit.layout.cameras[0].lens.suspects[0]),
   };
 }

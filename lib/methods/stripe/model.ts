@@ -43,6 +43,8 @@ interface EdgeMiss {
   readonly byLine: Vec2;
   /** By the error of the image's line. */
   readonly byImage: number;
+  /** Per metre that the point moves square to the line and to the line of sight. */
+  readonly perMetre: number;
 }
 
 function edgeMiss(
@@ -72,6 +74,7 @@ function edgeMiss(
     part: { point, pixel, direction: [direction[0], direction[1]] },
     bySliding: dot(slope, outwards) * dot(point, point) / plane.offset * step,
     byLine: [byHeight * (1 - share) * first.sigma, byHeight * share * second.sigma],
+    perMetre: norm(slope),
     byImage: sigma * norm(moved) * norm(slope) * Math.sqrt(1 + 12 * fromMiddle ** 2),
   };
 }
@@ -79,7 +82,7 @@ function edgeMiss(
 /** The stripe's middle and its half width. Unlike its two edges, these have independent errors. */
 function stripePixels(pair: StripePair, calibration: Calibration): PixelObservation[] {
   const [a, b] = [0, 1].map((k) => edgeMiss(pair, k, calibration));
-  return ([["stripeMiddle", -1], ["stripeWidth", 1]] as const).map(([excess, sign]) => {
+  return [-1, 1].map((sign) => {
     const halved = ({ part }: EdgeMiss, factor: number): EdgeMiss["part"] => ({
       ...part,
       direction: [factor * part.direction[0] / 2, factor * part.direction[1] / 2],
@@ -88,8 +91,10 @@ function stripePixels(pair: StripePair, calibration: Calibration): PixelObservat
       camera: 0,
       parts: [halved(a, 1), halved(b, sign)],
       sigma: Math.hypot(a.byImage, b.byImage, ...addScaled2(a.byLine, b.byLine, sign)) / 2,
-      excess,
-      gain: (a.bySliding + b.bySliding) / 2,
+      excess: "stripeEdge",
+      gain: Math.hypot(a.bySliding, b.bySliding) / 2,
+      // A stripe that moves keeps its width.
+      byTremor: sign < 0 ? a.perMetre : undefined,
       byBloom: -(a.bySliding + sign * b.bySliding) / 2 / pair.scanned.step,
     };
   });
