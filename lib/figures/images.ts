@@ -1,5 +1,6 @@
 /** Images with marks on them, and with a cloud projected onto them. */
 import { indices, thin } from "../estimation/statistics.ts";
+import { projectVisible } from "../geometry/camera.ts";
 import { lenses } from "../geometry/lenses/registry.ts";
 import { type CameraFromLidar, transformPoint } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
@@ -38,7 +39,9 @@ export function overlayView(
   { title = "The cloud on the image", before }: { title?: string; before?: CameraFromLidar } = {},
 ): ImageView {
   const isWide = lenses.get(camera.model).maxAngle > Math.PI / 2;
-  const leastCosine = isWide ? LEAST_COSINE.wide : LEAST_COSINE.narrow;
+  const usual = isWide ? LEAST_COSINE.wide : LEAST_COSINE.narrow;
+  const seesBehind = projectVisible(camera, [Math.sqrt(1 - usual ** 2), 0, usual]) && isWide;
+  const leastCosine = seesBehind ? -1 : usual;
   const ahead = indices(cloud.count).filter((i) => {
     const point = transformPoint(cameraFromLidar, pointAt(cloud, i));
     return point[2] > leastCosine * norm(point);

@@ -76,7 +76,8 @@ function difference(from: Camera, to: Camera, term: LensTerm): number {
 export function lensPrior(
   { camera, given, isRefined, terms: supported = [] }: RigCamera,
 ): LensPrior {
-  const { coefficients } = lenses.get(camera.model);
+  const { coefficients, isExact } = lenses.get(camera.model);
+  if (isExact) return { terms: [], start: [], widths: [], chance: 1, mean: camera };
   const hasFixedTerms = given?.distortion.slice(coefficients.length).some(Boolean);
   if (given && (!isRefined || given.model === camera.model && !hasFixedTerms)) {
     const terms = ["focal", "aspect", "cx", "cy", ...coefficients];

@@ -51,3 +51,8 @@ export function visibleProjection(camera: Camera, point: Vec3): Projection | und
 export function projectVisible(camera: Camera, point: Vec3): Vec2 | undefined {
   return visibleProjection(camera, point)?.pixel;
 }
+
+/** The magnification on the axis. It is `fx` for most lenses, but not for `omni`. */
+export function pixelsPerRadian(camera: Camera): number {
+  return projectWithJacobian(camera, [0, 0, 1]).jacobian[0][0];
+}

@@ -63,3 +63,4 @@ export { fisheyeLens } from "./lenses/fisheye.ts";
 export type { LensModel } from "./lenses/lens_model.ts";
 export { pinholeLens } from "./lenses/pinhole.ts";
 export { registerLens } from "./lenses/registry.ts";
+export { panoramaCamera } from "./lenses/equirectangular.ts";

@@ -1,5 +1,5 @@
 /** A camera's intrinsics from chessboards: any number, of any shape, in any number of images. */
-import { StageError } from "../errors.ts";
+import { InputError, StageError } from "../errors.ts";
 import { sigmas } from "../estimation/covariance.ts";
 import {
   type AddResidual,
@@ -43,6 +43,8 @@ export interface IntrinsicsOptions {
   readonly size: Vec2;
   /** Default: whichever predicts left-out views better. */
   readonly model?: Camera["model"];
+  /** For `omni`, which is estimated with this held. Default 1. */
+  readonly xi?: number;
   /** Estimate exactly these terms. Default: those that the corners support. */
   readonly terms?: readonly LensTerm[];
 }
@@ -141,10 +143,10 @@ function fit(views: readonly CornerMatches[], start: State, terms: readonly Lens
 function firstState(
   views: readonly CornerMatches[],
   [width, height]: Vec2,
-  model: Camera["model"],
+  lens: Pick<Camera, "model" | "xi">,
 ): State | undefined {
   const plain = FOCAL_GUESSES.map((share): Camera => ({
-    model,
+    ...lens,
     width,
     height,
     fx: share * width,
@@ -165,7 +167,7 @@ function firstState(
       throw error;
     }
   };
-  const guesses = [...closed ? [{ ...closed, model, fy: closed.fx }] : [], ...plain];
+  const guesses = [...closed ? [{ ...closed, ...lens, fy: closed.fx }] : [], ...plain];
   const camera = minBy(
     guesses,
     (guess) =>
@@ -227,10 +229,13 @@ function asCandidate(views: readonly CornerMatches[], whole: Fit): Fit & LensCan
 /** Zhang's closed form, then least squares over the model and the terms that left-out views support. */
 export function calibrateCamera(
   views: readonly CornerMatches[],
-  { size, model, terms }: IntrinsicsOptions,
+  { size, model, terms, xi = 1 }: IntrinsicsOptions,
 ): Intrinsics {
+  if (model && lenses.get(model).isExact) {
+    throw new InputError("refineIntrinsics", `an ${model} image has no intrinsics to estimate`);
+  }
   const attempt = (kind: Camera["model"]): Fit[] => {
-    const start = firstState(views, size, kind);
+    const start = firstState(views, size, { model: kind, ...kind === "omni" && { xi } });
     if (!start) return [];
     return terms
       ? [fit(views, start, terms)]
@@ -270,7 +275,7 @@ export function doubtIntrinsics(
 ): LensDoubt | undefined {
   const some = thin(boards, DOUBT_VIEWS);
   const views = some.map(({ corners }) => corners);
-  if (views.length < 2) return undefined;
+  if (views.length < 2 || lenses.get(camera.model).isExact) return undefined;
   const trial = fit(views, { camera, poses: some.map(({ cameraFromBoard }) => cameraFromBoard) }, [
     ...BASIC,
     "k1",

@@ -4,15 +4,22 @@ import type { Vec2, Vec3 } from "../vector.ts";
 /** Axes: x right, y down, z forward. The centre of the top-left pixel is (0, 0). */
 export interface Camera {
   /** The name of a registered `LensModel`. */
-  readonly model: "pinhole" | "fisheye" | (string & Record<never, never>);
+  readonly model:
+    | "pinhole"
+    | "fisheye"
+    | "omni"
+    | "equirectangular"
+    | (string & Record<never, never>);
   readonly width: number;
   readonly height: number;
   readonly fx: number;
   readonly fy: number;
   readonly cx: number;
   readonly cy: number;
-  /** Pinhole: k1 k2 p1 p2 [k3 [k4 k5 k6]]. Fisheye: k1 k2 k3 k4. Missing terms are zero. */
+  /** Pinhole: k1 k2 p1 p2 [k3 [k4 k5 k6]]. Fisheye: k1 k2 k3 k4. Omni: k1 k2 p1 p2. Missing terms are zero. */
   readonly distortion: readonly number[];
+  /** For `omni`: how far its pinhole is behind the unit sphere's centre. */
+  readonly xi?: number;
   /** How well the focal length and the principal point are known: 1σ in pixels. Zeros mean exact. */
   readonly sigma?: { readonly focal: number; readonly centre: number };
 }
@@ -35,8 +42,13 @@ export interface LensModel {
   readonly coefficientCounts?: readonly number[];
   /** The largest angle off the optical axis at which the model is defined. */
   readonly maxAngle: number;
+  /** True if the intrinsics define the image, as a panorama's do, so that there is nothing to estimate. */
+  readonly isExact?: boolean;
   /** How the formats that can hold this model mark it. The others export the pose alone. */
-  readonly exportedAs?: { readonly openCv?: "pinhole" | "fisheye"; readonly kalibr?: string };
+  readonly exportedAs?: {
+    readonly openCv?: "pinhole" | "fisheye" | "omnidir";
+    readonly kalibr?: string;
+  };
   /** The pixel of a point in the camera's frame, with its derivatives by that point. */
   project(camera: Camera, point: Vec3): Projection;
   /** The unit ray through a pixel, or nothing where the model has no inverse. */

@@ -1,12 +1,14 @@
 /** The known lens models. */
 import { Registry } from "../../registry.ts";
+import { equirectangularLens } from "./equirectangular.ts";
 import { fisheyeLens } from "./fisheye.ts";
 import type { LensModel } from "./lens_model.ts";
+import { omniLens } from "./omni.ts";
 import { pinholeLens } from "./pinhole.ts";
 
 export const lenses: Registry<LensModel> = new Registry(
   "lens model",
-  [pinholeLens, fisheyeLens],
+  [pinholeLens, fisheyeLens, omniLens, equirectangularLens],
   ({ name }) => name,
 );
 

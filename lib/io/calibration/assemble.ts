@@ -2,6 +2,7 @@
 import { basename } from "node:path";
 import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
+import { panoramaCamera } from "../../geometry/lenses/equirectangular.ts";
 import { lenses } from "../../geometry/lenses/registry.ts";
 import { quote } from "../text/text.ts";
 import type { Document } from "./document.ts";
@@ -11,7 +12,6 @@ import {
   FISHEYE,
   lensFamilyOf,
   lensModelOf,
-  UNIFIED,
   unsupportedLens,
 } from "./lens_names.ts";
 import { isCameraMatrix, type Part, transposed } from "./roles.ts";
@@ -93,9 +93,15 @@ function statedModel(reading: Reading): Camera["model"] | undefined {
   });
   const [xi] = reading.all("xi").filter(({ numbers }) => numbers![0] !== 0);
   const [[alpha], [beta]] = [reading.all("alpha"), reading.all("beta")];
-  if (xi) throw unsupportedLens(file, `it has ${xi.key}`, alpha ? lensFamilyOf("ds") : UNIFIED);
+  if (xi && alpha) throw unsupportedLens(file, `it has ${xi.key}`, lensFamilyOf("ds"));
   if (alpha && beta) {
     throw unsupportedLens(file, `it has ${alpha.key} and ${beta.key}`, EXTENDED_UNIFIED);
+  }
+  if (xi || models.includes("omni")) {
+    if (models.every((model) => model === "omni" || model === "pinhole")) return "omni";
+    throw reading.refuse(
+      "has an omni lens whose distortion is not radial-tangential, which is not supported",
+    );
   }
   const flag = reading.number("isFisheye");
   const isNamed = parts.some(({ role, words }) =>
@@ -107,13 +113,46 @@ function statedModel(reading: Reading): Camera["model"] | undefined {
     (flag === 0 ? "pinhole" : undefined);
 }
 
-function matrixOf(reading: Reading): readonly number[] {
+/** Kalibr lists an omni lens as xi fx fy cx cy. */
+function listsXi(reading: Reading, model: Camera["model"] | undefined): boolean {
+  return model === "omni" && reading.numbers("intrinsics")?.length === 5;
+}
+
+function xiOf(reading: Reading): number {
+  const listed = listsXi(reading, "omni") ? reading.numbers("intrinsics")![0] : undefined;
+  const xi = reading.number("xi") ?? listed;
+  if (xi === undefined) throw reading.refuse("names an omnidirectional lens, but has no xi");
+  if (listed === undefined || agree([xi], [listed])) return xi;
+  throw reading.refuse("states xi twice, with different values; remove one of them");
+}
+
+/** The camera of a file that gives a panorama's size alone. */
+function wholePanorama(reading: Reading): StatedCamera {
+  const [width, height] = reading.numbers("size") ??
+    [reading.number("width"), reading.number("height")];
+  if (!height || width !== 2 * height) {
+    throw reading.refuse(
+      "an equirectangular camera needs fx, fy, cx and cy, or a size that is twice as wide as high",
+    );
+  }
+  const { model, fx, fy, cx, cy } = panoramaCamera(width, height);
+  return {
+    model,
+    matrix: [fx, 0, cx, 0, fy, cy, 0, 0, 1],
+    distortion: [],
+    size: [width, height],
+    keys: [...reading.used].map(({ key }) => key),
+    warnings: reading.warnings,
+  };
+}
+
+function matrixOf(reading: Reading, model: Camera["model"] | undefined): readonly number[] {
   const forms: (readonly number[])[] = [];
   const whole = reading.numbers("matrix");
   if (whole) forms.push(isCameraMatrix(transposed(whole)) ? transposed(whole) : whole);
   const list = reading.one("intrinsics");
   if (list) {
-    const [fx, fy, cx, cy, ...rest] = list.numbers!;
+    const [fx, fy, cx, cy, ...rest] = list.numbers!.slice(+listsXi(reading, model));
     if (cy === undefined || rest.length > 0) {
       throw reading.refuse(`${list.key} has ${list.numbers!.length} numbers, expected fx fy cx cy`);
     }
@@ -291,7 +330,9 @@ export function assembleCamera(
       `${unknown.key} looks like a lens term and is not understood; name the terms distortion_coefficients, in OpenCV's order, or remove it`,
     );
   }
-  let matrix = matrixOf(reading);
+  const hasMatrix = reading.parts.some(({ role }) => /^(matrix|intrinsics|fx|focal)$/.test(role));
+  if (named === "equirectangular" && !hasMatrix) return wholePanorama(reading);
+  let matrix = matrixOf(reading, named ?? chosen);
   const distortion = distortionOf(reading, named ?? chosen);
   const model = named ?? chosen ?? unnamedModel(reading, distortion);
   if (
@@ -315,6 +356,7 @@ export function assembleCamera(
   );
   return {
     ...{ model, matrix, distortion, size },
+    ...model === "omni" && { xi: xiOf(reading) },
     projection: projection?.numbers,
     rectification: reading.all("rectification")[0]?.numbers,
     binning: each("binningX", "binningY"),

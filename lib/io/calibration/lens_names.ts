@@ -14,9 +14,10 @@ export interface LensFamily {
   readonly isPinholeAtZero?: boolean;
 }
 
-export const UNIFIED: LensFamily = {
+const UNIFIED: LensFamily = {
   title: "unified omnidirectional",
   names: /omni|^mei$|^ucm$|unified|catadioptric/,
+  model: "omni",
 };
 export const EXTENDED_UNIFIED: LensFamily = {
   title: "extended unified",
@@ -33,7 +34,7 @@ const FAMILIES: readonly LensFamily[] = [
   EXTENDED_UNIFIED,
   UNIFIED,
   { title: "double sphere", names: /^ds(none)?$|doublesphere/ },
-  { title: "equirectangular", names: /equirect|spherical|panoram/ },
+  { title: "equirectangular", names: /equirect|spherical|panoram/, model: "equirectangular" },
   { title: "Scaramuzza's polynomial", names: /scaramuzza|ocam/ },
   { title: "field-of-view", names: /fov$|^atan/ },
   { title: "f-theta", names: /ftheta/ },

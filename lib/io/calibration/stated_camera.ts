@@ -10,6 +10,7 @@ export interface StatedCamera {
   /** 3×3, row by row. */
   readonly matrix: readonly number[];
   readonly distortion: readonly number[];
+  readonly xi?: number;
   readonly size?: readonly number[];
   /** For rectified images: P, 3×4 or 3×3, and the rotation R from the raw camera. */
   readonly projection?: readonly number[];
@@ -69,6 +70,7 @@ export function rectified(stated: StatedCamera, source: string): StatedCamera {
   return {
     ...stated,
     model: "pinhole",
+    xi: undefined,
     matrix: isWide ? projection.filter((_, i) => i % 4 < 3) : projection,
     distortion: [],
     warnings: [
@@ -132,7 +134,7 @@ export function checkImageSize(
 }
 
 export function toCamera(stated: StatedCamera, source: string): Camera {
-  const { model = "pinhole", matrix, distortion, size } = stated;
+  const { model = "pinhole", matrix, distortion, size, xi } = stated;
   const [fx, skew, cx, below, fy, cy, ...last] = matrix;
   const refuse = (problem: string): InputError => new InputError(source, problem);
   if (matrix.length !== 9 || below !== 0 || `${last}` !== "0,0,1") {
@@ -160,7 +162,7 @@ export function toCamera(stated: StatedCamera, source: string): Camera {
   const terms = distortion.slice(0, longest);
   return validate(
     cameraSchema,
-    { model, width, height, fx, fy, cx, cy, distortion: terms },
+    { model, width, height, fx, fy, cx, cy, distortion: terms, ...xi !== undefined && { xi } },
     source,
   );
 }

@@ -164,6 +164,7 @@ function openCv({ camera, cameraFromLidar }: Calibration): string[] {
     `fisheye_model: ${+(family === "fisheye")}`,
     ...matrix("camera_matrix", [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]),
     ...matrix("distortion_coefficients", [distortion.length > 0 ? distortion : [0, 0, 0, 0]]),
+    ...family === "omnidir" ? [`xi: ${numbers([camera.xi ?? 1])}`] : [],
   ];
   return [
     "%YAML:1.0",
@@ -181,8 +182,8 @@ function openCv({ camera, cameraFromLidar }: Calibration): string[] {
 function kalibr({ camera, cameraFromLidar }: Calibration, hasLens: boolean): string[] {
   const { model, width, height, fx, fy, cx, cy, distortion } = camera;
   const lens = [
-    "  camera_model: pinhole",
-    `  intrinsics: [${numbers([fx, fy, cx, cy])}]`,
+    `  camera_model: ${model === "omni" ? model : "pinhole"}`,
+    `  intrinsics: [${numbers([...model === "omni" ? [camera.xi ?? 1] : [], fx, fy, cx, cy])}]`,
     `  distortion_model: ${lenses.get(model).exportedAs?.kalibr}`,
     `  distortion_coeffs: [${numbers(indices(4).map((k) => distortion[k] ?? 0))}]`,
   ];

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
+import { panoramaCamera } from "../../geometry/lenses/equirectangular.ts";
 import { lenses, lensNamed } from "../../geometry/lenses/registry.ts";
 import { type CameraFromLidar, fromMatrix } from "../../geometry/transform.ts";
 import type { FrameNames } from "../../recording/recording.ts";
@@ -18,7 +19,7 @@ const lensName = z.string().transform((name, context) => {
   return z.NEVER;
 });
 
-export const cameraSchema: z.ZodType<Camera> = z.strictObject({
+const wholeCameraSchema: z.ZodType<Camera> = z.strictObject({
   model: lensName,
   width: pixelCount,
   height: pixelCount,
@@ -27,16 +28,33 @@ export const cameraSchema: z.ZodType<Camera> = z.strictObject({
   cx: z.number(),
   cy: z.number(),
   distortion: z.array(z.number()).default([]),
+  xi: z.number().min(0).optional(),
   sigma: z.strictObject({ focal: z.number().min(0), centre: z.number().min(0) }).optional(),
-}).superRefine(({ model, distortion }, context) => {
+}).superRefine(({ model, distortion, xi }, context) => {
   const lens = lensNamed(`${model}`);
   if (!lens || !Array.isArray(distortion)) return;
+  if ((lens.name === "omni") !== (xi !== undefined)) {
+    const message = xi === undefined ? "is missing" : `is no term of a ${lens.name} lens`;
+    context.addIssue({ code: "custom", path: ["xi"], message });
+  }
   const counts = lens.coefficientCounts ?? [lens.coefficients.length];
   if (distortion.length === 0 || counts.includes(distortion.length)) return;
   const allowed = counts.join(", ").replace(/, (\d+)$/, " or $1");
   const message = `expected ${allowed} coefficients for a ${lens.name} lens`;
   context.addIssue({ code: "custom", path: ["distortion"], message });
 });
+
+/** A panorama of the whole sphere, twice as wide as it is high, needs only its size. */
+function withPanoramaDefaults(camera: unknown): unknown {
+  const { model, width, height } = (camera ?? {}) as Camera;
+  const isWhole = lensNamed(`${model}`)?.name === "equirectangular" && width === 2 * height;
+  return isWhole ? { ...panoramaCamera(width, height), ...camera as Camera } : camera;
+}
+
+export const cameraSchema: z.ZodType<Camera> = z.preprocess(
+  withPanoramaDefaults,
+  wholeCameraSchema,
+);
 
 export const frameIdsSchema: z.ZodType<FrameNames> = z.strictObject({
   lidarFrame: z.string().optional(),

@@ -25,6 +25,7 @@ export const {
   nearestRotation,
   norm,
   normalize,
+  panoramaCamera,
   perturb,
   pinholeLens,
   poseDelta,

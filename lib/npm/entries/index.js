@@ -155,6 +155,7 @@ export const {
   openBag,
   openRecording,
   overlayView,
+  panoramaCamera,
   perturb,
   pinholeLens,
   planPoses,

@@ -3,7 +3,7 @@
  * side is one number: its distance from the middle of the pattern.
  */
 import { extent, indices } from "../../estimation/statistics.ts";
-import { type Camera, projectVisible, unproject } from "../../geometry/camera.ts";
+import { type Camera, pixelsPerRadian, projectVisible, unproject } from "../../geometry/camera.ts";
 import { intersectRay, xyPlane } from "../../geometry/plane.ts";
 import { invert, transformPoint } from "../../geometry/transform.ts";
 import { norm, type Vec2, type Vec3 } from "../../geometry/vector.ts";
@@ -98,7 +98,8 @@ export function segmentsAround(
     },
   );
   if (pixels.length === 0) return [];
-  const squarePixels = camera.fx * pattern.squareSize / norm(cameraFromBoard.translation);
+  const squarePixels = pixelsPerRadian(camera) * pattern.squareSize /
+    norm(cameraFromBoard.translation);
   const level = Math.max(
     0,
     Math.min(levels.length - 1, Math.floor(Math.log2(squarePixels / SQUARE_PIXELS))),
@@ -125,7 +126,7 @@ export function gatherEvidence(
   const range = norm(cameraFromBoard.translation);
   const tolerance = Math.max(
     LEAST_TOLERANCE * square,
-    range / camera.fx * Math.sqrt(range / plane.offset),
+    range / pixelsPerRadian(camera) * Math.sqrt(range / plane.offset),
   );
   const laid = segments.flatMap(({ from, to }) => {
     const [a, b] = [unproject(camera, from), unproject(camera, to)];

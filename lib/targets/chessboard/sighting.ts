@@ -161,7 +161,7 @@ export async function sightChessboards(
   const lensFor = (all: readonly CornerMatches[]): Lens =>
     job.camera && !options.refineIntrinsics
       ? { camera: job.camera, terms: [] }
-      : calibrateCamera(all, { size: size!, model: job.camera?.model });
+      : calibrateCamera(all, { size: size!, model: job.camera?.model, xi: job.camera?.xi });
   const all = [...views.values()].flat();
   const first = lensFor(all);
   const found = new Map<number, PosedBoard[]>();
