@@ -91,13 +91,12 @@ export function scanGeometry(
 /** The rig with the observations that depend on the poses made afresh. */
 export function observeAgain(context: Context, round: number): Rig {
   const { rig } = context;
+  const geometryOf = (view: number, scan: number): ScanGeometry =>
+    scanGeometry(context, { view, scan, lidar: rig.views[view].scans[scan].lidar });
   const views = rig.views.map((one, view) => ({
     ...one,
     scans: one.scans.map((own, scan) =>
-      rig.observe?.(
-        { view, scan, round },
-        scanGeometry(context, { view, scan, lidar: own.lidar }),
-      ) ?? own
+      rig.observe?.({ view, scan, round, geometryOf }, geometryOf(view, scan)) ?? own
     ),
   }));
   return { ...rig, views };

@@ -5,6 +5,7 @@ import {
   LEAST_CORNER_SIGMA,
   type Noise,
   type NoiseName,
+  UNCHECKED_TILT,
   USUAL_NOISE,
   USUAL_NOISE_WEIGHT,
 } from "./priors.ts";
@@ -44,7 +45,9 @@ export function estimateNoise(context: Context, weights: Weights, factor: Choles
   });
   const updated = { ...noise };
   for (const [name, { squares, redundancy }] of totals) {
-    const variance = noise[name] ** 2 * squares + USUAL_NOISE_WEIGHT * USUAL_NOISE[name] ** 2;
+    const tail = name === "tilt" ? 1 + (UNCHECKED_TILT ** 2 - 1) / (1 + redundancy) ** 2 : 1;
+    const variance = noise[name] ** 2 * squares +
+      USUAL_NOISE_WEIGHT * tail * USUAL_NOISE[name] ** 2;
     updated[name] = Math.sqrt(variance / (redundancy + USUAL_NOISE_WEIGHT));
   }
   return updated;

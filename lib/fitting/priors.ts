@@ -39,6 +39,12 @@ export type Noise = Readonly<Record<NoiseName, number>>;
 /** The usual size counts as so many residuals. */
 export const USUAL_NOISE_WEIGHT = 1;
 
+/**
+ * On some rigs a board's tilt differs between the sensors by a degree, which a lone pose cannot show.
+ * So it is taken to be so many times the usual, until further poses tell.
+ */
+export const UNCHECKED_TILT = 3.5;
+
 /** No detector places a corner better than this, in pixels. */
 export const LEAST_CORNER_SIGMA = 0.02;
 

@@ -97,9 +97,10 @@ export function worstOutlier(deletions: readonly Deletion[]): number | undefined
 
 /**
  * A view may be hiding in the noise if its error is so many times the usual noise, and makes up this
- * share of all views' squares. It is an outlier if that error is so many σ of the others.
+ * share of all views' squares. It is an outlier if that error is so many σ of the others. An error in
+ * depth must also be so many times what single patches of returns are off by.
  */
-const MASKING = { error: 12, share: 0.4, sigmas: 8 };
+const MASKING = { error: 12, share: 0.4, sigmas: 8, patches: 3 };
 
 /**
  * Among few views an outlier inflates the noise, and so hides itself. Gives the view that may have
@@ -115,7 +116,8 @@ export function maskedOutlier(
     const worst = minBy(deletions, (deletion) => -squaresOf(deletion))!;
     const error = noise[name] * Math.sqrt(squaresOf(worst));
     const size = error / USUAL_NOISE[name];
-    const isSuspect = size > MASKING.error &&
+    const isBeyondReturns = name !== "depth" || error > MASKING.patches * noise.patch;
+    const isSuspect = size > MASKING.error && isBeyondReturns &&
       squaresOf(worst) > MASKING.share * sum(deletions.map(squaresOf));
     return isSuspect ? [{ view: worst.view, name, level: error / MASKING.sigmas, size }] : [];
   });

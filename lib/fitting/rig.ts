@@ -152,7 +152,13 @@ export interface Rig {
   readonly halfSize?: Vec2;
   /** Gives a scan's observations afresh before each round, for those that depend on the poses. */
   observe?(
-    at: { view: number; scan: number; round: number },
+    at: {
+      view: number;
+      scan: number;
+      round: number;
+      /** Of any scan. */
+      geometryOf(view: number, scan: number): ScanGeometry;
+    },
     geometry: ScanGeometry,
   ): ScanObservations;
 }

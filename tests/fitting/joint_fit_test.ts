@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { rms } from "../../lib/estimation/statistics.ts";
-import { observeAgain } from "../../lib/fitting/joint_fit.ts";
+import { fitRig, observeAgain } from "../../lib/fitting/joint_fit.ts";
 import { layoutOf, startOf, stepRig } from "../../lib/fitting/layout.ts";
 import { USUAL_NOISE } from "../../lib/fitting/priors.ts";
 import { rigProblem } from "../../lib/fitting/problem.ts";
+import { readOut } from "../../lib/fitting/readout.ts";
+import { boardRig } from "../../lib/methods/board/model.ts";
 import { scanScene } from "../../lib/simulation/lidar.ts";
 import { designOf, targetKinds } from "../../lib/studies/registry.ts";
 import {
@@ -182,4 +184,25 @@ Deno.test("the advised pose delivers what was promised", async () => {
     ratios.push(got.rotation / promised.rotation, got.translation / promised.translation);
   }
   assertNear(bs.median(ratios), 0.95, 0.2);
+});
+
+Deno.test("a false side of the outline is left out, in all frames", () => {
+  const setup = bs.setupFor("board");
+  const upright = [-0.5, 0, 0.5].map((x) =>
+    bs.boardPose([x, -0.16, 2.5], { tilt: [0, x], spin: 0.25 })
+  );
+  const features = bs.simulateFeatures(setup, upright, new bs.Random()) as bs.BoardFeatures;
+  const frames = features.frames.map((frame) => {
+    const { sides } = frame.seen;
+    return {
+      ...frame,
+      seen: { ...frame.seen, sides: sides.with(0, { ...sides[0], offset: sides[0].offset + 0.1 }) },
+    };
+  });
+  const match = { ...bs.matchBoards({ ...features, initial: setup }) };
+  const pairs = match.pairs.map((pair, k) => ({ ...pair, seen: frames[k].seen }));
+  const fit = fitRig(boardRig({ ...match, pairs }, features));
+  const sides = fit.rig.views.flatMap(({ scans }) => scans[0].crossings!.map(({ side }) => side));
+  assert.deepEqual(new Set(sides), new Set([1, 3]));
+  assertHonest(readOut(fit), setup.cameraFromLidar);
 });

@@ -28,6 +28,7 @@ import {
   isDarkAt,
   nearestSide,
   sidePoint,
+  SIDES,
   toSide,
 } from "../../targets/chessboard/layout.ts";
 import { type BoardPair, patternAgreement } from "./pairing.ts";
@@ -39,6 +40,9 @@ const PATTERN_GATE = { along: 0.25, across: 0.15 };
 
 /** The least sine of the angle between a run of returns and a side that it is taken to cross. */
 const LEAST_CROSSING = 0.15;
+
+/** The LiDAR disputes a side if at least so many runs of returns end towards it, and less than this share of them on it. */
+const DISPUTE = { marks: 3, share: 0.25 };
 
 /** A mark with the laser that made it. */
 export interface LaserMark extends Mark {
@@ -81,27 +85,70 @@ function crossing(
   return { face: 0, ray, laser, place, normal, side, sigma, metresPerRadian: norm(byDirection) };
 }
 
-/** Boundary marks on the board's known sides, if within `gate` of its short side's length. */
-export function assignBoundary(
-  seen: CameraBoard,
-  marks: readonly LaserMark[],
-  { gate, ...geometry }: ScanGeometry & { gate: number },
-): CrossingObservation[] {
+type Gated = ScanGeometry & {
+  /** How far a mark may be from its side, as a share of the board's short side. */
+  readonly gate: number;
+};
+
+/** A boundary mark with the side through which its run of returns would leave the board. */
+interface Exit {
+  readonly mark: LaserMark;
+  readonly place: Vec2;
+  readonly side: number;
+  readonly fits: boolean;
+}
+
+function exitsOf(seen: CameraBoard, marks: readonly LaserMark[], geometry: Gated): Exit[] {
   const offsets = sideOffsets(seen);
-  const limit = gate * Math.min(...outlineSize(seen));
+  const limit = geometry.gate * Math.min(...outlineSize(seen));
   return marks.flatMap((mark) => {
     const point = hit(geometry, mark.ray);
     const outwards = normalize(subtract(hit(geometry, add(mark.ray, mark.step)), point));
-    // A run of returns can only leave the board through a side that it crosses.
     const crossed = offsets.map((offset, side) =>
       toSide(side, outwards)[1] > LEAST_CROSSING ? offset : Infinity
     );
     const { side, beyond } = nearestSide(crossed, point);
-    if (!(Math.abs(beyond) <= limit) || seen.sides[side].source === "guess") return [];
+    if (!Number.isFinite(beyond) || seen.sides[side].source === "guess") return [];
     const [nx, ny] = sidePoint(side, 0, 1);
-    const place: Vec2 = [point[0] - beyond * nx, point[1] - beyond * ny];
-    return [crossing(mark, { place, normal: [nx, ny], side }, geometry)];
+    return [{
+      mark,
+      side,
+      place: [point[0] - beyond * nx, point[1] - beyond * ny],
+      fits: Math.abs(beyond) <= limit,
+    }];
   });
+}
+
+/**
+ * What a scan says of the outline's width and of its height: 1 if the returns end on both of the
+ * opposite sides, -1 if they end elsewhere, and 0 if too few end there to tell.
+ */
+export function voteOnOutline(
+  seen: CameraBoard,
+  marks: readonly LaserMark[],
+  geometry: Gated,
+): Vec2 {
+  const exits = exitsOf(seen, marks, geometry);
+  const votes = SIDES.map((side) => {
+    const own = exits.filter((exit) => exit.side === side);
+    if (own.length < DISPUTE.marks) return 0;
+    return own.filter(({ fits }) => fits).length < DISPUTE.share * own.length ? -1 : 1;
+  });
+  return [Math.min(votes[0], votes[2]), Math.min(votes[1], votes[3])];
+}
+
+/** Boundary marks on the board's known sides. `disputed` says which pairs of opposite sides to leave out. */
+export function assignBoundary(
+  seen: CameraBoard,
+  marks: readonly LaserMark[],
+  { disputed = [], ...geometry }: Gated & { readonly disputed?: readonly boolean[] },
+): CrossingObservation[] {
+  return exitsOf(seen, marks, geometry).filter(({ side, fits }) => fits && !disputed[side % 2]).map(
+    ({ mark, place, side }) => {
+      const [nx, ny] = sidePoint(side, 0, 1);
+      return crossing(mark, { place, normal: [nx, ny], side }, geometry);
+    },
+  );
 }
 
 /** Changes of shade on the lines between squares; none unless the pattern shows in the intensity. */

@@ -1,4 +1,5 @@
 /** The boards, described for the joint fit. */
+import { sum } from "../../estimation/statistics.ts";
 import {
   inRig,
   onlyCamera,
@@ -6,9 +7,10 @@ import {
   type ScanObservations,
   weighCorners,
 } from "../../fitting/rig.ts";
+import type { Vec2 } from "../../geometry/vector.ts";
 import { identifyLasers } from "../../lidar/lasers.ts";
 import { outlineSize } from "../../targets/chessboard/camera_board.ts";
-import { assignBoundary, assignPattern, onBoard, withLasers } from "./crossings.ts";
+import { assignBoundary, assignPattern, onBoard, voteOnOutline, withLasers } from "./crossings.ts";
 import type { BoardMatch } from "./match.ts";
 import { boardRanges, shadeLevels } from "./returns.ts";
 
@@ -35,6 +37,7 @@ export function boardRig(
     boundary: edges ? withLasers(scanned.boundary, scanned.points, lasers) : [],
     shadeChanges: pattern ? withLasers(scanned.shadeChanges, scanned.points, lasers) : [],
   }));
+  let votes: Vec2[] = [];
   const [width, height] = outlineSize(pairs[0].seen);
   return {
     cameras: [onlyCamera(lens)],
@@ -50,11 +53,21 @@ export function boardRig(
       corners: [weighCorners(seen)],
       scans: [{ lidar: 0, ranges: scans[k].ranges, crossings: [] }],
     })),
-    observe({ view, round }, geometry): ScanObservations {
+    observe({ view, round, geometryOf }, geometry): ScanObservations {
       const { ranges, boundary, shadeChanges } = scans[view];
       const gate = GATES[Math.min(round, GATES.length - 1)];
+      if (view === 0) {
+        votes = pairs.map(({ seen }, k) =>
+          voteOnOutline(seen, scans[k].boundary, { ...geometryOf(k, 0), gate })
+        );
+      }
+      // If the LiDAR's board is wider or narrower than the images', either of two opposite sides may
+      // be a false line. All frames share the outline, so they vote, and a cropped one is outvoted.
+      const disputed = [0, 1].map((axis) =>
+        votes[view][axis] < 0 || sum(votes.map((vote) => vote[axis])) < 0
+      );
       const crossings = [
-        ...assignBoundary(pairs[view].seen, boundary, { ...geometry, gate }),
+        ...assignBoundary(pairs[view].seen, boundary, { ...geometry, gate, disputed }),
         // The start may be a whole square off, so the pattern waits for the outline to close in.
         ...round > 0 ? assignPattern(pairs[view], shadeChanges, geometry) : [],
       ];
