@@ -39,7 +39,7 @@ export function estimateNoise(context: Context, weights: Weights, factor: Choles
       const share = excessVariance(part, noise) / variance;
       const total = totals.get(part.excess!) ?? { squares: 0, redundancy: 0 };
       total.squares += share * count * Math.min(squared, CLIP);
-      total.redundancy += share * Math.max(0, count * (1 - leverage));
+      total.redundancy += share * Math.max(0, count - leverage);
       totals.set(part.excess!, total);
     }
   });

@@ -1,5 +1,5 @@
 /** Decides which line on the board each of the LiDAR's marks belongs to. */
-import { thin } from "../../estimation/statistics.ts";
+import { median, thin } from "../../estimation/statistics.ts";
 import type { CrossingObservation, RangeObservation, ScanGeometry } from "../../fitting/rig.ts";
 import { apply, IDENTITY3 } from "../../geometry/matrix3.ts";
 import { fitPlane, intersectRay } from "../../geometry/plane.ts";
@@ -95,6 +95,8 @@ interface Exit {
   readonly mark: LaserMark;
   readonly place: Vec2;
   readonly side: number;
+  /** How far it is outside that side. */
+  readonly beyond: number;
   readonly fits: boolean;
 }
 
@@ -114,6 +116,7 @@ function exitsOf(seen: CameraBoard, marks: readonly LaserMark[], geometry: Gated
       mark,
       side,
       place: [point[0] - beyond * nx, point[1] - beyond * ny],
+      beyond,
       fits: Math.abs(beyond) <= limit,
     }];
   });
@@ -134,7 +137,16 @@ export function voteOnOutline(
     if (own.length < DISPUTE.marks) return 0;
     return own.filter(({ fits }) => fits).length < DISPUTE.share * own.length ? -1 : 1;
   });
-  return [Math.min(votes[0], votes[2]), Math.min(votes[1], votes[3])];
+  const excess = (side: number): number =>
+    median(exits.flatMap((exit) => exit.side === side && exit.fits ? [exit.beyond] : []));
+  const [width, height] = [0, 1].map((axis) => {
+    const vote = Math.min(votes[axis], votes[axis + 2]);
+    // The fit can share one false side's error between the two, so their sum has to pass the gate too.
+    const isTooFar = vote > 0 &&
+      Math.abs(excess(axis) + excess(axis + 2)) > geometry.gate * Math.min(...outlineSize(seen));
+    return isTooFar ? -1 : vote;
+  });
+  return [width, height];
 }
 
 /** Boundary marks on the board's known sides. `disputed` says which pairs of opposite sides to leave out. */
