@@ -119,6 +119,14 @@ interface Settled {
   readonly deletions: readonly Deletion[];
 }
 
+function settledAt(context: Context, weights: Weights, factor: Cholesky): Settled {
+  const deletions = deleteEachView(context, weights, {
+    factor,
+    columns: poseColumns(context.layout),
+  });
+  return { context, weights, factor, deletions };
+}
+
 /** Alternates solving with measuring the noise, from a given round on, until the noise has settled. */
 function settle(
   start: Context,
@@ -140,8 +148,7 @@ function settle(
     if (
       round + 1 >= MIN_ROUNDS && Math.max(...changes) < Math.log(SETTLED) || round >= MAX_ROUNDS
     ) {
-      const deletions = deleteEachView(context, weights, { factor, columns: poseColumns(layout) });
-      return { context, weights, factor, deletions };
+      return settledAt(context, weights, factor);
     }
     if (round < MIN_ROUNDS - 1) {
       context = { ...context, rig: { ...rig, views: reweighCorners(context) } };
@@ -213,7 +220,7 @@ function chooseReported(context: Context, posterior: Posterior): readonly number
 const MISFIT_ROUNDS = 3;
 
 /** Solves with some scalars held. */
-function solveHolding(start: Context, first: Weights, rounds: number): RigState {
+function solveHolding(start: Context, first: Weights, rounds: number): Settled {
   const { layout } = start;
   const toHeld = start.state.values.map((value, column) =>
     (first.held!.get(column) ?? value) - value
@@ -229,12 +236,15 @@ function solveHolding(start: Context, first: Weights, rounds: number): RigState 
     weights = { ...weights, noise: estimateNoise({ rig, layout, state }, own, factorOf(summary)) };
     rig = { ...rig, views: reweighCorners({ rig, layout, state }) };
   }
-  return levenbergMarquardt(rigProblem(rig, layout, weights), state, { ...ROUND, tolerance: 1e-6 })
-    .state;
+  const summary = levenbergMarquardt(rigProblem(rig, layout, weights), state, {
+    ...ROUND,
+    tolerance: 1e-6,
+  });
+  return settledAt({ rig, layout, state: summary.state }, weights, factorOf(summary));
 }
 
 export function fitRig(start: Rig, { loss }: { readonly loss?: Loss } = {}): JointFit {
-  const { context, weights, factor, deletions } = converge(start, loss);
+  const { context, weights, factor } = converge(start, loss);
   const { rig, layout, state: fitted } = context;
   const posterior = posteriorAt(context, factor);
 
@@ -247,7 +257,11 @@ export function fitRig(start: Rig, { loss }: { readonly loss?: Loss } = {}): Joi
     ),
   );
   const isMisfit = isGross(belief, keptLenses(context).flatMap(({ suspects }) => suspects));
-  const state = solveHolding(context, { ...weights, held }, isMisfit ? MISFIT_ROUNDS : 0);
+  const { context: { state }, deletions } = solveHolding(
+    context,
+    { ...weights, held },
+    isMisfit ? MISFIT_ROUNDS : 0,
+  );
 
   const reported = target.map((_, i) => state.values[layout.firstShared + i]);
   const moves = [
