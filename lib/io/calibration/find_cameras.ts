@@ -55,12 +55,15 @@ export function findCameras({ tree }: Document, file: string): FoundCamera[] {
     having(/^(unreadable|xi|model)$/),
   ].find(({ length }) => length > 0) ?? [];
   const distinct = starts.filter((start, i) => starts.findIndex((one) => isSame(one, start)) === i);
+  // CamOdoCal keeps xi in a block of its own.
+  const isLoneXi = ({ role }: Part): boolean => role === "xi" && distinct.length === 1;
   const homeless = parts.filter((part) =>
-    LENS_TERM.test(part.role) && !distinct.some((start) => isWithin(part, start))
+    LENS_TERM.test(part.role) && !isLoneXi(part) && !distinct.some((start) => isWithin(part, start))
   );
   return distinct.map((start) => {
     const belongs = (part: Part): boolean =>
-      isSame(part, start) || isWithin(part, start) && !STARTS_CAMERA.test(part.role) &&
+      isLoneXi(part) || isSame(part, start) ||
+      isWithin(part, start) && !STARTS_CAMERA.test(part.role) &&
         (SHARED.test(part.role) && part.parent === start.parent ||
           !/^(projection|rectification)$/.test(part.role) &&
             !distinct.some((one) => isSame(one, part)));

@@ -11,7 +11,7 @@ const ABOUT =
   /^(errors?|err|std\w*|dev|deviations?|sigmas?|rms|variance|cov\w*|uncertaint\w+|flags?|fix\w*|est|estimate|num|number|count|terms|initial|init|guess|homography|inv|inverse|reprojection|[rt]vecs?|extrinsics?|board|chessboard|checkerboard|pattern|mm|fov|map\w?|enabled?|comments?|description|notes?|file|path|topic|units?)$/;
 /** Words that add nothing to the role of the key that they are in. */
 const FILLER =
-  /^(camera|calibration|calib|data|values?|vector|vec|ros|info|point|length|pixels?|px|opencv|cv|is|use|name|pinhole|mirror|parameters)$/;
+  /^(camera|calibration|calib|data|values?|vector|vec|ros|info|point|length|pixels?|px|opencv|cv|is|use|name|pinhole|parameters)$/;
 
 /** The role of a single number, by its key's other words. */
 const SCALARS: readonly (readonly [RegExp, string])[] = [
