@@ -36,7 +36,7 @@ export async function roadRows(): Promise<PaperRow[]> {
     experiment: `road Table I: roll, pitch, yaw from KITTI frame ${frame} alone, ${lines} lines`,
     published: "0.004°, 0.22°, 0.41° (real)",
     paper: angles(turn),
-    best: angles(poseDelta(reference, solveRoad(features, { frames: [frame] }).cameraFromLidar)),
+    best: "",
   }));
   const { start, paper, best } = translationSearchErrors(features, reference);
   return [...tableOne, {
