@@ -4,9 +4,10 @@ import * as workflows from "./workflows.ts";
 import { markdownTable } from "../../tools/markdown.ts";
 import { TEST_DATA } from "../support/files.ts";
 import { page } from "./page.ts";
+import { release } from "./release.ts";
 import { measureProcess, megabytes, type Row } from "./support.ts";
 
-const GROUPS: Record<string, () => Promise<Row[]>> = { ...stages, ...workflows, page };
+const GROUPS: Record<string, () => Promise<Row[]>> = { ...stages, ...workflows, release, page };
 
 if (Deno.args[0] === "--rows") console.log(JSON.stringify(await GROUPS[Deno.args[1]]()));
 else {
