@@ -6,12 +6,13 @@ import type { TargetKind } from "../lib/simulation/setup.ts";
 import { coverageStudy, summariseCoverage } from "../lib/studies/coverage.ts";
 import { setupFor } from "../lib/studies/designs.ts";
 import { adviceStudy } from "../lib/studies/planning.ts";
-import { designOf, STUDIES, studiesOf, targetKinds } from "../lib/studies/registry.ts";
+import { designOf, STUDIES, targetKinds } from "../lib/studies/registry.ts";
 import { driveCoverageStudy } from "../lib/studies/road/experiments.ts";
 import { summariseSpoiled } from "../lib/studies/spoiled.ts";
 import { WorkerPool } from "../lib/workers/pool.ts";
 import { spoiledFilesStudy } from "../lib/workers/spoiled_files.ts";
 import { markdownTable } from "./markdown.ts";
+import { leftOutRows } from "./reproduce/left_out.ts";
 import { recordingRows } from "./reproduce/recordings.ts";
 import { roadRows, roadStartRows } from "./reproduce/road.ts";
 
@@ -36,6 +37,10 @@ async function advice(kind: TargetKind): Promise<Record<string, string>> {
 }
 
 const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
+  "left-out": {
+    title: "Real boards, on poses that were left out: as recorded, then with corrected clouds",
+    rows: leftOutRows,
+  },
   papers: {
     title: "The papers' experiments. Ours are simulated, except for road",
     rows: async () =>
@@ -52,7 +57,7 @@ const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
       summariseCoverage(
         (await Promise.all(
           targetKinds().map((kind) =>
-            pool.study(coverageStudy, { setup: setupFor(kind), trials: 400 })
+            pool.study(coverageStudy, { setup: setupFor(kind), trials: 400, flawed: true })
           ),
         )).flat(),
       ),
@@ -73,11 +78,9 @@ const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
     rows: async () =>
       summariseSpoiled(
         await pool.study(spoiledFilesStudy, {
-          trials: 22,
-          methods: [
-            "road",
-            ...indices(2).flatMap(() => targetKinds().filter((kind) => studiesOf(kind)?.randomRig)),
-          ],
+          seed: 11,
+          trials: 24,
+          methods: ["board", "stripe", "trihedron", "pyramid"],
         }),
       ),
   },

@@ -1,4 +1,4 @@
-/** Both variants on whole recordings, against their references. */
+/** Whole recordings, against their references. */
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { calibrate } from "../../lib/calibrate.ts";
@@ -8,9 +8,7 @@ import { attempt } from "../../lib/figures/cards.ts";
 import { poseError } from "../../lib/geometry/transform.ts";
 import { CATALOGUE, downloadDataset } from "../../lib/io/catalogue.ts";
 import { openRecording, readReference } from "../../lib/io/stored/recording.ts";
-import type { Result } from "../../lib/quality/result.ts";
 import { formatPoseError } from "../../lib/quality/summary.ts";
-import type { Recording } from "../../lib/recording/recording.ts";
 
 /** Those of the local copy, or else those that the catalogue can fetch. */
 export async function folders(): Promise<string[]> {
@@ -29,26 +27,22 @@ export async function folders(): Promise<string[]> {
   return fetched;
 }
 
-function startOf({ initial }: Recording): string {
-  return initial?.cameraFromLidar ? "pose" : initial?.translation ? "translation" : "none";
-}
-
 export async function recordingRows(): Promise<Record<string, string>[]> {
   const rows: Record<string, string>[] = [];
   for (const folder of await folders()) {
     const recording = await openRecording(folder);
     const reference = await readReference(folder);
-    const best = await calibrate(recording);
-    const paper = await attempt(() => calibrate(recording, { variant: "paper" }));
-    const miss = ({ cameraFromLidar }: Result): string =>
-      reference ? formatPoseError(poseError(cameraFromLidar, reference)) : "no reference";
+    const best = await attempt(() => calibrate(recording));
+    if ("figure" in best) {
+      console.error(`warning: ${best.notes?.join(" ")}`);
+      continue;
+    }
     rows.push({
       recording: basename(folder),
-      kind: /rendered/.test(basename(folder)) ? "simulated" : "real",
-      frames: `${best.frames.filter(({ used }) => used).length} of ${best.frames.length}`,
-      start: startOf(recording),
-      paper: "figure" in paper ? "no result" : miss(paper),
-      best: miss(best),
+      frames: `${best.frames.filter(({ used }) => used).length}/${best.frames.length}`,
+      "from reference": reference
+        ? formatPoseError(poseError(best.cameraFromLidar, reference))
+        : "",
       "stated 1σ": formatPoseError(spreadOf(best.covariance)),
       verdict: best.verdict.level,
     });

@@ -126,7 +126,7 @@ function ofIntrinsics({ camera }: RoadFeatures): Finding[] {
   return [{
     level: "weak",
     reason:
-      "A drive cannot confirm the intrinsics, and their errors pass into the pose. State how well they are known in camera.sigma.",
+      "A drive cannot confirm the intrinsics, and their errors pass into the pose. The uncertainty holds only if they are good to 0.2 %. State how well they are known in camera.sigma.",
   }];
 }
 
