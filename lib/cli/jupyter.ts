@@ -99,6 +99,11 @@ export async function setUpJupyter(home: string = projectPath()): Promise<Jupyte
   const files = {
     "share/jupyter/kernels/deno/kernel.json": kernelSpec(join(bin, "deno")),
     "etc/jupyter/jupyter_lab_config.json": JSON.stringify(SERVER_SETTINGS),
+    "etc/jupyter/jupyter_lab_config.py": await Deno.readTextFile(
+      projectPath("lib", "cli", "run_all.py"),
+    ),
+    // JupyterLab runs its own yarn.js, which Node would take for a module under our package.json.
+    "package.json": JSON.stringify({ private: true, type: "commonjs" }),
     "share/jupyter/lab/settings/overrides.json": JSON.stringify(LAB_SETTINGS),
   };
   for (const [name, text] of Object.entries(files)) {

@@ -1,29 +1,16 @@
 /** `boresight lab`. */
-import { join, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
-import { exists, writeAtomically } from "../io/files.ts";
-import { libraryEntries, projectPath } from "../io/project.ts";
-import { formatJson } from "../io/text/text.ts";
+import { resolve } from "node:path";
+import { projectPath } from "../io/project.ts";
 import { type Arguments, type Command, numbersOf } from "./command.ts";
 import { setUpJupyter } from "./jupyter.ts";
+import { updateCopies } from "./working_copies.ts";
 
-/** Copies the notebooks, with a `deno.json` that leads them to this library. Edited ones stay. */
-async function copyNotebooks(folder: string): Promise<void> {
-  for await (const { name } of Deno.readDir(projectPath("notebooks"))) {
-    if (!name.endsWith(".ipynb") || await exists(join(folder, name))) continue;
-    await writeAtomically(join(folder, name), await Deno.readFile(projectPath("notebooks", name)));
-  }
-  const config = join(folder, "deno.json");
-  if (await exists(config)) return;
-  const { imports } = JSON.parse(await Deno.readTextFile(projectPath("deno.json")));
-  for (const [name, module] of libraryEntries()) {
-    imports[name] = pathToFileURL(projectPath("lib", module)).href;
-  }
-  await writeAtomically(config, `${formatJson({ imports, nodeModulesDir: "none" })}\n`);
-}
+/** Where the copies go unless a folder is named. An upgrade would clear a folder within the package. */
+const COPIES = "my_notebooks";
 
 export const labCommand: Command = {
-  summary: "Open the notebooks in JupyterLab, which is installed on first use. DIR gets copies.",
+  summary:
+    "Open copies of the notebooks in JupyterLab, which is installed on first use. DIR is my_notebooks by default.",
   operand: "[DIR]",
   flags: {
     "port N": "on loopback (default 8888, or the next that is free)",
@@ -31,8 +18,11 @@ export const labCommand: Command = {
   },
   async run(args: Arguments): Promise<number> {
     const port = numbersOf(args, "port", { count: 1, whole: true });
-    const folder = args.operand ? resolve(args.operand) : projectPath("notebooks");
-    if (args.operand) await copyNotebooks(folder);
+    const folder = resolve(args.operand ?? COPIES);
+    // A maintainer edits the notebooks themselves by naming their folder.
+    if (folder !== resolve(projectPath("notebooks"))) {
+      console.error([`Your notebooks are in ${folder}`, ...await updateCopies(folder)].join("\n"));
+    }
     const jupyter = await setUpJupyter();
     const { pageScript } = await import("../display/page_script.ts");
     await pageScript();

@@ -1,15 +1,17 @@
 /** Explorers: controls that run the library again in the page, with no kernel. */
 import { InputError, messageOf } from "../errors.ts";
+import type { Control, Explorer, Figure } from "../figures/figure.ts";
+import type { ExplorerRequest, WorkerReply } from "./browser/worker.ts";
 import { type ValuesOf, valuesOf } from "./controls.ts";
-import type { Control, Explorer } from "../figures/figure.ts";
 import type { Library } from "./run_explorer.ts";
-import type { ExplorerReply, ExplorerRequest } from "./browser/worker.ts";
 
 export interface ExplorerDefinition<Controls extends Record<string, Control>, Data> {
   readonly title: string;
   readonly controls: Controls;
   /** Plain data, such as features, clouds and images. It is saved in the notebook. */
   readonly data?: Data;
+  /** Whether the page offers the values as options to copy. Default: it does. */
+  readonly showsOptions?: boolean;
   /**
    * Returns a figure, a result or a transform. Only its source goes to the page, so it can use its
    * three arguments and nothing else from the notebook.
@@ -22,14 +24,14 @@ export interface ExplorerDefinition<Controls extends Record<string, Control>, Da
  * notebook as the page will, so a stray variable is an error now and not when a slider moves.
  */
 export async function explorer<Controls extends Record<string, Control>, Data = undefined>(
-  { title, controls, data, run }: ExplorerDefinition<Controls, Data>,
+  { title, controls, data, run, showsOptions }: ExplorerDefinition<Controls, Data>,
 ): Promise<Explorer> {
   const source = run.toString();
   const request: ExplorerRequest = { setup: { source, data }, values: valuesOf(controls) };
   const worker = new Worker(new URL("./browser/worker.ts", import.meta.url), { type: "module" });
   try {
-    const reply = await new Promise<ExplorerReply>((resolve) => {
-      worker.onmessage = (event: MessageEvent<ExplorerReply>) => resolve(event.data);
+    const reply = await new Promise<WorkerReply<Figure>>((resolve) => {
+      worker.onmessage = (event: MessageEvent<WorkerReply<Figure>>) => resolve(event.data);
       worker.onerror = (event) => {
         event.preventDefault();
         resolve({ error: event.message });
@@ -41,7 +43,7 @@ export async function explorer<Controls extends Record<string, Control>, Data = 
       }
     });
     if ("error" in reply) throw new InputError(`explorer "${title}"`, reply.error);
-    return { figure: "explorer", title, controls, source, data, first: reply.figure };
+    return { figure: "explorer", title, controls, source, data, showsOptions, first: reply.value };
   } finally {
     worker.terminate();
   }

@@ -7,3 +7,8 @@ export { progressBar, show, startNotebook } from "./notebook.ts";
 export type { Library } from "./run_explorer.ts";
 export { reportHtml } from "./report.ts";
 export { checkReportHtml } from "./check_report.ts";
+export { frameBrowser, pairPicker } from "./workbench.ts";
+export type { FrameBrowser, PairPicker } from "../figures/figure.ts";
+export { type FigureSize, plotSvg } from "./export/plot_svg.ts";
+export { saveFigure } from "./export/save.ts";
+export { figureCsv, tableLatex } from "./export/tables.ts";

@@ -1,7 +1,8 @@
 /** The bridge to Deno's Jupyter kernel. */
-import type { Progress } from "../recording/recording.ts";
 import { cardFor } from "../figures/cards.ts";
 import { type Figure, isFigure } from "../figures/figure.ts";
+import type { Progress } from "../recording/recording.ts";
+import { allowStopping } from "../recording/stopping.ts";
 import { figureHtml, figureText } from "./html.ts";
 import { pageScript } from "./page_script.ts";
 import { escapeHtml } from "./static.ts";
@@ -18,11 +19,29 @@ async function bundleOf(figure: Figure): Promise<Bundle> {
   return { "text/html": await figureHtml(figure), "text/plain": figureText(figure) };
 }
 
+let isListening = false;
+
+/** JupyterLab's Stop sends SIGINT, which would end the kernel. Outside a kernel it keeps that meaning. */
+function listenForStop(): void {
+  if (isListening || !isInKernel()) return;
+  isListening = true;
+  Deno.addSignalListener("SIGINT", allowStopping());
+}
+
+function isInKernel(): boolean {
+  try {
+    return "$display" in Deno.jupyter;
+  } catch {
+    return false;
+  }
+}
+
 /**
  * Call it at the end of a notebook's first cell. Its output carries the page's script, once for all
  * figures. From then on a figure, result, transform, cloud or recording that ends a cell is drawn.
  */
 export async function startNotebook(): Promise<object> {
+  listenForStop();
   // The kernel asks a cell's value for this symbol. Answering on the prototype, and only for our
   // shapes, lets the library's values stay plain data that can be cloned, spread and saved.
   Object.defineProperty(Object.prototype, DISPLAY, {

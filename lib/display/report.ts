@@ -16,9 +16,9 @@ import { studiesOf } from "../studies/registry.ts";
 import { adviceView, heldOutTable, uncertaintyView } from "../studies/trust_figures.ts";
 import type { Image } from "../vision/image.ts";
 import { STYLE as CARD_STYLE } from "./browser/style.ts";
+import { plotSvg } from "./export/plot_svg.ts";
 import { staticPicture } from "./html.ts";
 import { cardHtml, escapeHtml, staticCards } from "./static.ts";
-import { pointsSvg } from "./static_plot.ts";
 
 const MAX_OVERLAYS = 6;
 
@@ -40,7 +40,7 @@ export async function picturesHtml(views: readonly ImageView[]): Promise<string>
 function lidarHtml(lidar: LidarErrors): string {
   const plots = laserPlots(lidar).figures.flatMap((figure) =>
     figure.figure === "plot"
-      ? [`<div><b>${escapeHtml(figure.title)}, ± 1σ</b>${pointsSvg(figure)}</div>`]
+      ? [`<div><b>${escapeHtml(figure.title)}, ± 1σ</b>${plotSvg(figure, { width: 360 })}</div>`]
       : []
   );
   return `${cardHtml(lidarTable(lidar))}<div class="plots">${plots.join("")}</div>`;

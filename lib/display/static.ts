@@ -1,8 +1,9 @@
 /** Each figure's form for viewers that run no scripts: a card, as HTML or as plain text. */
 import { extent, median, thin } from "../estimation/statistics.ts";
 import { table } from "../figures/cards.ts";
-import { formatOptions, valuesOf } from "./controls.ts";
 import type { Card, CloudView, Figure, Plot } from "../figures/figure.ts";
+import { fateRows } from "../figures/workbench.ts";
+import { formatOptions, valuesOf } from "./controls.ts";
 
 export function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -60,6 +61,12 @@ export function staticCards(figure: Figure): { card: Card; of: Figure }[] {
     }
     case "group":
       return figure.figures.flatMap(staticCards);
+    case "frames":
+    case "pairs":
+      return [table(figure.title, fateRows(figure.first)), figure.first.card].map((card) => ({
+        card,
+        of: card,
+      }));
     case "explorer": {
       const notes = [
         `Its controls need scripts. Shown for ${formatOptions(valuesOf(figure.controls))}.`,

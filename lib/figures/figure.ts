@@ -5,21 +5,21 @@
 import type { Camera } from "../geometry/camera.ts";
 import type { CameraFromLidar } from "../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../geometry/vector.ts";
-import type { Level } from "../recording/estimate.ts";
 import type { Image } from "../vision/image.ts";
+import type { Card, PackedImage } from "./pieces.ts";
+import type { FrameBrowser, PairPicker } from "./workbench.ts";
 
-export type Figure = Card | Plot | CloudView | ImageView | Group | Explorer;
+export type Figure =
+  | Card
+  | Plot
+  | CloudView
+  | ImageView
+  | Group
+  | Explorer
+  | FrameBrowser
+  | PairPicker;
 
-export interface Card {
-  readonly figure: "card";
-  readonly title: string;
-  readonly level?: Level;
-  readonly notes?: readonly string[];
-  /** The first row is the header. */
-  readonly table?: readonly (readonly string[])[];
-  /** Captioned blocks in a fixed-width font. */
-  readonly blocks?: readonly { readonly caption: string; readonly text: string }[];
-}
+export type { Card, FrameBrowser, PackedImage, PairPicker };
 
 export interface Axis {
   /** With its unit. */
@@ -102,13 +102,6 @@ export interface ImageMarks {
   readonly color: string;
 }
 
-/** An image as JPEG, which is how one is stored in a notebook. */
-export interface PackedImage {
-  readonly width: number;
-  readonly height: number;
-  readonly jpeg: Uint8Array;
-}
-
 /** A cloud that the page projects, so that sliders can move it. */
 export interface Projected {
   readonly camera: Camera;
@@ -174,11 +167,15 @@ export interface Explorer {
   readonly data: unknown;
   /** What that function gave for the controls' first values. */
   readonly first: Figure;
+  /** Whether the page offers the values as options to copy. Default: it does. */
+  readonly showsOptions?: boolean;
 }
 
 export function isFigure(value: unknown): value is Figure {
   return typeof value === "object" && value !== null && "figure" in value &&
-    ["card", "plot", "cloud", "image", "group", "explorer"].includes(`${value.figure}`);
+    ["card", "plot", "cloud", "image", "group", "explorer", "frames", "pairs"].includes(
+      `${value.figure}`,
+    );
 }
 
 /** Figures side by side. */

@@ -9,6 +9,7 @@ import type { Calibration } from "../recording/fusion.ts";
 import type { Image } from "../vision/image.ts";
 import type { ImageMarks, ImageView } from "./figure.ts";
 import { overlayPoints } from "./overlay_points.ts";
+import type { PackedImage } from "./pieces.ts";
 
 const MAX_OVERLAY_POINTS = 40_000;
 /** Points farther off the optical axis than this are not sent to the page: 78°, or 107°. */
@@ -16,7 +17,7 @@ const LEAST_COSINE = { narrow: 0.2, wide: -0.3 };
 
 /** A zoomable image with marks on it. */
 export function imageView(
-  image: Image,
+  image: Image | PackedImage,
   { title, marks = [] }: { title: string; marks?: readonly ImageMarks[] },
 ): ImageView {
   return { figure: "image", title, image, marks };
@@ -34,7 +35,7 @@ export function imageView(
  * ```
  */
 export function overlayView(
-  { image, cloud }: { image: Image; cloud: PointCloud },
+  { image, cloud }: { image: Image | PackedImage; cloud: PointCloud },
   { camera, cameraFromLidar }: Calibration,
   { title = "The cloud on the image", before }: { title?: string; before?: CameraFromLidar } = {},
 ): ImageView {

@@ -44,7 +44,7 @@ export interface ShownFrame {
  * ```
  */
 export async function shownFrame(recording: Recording, index: number): Promise<ShownFrame> {
-  checkFrames(recording, [index]);
+  if (recording.frames.length > 0) checkFrames(recording, [index]);
   const isOwn = (one: { readonly index: number }): boolean => one.index === index;
   const failed = (note: string): Card => ({
     figure: "card",

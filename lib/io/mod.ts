@@ -26,3 +26,5 @@ export type { FrameNames } from "../recording/recording.ts";
 export { type Initialised, initRecording } from "./init/init.ts";
 export type { InitOptions } from "./init/options.ts";
 export { cachedFeatures } from "./stored/feature_cache.ts";
+export { type Prepared, type PrepareOptions, prepareRecording } from "./init/prepare.ts";
+export { compare, type CompareOptions } from "../workers/compare.ts";

@@ -39,13 +39,13 @@ export interface HeldOut {
 
 type Fold = Solution & Partial<Fit>;
 
-interface Folding {
+export interface Folding {
   solve(frames: readonly number[]): Fold;
   miss(index: number, pose: CameraFromLidar): number;
   readonly pairs: Match["pairs"];
 }
 
-function foldingOf(
+export function foldingOf(
   method: Method,
   features: MethodFeatures,
   { result, options }: { result: Result; options: SolveOptions },

@@ -3,6 +3,7 @@ import { BoresightError, StageError } from "../errors.ts";
 import { indices } from "../estimation/statistics.ts";
 import { hasOwnLenses } from "../geometry/lenses/registry.ts";
 import type { FrameFailure, FrameOptions, Source } from "./recording.ts";
+import { checkpoints } from "./stopping.ts";
 
 /** Calls one of a built-in method's `workerStages`: in the pool, if there is one that can. */
 export async function offload<Args extends unknown[], Value>(
@@ -50,6 +51,7 @@ export async function forEachFrame<Data, Found>(
         : { index, stage: "read", reason: error.message };
     }
   };
+  const checkpoint = checkpoints();
   let next = 0;
   let done = 0;
   await onProgress?.({ task, done, total });
@@ -59,6 +61,7 @@ export async function forEachFrame<Data, Found>(
         const position = next++;
         outcomes[position] = await attempt(frames[position]);
         await onProgress?.({ task, done: ++done, total });
+        await checkpoint();
       }
     }),
   );

@@ -31,3 +31,4 @@ export {
   type Source,
   type Target,
 } from "./recording.ts";
+export { type FrameEdit, type FrameEdits, withEdits } from "./edits.ts";

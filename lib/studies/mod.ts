@@ -28,3 +28,5 @@ export {
   planView,
   uncertaintyView,
 } from "./trust_figures.ts";
+export { type Compared, type OptionSweep, sweep } from "./comparison/candidates.ts";
+export { type Comparison, type ComparisonRow } from "./comparison/rows.ts";

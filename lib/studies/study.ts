@@ -9,6 +9,7 @@ import type { Rig } from "../fitting/rig.ts";
 import { type CameraFromLidar, perturb, poseError } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
 import type { Progress } from "../recording/recording.ts";
+import { checkpoints } from "../recording/stopping.ts";
 import type { Setup } from "../simulation/setup.ts";
 
 export interface StudyOptions {
@@ -39,8 +40,10 @@ export async function runStudy<Row>(
   { trials = 200, firstTrial = 0, seed = 1, onProgress }: StudyOptions,
 ): Promise<Row[]> {
   const rows: Row[] = [];
+  const checkpoint = checkpoints();
   for (let done = 0; done < trials; done++) {
     await onProgress?.({ task, done, total: trials });
+    await checkpoint();
     rows.push(...await trial(new Random(seed, firstTrial + done), firstTrial + done));
   }
   await onProgress?.({ task, done: trials, total: trials });

@@ -2,6 +2,7 @@
 import { availableParallelism } from "node:os";
 import { BoresightError, InputError, StageError } from "../errors.ts";
 import type { Pool } from "../recording/recording.ts";
+import { checkpoints } from "../recording/stopping.ts";
 import type { StudyOptions } from "../studies/study.ts";
 import type { PoolReply, PoolRequest } from "./pool_worker.ts";
 
@@ -31,8 +32,10 @@ export class WorkerPool implements Pool, Disposable {
     work: (...args: Args) => Value,
     ...args: Args
   ): Promise<Awaited<Value>> {
+    const checkpoint = checkpoints();
     const worker = await this.#take();
     try {
+      await checkpoint();
       const { value, error } = await new Promise<PoolReply>((resolve, reject) => {
         worker.onmessage = (event: MessageEvent<PoolReply>) => resolve(event.data);
         worker.onerror = (event) => {

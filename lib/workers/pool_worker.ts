@@ -19,6 +19,7 @@ type ByName = Readonly<Record<string, unknown>>;
 async function workNamed(name: string): Promise<unknown> {
   const stages = methods.all().flatMap(({ workerStages = [] }) => workerStages);
   return stages.find((stage) => stage.name === name) ??
+    (await import("../studies/comparison/folds.ts") as ByName)[name] ??
     (await import("../core.ts") as ByName)[name] ??
     (await import("./spoiled_files.ts") as ByName)[name];
 }

@@ -149,3 +149,16 @@ export async function bag(): Promise<Row[]> {
   }
   return rows;
 }
+
+export async function sweep(): Promise<Row[]> {
+  const { recording } = await openData("board-acfr-vlp16");
+  const losses = bs.sweep("loss", [0.5, 0.7, 1, 1.4, 2, 2.8, 4, 5.6, 8, 11], bs.huber);
+  using pool = new bs.WorkerPool();
+  const first = await timed(() => bs.compare(recording, losses, { pool }), 1);
+  const { seconds } = await timed(() => bs.compare(recording, losses, { pool }), 1);
+  return [{
+    work: "sweep 10 losses on ACFR, 3 folds",
+    ...under(seconds, 10),
+    accuracy: `with extraction ${duration(first.seconds)}`,
+  }];
+}

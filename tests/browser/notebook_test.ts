@@ -6,13 +6,9 @@ import type { Page } from "playwright-core";
 import { formatMatrix } from "../../lib/quality/summary.ts";
 import { lostResults } from "../../tools/kernel_check.ts";
 import { buildSite } from "../../tools/site.ts";
-import { CHROMIUM, colouredPixels, openPage } from "../support/chromium.ts";
+import { browserTest, colouredPixels, openPage } from "../support/chromium.ts";
 import { scratch, TEST_DATA } from "../support/files.ts";
 import { startLab } from "../support/lab.ts";
-
-function browserTest(name: string, fn: () => Promise<void>) {
-  Deno.test({ name: name + (CHROMIUM ? "" : " (needs Chromium)"), ignore: !CHROMIUM, fn });
-}
 
 async function checkBoardNotebook(page: Page) {
   await page.locator(".bs-explorer", { hasText: "Noise and tilt" }).waitFor();

@@ -102,6 +102,12 @@ Deno.test("of a streaming bag, the still moments are taken, even if the LiDAR ha
     target: { squareSize: 0.09 },
   });
   assert.match(notes.join(), /Took 5 moments at which the image stands still/);
+  // A notebook makes a folder of its own once, and then updates that.
+  for (const squareSize of [0.1, 0.09]) {
+    const again = await bs.prepareRecording(folder.at("run"), { target: { squareSize } });
+    assert.equal(again.folder, folder.at("run_recording_2"));
+    assert.equal(again.recording.target.squareSize, squareSize);
+  }
   assertPose(
     (await bs.calibrate(recording)).cameraFromLidar,
     (await bs.calibrate(example)).cameraFromLidar,

@@ -4,7 +4,7 @@ import { hasTag, readNotebook, textOf } from "../../tools/notebook_file.ts";
 import { scratch } from "./files.ts";
 
 /** Simulated experiments and public recordings are the same whatever `folder` is. */
-const INDEPENDENT = /Study\(|withDataset\(|withFolder\(|startNotebook\(/;
+const INDEPENDENT = /Study\(|withDataset\(|withFolder\(|\bdrive\b|startNotebook\(/;
 
 /** Gives the text of each card that was drawn in place of the shown frame. */
 export async function runCells(name: string, parameters: Record<string, unknown>) {

@@ -4,6 +4,7 @@ import type { Locator } from "playwright-core";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
+import { TEST_DATA } from "./files.ts";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome", "chrome.exe"];
 
@@ -19,6 +20,7 @@ export async function openPage({ dark = false } = {}) {
   });
   const context = await browser.newContext({
     viewport: { width: 1280, height: 900 },
+    permissions: ["clipboard-read", "clipboard-write"],
     colorScheme: dark ? "dark" : "light",
   });
   const page = await context.newPage();
@@ -45,4 +47,15 @@ export async function colouredPixels(element: Locator) {
     if (Math.abs(rgb[i] - rgb[i + 1]) + Math.abs(rgb[i + 1] - rgb[i + 2]) > 70) count++;
   }
   return count;
+}
+
+export function browserTest(name: string, fn: () => Promise<void>, { needsData = false } = {}) {
+  const lacking = !CHROMIUM ? "Chromium" : needsData && !TEST_DATA ? "BORESIGHT_TEST_DATA" : "";
+  Deno.test({ name: name + (lacking && ` (needs ${lacking})`), ignore: !!lacking, fn });
+}
+
+/** The bytes of the file that a click on a button saves. */
+export async function savedBy(button: Locator) {
+  const [download] = await Promise.all([button.page().waitForEvent("download"), button.click()]);
+  return await Deno.readFile(await download.path());
 }

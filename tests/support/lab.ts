@@ -24,8 +24,8 @@ export async function startLab() {
     stderr: "piped",
   }).spawn();
   const { promise, resolve, reject } = Promise.withResolvers<URL>();
+  let log = "";
   const drained = (async () => {
-    let log = "";
     for await (const text of server.stderr.pipeThrough(new TextDecoderStream())) {
       const address = /http:\/\/127\.0\.0\.1:\d+\/\S*token=\w{16,}\s/.exec(log += text);
       if (address) resolve(new URL(address[0].trim()));
@@ -35,6 +35,8 @@ export async function startLab() {
   const address = await promise;
   return {
     origin: address.origin,
+    at: (name: string) => home.at("lab", name),
+    log: () => log,
     urlOf: (name: string) => `${address.origin}/doc/tree/${name}.ipynb${address.search}`,
     async [Symbol.asyncDispose]() {
       server.kill();

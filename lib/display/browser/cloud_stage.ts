@@ -7,10 +7,16 @@
 import * as THREE from "three";
 // @ts-types="@types/three/examples/jsm/controls/OrbitControls.d.ts"
 import { OrbitControls } from "three/examples/jsm/controls/OrbitControls.js";
-import type { Vec3 } from "../../geometry/vector.ts";
+import { minBy } from "../../estimation/statistics.ts";
+import { FIELD_OF_VIEW } from "../../figures/cloud_colors.ts";
 import type { CloudView } from "../../figures/figure.ts";
+import type { Vec2, Vec3 } from "../../geometry/vector.ts";
 import { MOVING_POINTS } from "./cloud_layers.ts";
 import { fitCanvas, oncePerFrame } from "./dom.ts";
+
+/** A click picks among the points within so many pixels, and within this share of the foremost one's depth. */
+const PICK_RADIUS = 10;
+const SAME_DEPTH = 0.15;
 
 let shared: THREE.WebGLRenderer | undefined;
 
@@ -29,18 +35,15 @@ export class CloudStage {
   readonly scene: THREE.Scene = new THREE.Scene();
   labels: readonly { text: string; at: Vec3; color?: string }[] = [];
   readonly redraw: () => void = oncePerFrame(() => this.draw());
-  readonly #camera = new THREE.PerspectiveCamera(45);
+  readonly #camera = new THREE.PerspectiveCamera(FIELD_OF_VIEW);
   readonly #controls: OrbitControls;
   #isMoving = false;
 
-  constructor(private readonly canvas: HTMLCanvasElement, { eye, focus, up }: CloudView) {
+  constructor(private readonly canvas: HTMLCanvasElement, view: CloudView) {
     sharedRenderer();
-    this.#camera.up.set(...up);
-    this.#camera.position.set(...eye);
+    this.#camera.up.set(...view.up);
     const controls = this.#controls = new OrbitControls(this.#camera, canvas);
-    controls.target.set(...focus);
-    controls.update();
-    controls.saveState();
+    this.aim(view);
     // The wheel zooms only once the canvas has focus, so that the page still scrolls over it.
     controls.enableZoom = false;
     canvas.tabIndex = 0;
@@ -58,6 +61,13 @@ export class CloudStage {
     }
   }
 
+  aim({ eye, focus }: CloudView): void {
+    this.#camera.position.set(...eye);
+    this.#controls.target.set(...focus);
+    this.#controls.update();
+    this.#controls.saveState();
+  }
+
   /** A point's place on the canvas, from 0 to 1 each way; nothing if it is behind the viewer. */
   #onCanvas(point: THREE.Vector3): THREE.Vector3 | undefined {
     point.project(this.#camera);
@@ -66,10 +76,11 @@ export class CloudStage {
       : undefined;
   }
 
-  draw(): void {
-    const { canvas } = this;
+  /** On another canvas than the stage's, it draws the same view larger or smaller, on a `ground`. */
+  draw(canvas: HTMLCanvasElement = this.canvas, ground?: string): void {
     const camera = this.#camera;
-    if (!fitCanvas(canvas)) return;
+    if (!fitCanvas(this.canvas)) return;
+    const gain = canvas.width / this.canvas.width;
     const { width, height } = canvas;
     const renderer = sharedRenderer();
     const reach = this.#controls.getDistance();
@@ -77,6 +88,7 @@ export class CloudStage {
       .updateProjectionMatrix();
     for (const child of this.scene.children) {
       if (child instanceof THREE.Points) {
+        child.material.size = (child.userData.size ??= child.material.size) * gain;
         child.geometry.setDrawRange(0, this.#isMoving ? MOVING_POINTS : Infinity);
       }
     }
@@ -86,9 +98,10 @@ export class CloudStage {
     renderer.render(this.scene, camera);
     const context = canvas.getContext("2d")!;
     context.clearRect(0, 0, width, height);
-    context.drawImage(renderer.domElement, 0, 0);
+    if (ground) Object.assign(context, { fillStyle: ground }).fillRect(0, 0, width, height);
+    context.drawImage(renderer.domElement, 0, 0, width, height);
     Object.assign(context, {
-      font: `${12 * devicePixelRatio}px system-ui`,
+      font: `${12 * devicePixelRatio * gain}px system-ui`,
       strokeStyle: "#14181d",
       lineWidth: 3,
     });
@@ -101,27 +114,30 @@ export class CloudStage {
     }
   }
 
-  /** The visible point nearest to a click, if one is within a few pixels. */
-  pick({ offsetX, offsetY }: MouseEvent): Vec3 | undefined {
+  /** The visible point nearest to a click, if one is within a few pixels. What is in front goes first. */
+  pick([x, y]: Vec2): Vec3 | undefined {
     const { clientWidth, clientHeight } = this.canvas;
     const point = new THREE.Vector3();
-    let nearest: Vec3 | undefined;
-    let least = 10 ** 2;
+    const near: { at: Vec3; miss: number; depth: number }[] = [];
     for (const child of this.scene.children) {
       if (!(child instanceof THREE.Points) || !child.visible) continue;
       const { array } = child.geometry.getAttribute("position");
       const planes: THREE.Plane[] = child.material.clippingPlanes ?? [];
       for (let i = 0; i < array.length; i += 3) {
-        point.fromArray(array, i);
+        const depth = point.fromArray(array, i).distanceTo(this.#camera.position);
         const place = planes.every((plane) => plane.distanceToPoint(point) >= 0) &&
           this.#onCanvas(point);
         const miss = place
-          ? (place.x * clientWidth - offsetX) ** 2 + (place.y * clientHeight - offsetY) ** 2
+          ? Math.hypot(place.x * clientWidth - x, place.y * clientHeight - y)
           : Infinity;
-        if (miss < least) [nearest, least] = [[array[i], array[i + 1], array[i + 2]], miss];
+        if (miss < PICK_RADIUS) {
+          near.push({ at: [array[i], array[i + 1], array[i + 2]], miss, depth });
+        }
       }
     }
-    return nearest;
+    const front = minBy(near, ({ depth }) => depth)?.depth ?? 0;
+    return minBy(near.filter(({ depth }) => depth < front * (1 + SAME_DEPTH)), ({ miss }) => miss)
+      ?.at;
   }
 
   dispose(): void {

@@ -1,15 +1,30 @@
 /// <reference lib="dom" />
 /** The point-cloud viewer: its stage, and the switches, legend and crop box around it. */
-import type { Vec3 } from "../../geometry/vector.ts";
+import { groundColor, takesColoring } from "../../figures/cloud_colors.ts";
 import type { CloudLayer, CloudView, Coloring } from "../../figures/figure.ts";
-import { buildLayer, colorLayers, type Drawn, takesColoring } from "./cloud_layers.ts";
+import type { Vec3 } from "../../geometry/vector.ts";
+import { buildLayer, colorLayers, type Drawn } from "./cloud_layers.ts";
 import { CloudStage } from "./cloud_stage.ts";
 import { CropBox } from "./crop_box.ts";
-import { box, checkbox, element, legend, select, type View, watchSize } from "./dom.ts";
+import {
+  box,
+  checkbox,
+  element,
+  legend,
+  onPlainClick,
+  select,
+  type View,
+  watchSize,
+} from "./dom.ts";
+import { pngButton } from "./saving.ts";
 
 const COLORINGS: readonly Coloring[] = ["height", "intensity", "ring", "residual", "camera image"];
 
-export function cloudView(): View<CloudView> {
+/** `onPick` takes over the clicks on points. The view stays as it is turned, until `aimAtNext`. */
+export function cloudView(
+  { onPick }: { onPick?: (point: Vec3) => void } = {},
+): View<CloudView> & { aimAtNext(): void } {
+  let isAimed = true;
   const title = box("bs-title");
   const canvas = element("canvas");
   const frame = box("bs-stage", canvas);
@@ -37,8 +52,7 @@ export function cloudView(): View<CloudView> {
   };
   const recolor = (chosen: Coloring): void => {
     coloring = chosen;
-    // A photo's colours can be dark, and need a lighter ground than the ramps do.
-    frame.style.background = chosen === "camera image" ? "#33475f" : "";
+    frame.style.background = groundColor(chosen);
     const scale = colorLayers(layers, { coloring, up: figure.up });
     key.replaceChildren(...scale ? [legend(scale.ramp, scale.range, scale.unit)] : []);
     refresh();
@@ -57,29 +71,30 @@ export function cloudView(): View<CloudView> {
     (on) => crop.place(on ? picked ?? figure.focus : undefined),
   );
 
-  let pressed: MouseEvent | undefined;
-  canvas.addEventListener("pointerdown", (event) => pressed = event);
-  canvas.onclick = (event) => {
-    if (
-      pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > 3
-    ) return;
-    picked = stage!.pick(event);
-    readout.textContent = picked
-      ? `x, y, z: ${picked.map((value) => value.toFixed(3)).join(", ")} m`
+  onPlainClick(canvas, (at) => {
+    const point = stage!.pick(at);
+    readout.textContent = point
+      ? `x, y, z: ${point.map((value) => value.toFixed(3)).join(", ")} m`
       : "";
+    if (onPick) return point && onPick(point);
+    picked = point;
     refresh();
-  };
+  });
+  const save = pngButton(canvas, (target) => stage?.draw(target, groundColor(coloring!)));
   const hint = box(
     "bs-hint",
     "Drag to orbit, right-drag to pan, click and scroll to zoom, double-click to reset. Click a point for its coordinates.",
   );
 
   return {
-    root: box("bs-panel", title, frame, coloringBar, switches, crop.root, hint),
+    root: box("bs-panel", title, frame, coloringBar, switches, crop.root, hint, save),
+    aimAtNext: () => void (isAimed = false),
     update(next: CloudView): void {
       figure = next;
       title.textContent = canvas.ariaLabel = next.title;
       stage ??= new CloudStage(canvas, next);
+      if (!isAimed) stage.aim(next);
+      isAimed = true;
       release();
       layers = next.layers.map((layer) => ({ layer, drawn: buildLayer(layer) }));
       stage.scene.add(crop.outline, ...layers.map(({ drawn }) => drawn));
@@ -105,7 +120,7 @@ export function cloudView(): View<CloudView> {
       coloringBar.replaceChildren(
         ...options.length > 0 ? [select("colour by", { options, value }, recolor)] : [],
         key,
-        cropSwitch,
+        ...onPick ? [] : [cropSwitch],
         readout,
       );
       recolor(value);

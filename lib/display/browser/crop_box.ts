@@ -2,9 +2,9 @@
 /** A box that hides the points outside it, with its numbers ready to copy as the `crop` option. */
 // @ts-types="@types/three"
 import * as THREE from "three";
-import type { Vec3 } from "../../geometry/vector.ts";
 import { COLORS } from "../../figures/colors.ts";
-import { box, copyable, element } from "./dom.ts";
+import type { Vec3 } from "../../geometry/vector.ts";
+import { box, copyable, limitInputs } from "./dom.ts";
 
 export class CropBox {
   readonly #limits = new THREE.Box3();
@@ -16,17 +16,8 @@ export class CropBox {
   planes: THREE.Plane[] = [];
 
   constructor(private readonly changed: () => void) {
-    this.#inputs = [0, 1, 2, 3, 4, 5].map((i) =>
-      element("input", {
-        type: "number",
-        step: "0.1",
-        ariaLabel: `${i < 3 ? "min" : "max"} ${"xyz"[i % 3]}`,
-        oninput: () => this.#read(),
-      })
-    );
-    const rows = [0, 1, 2].map((i) =>
-      element("label", {}, "xyz"[i], this.#inputs[i], "to", this.#inputs[i + 3], "m")
-    );
+    const { inputs, rows } = limitInputs(() => this.#read(), "oninput");
+    this.#inputs = inputs;
     this.root = box("bs-bar", ...rows, this.#text.root);
     this.root.hidden = true;
     this.outline.visible = false;

@@ -1,6 +1,7 @@
 /// <reference lib="dom" />
 /** The small pieces that the viewers are built from. Strings always go in as text. */
 import { css, type Ramp } from "../../figures/colors.ts";
+import type { Vec2 } from "../../geometry/vector.ts";
 
 /** A drawn figure that can be given a new one of its kind. */
 export interface View<Shown> {
@@ -81,26 +82,70 @@ export function rangeInput(
   return element("label", { className: "bs-slider" }, element("span", {}, label), input, output);
 }
 
+export function button(label: string, onclick: () => void): HTMLButtonElement {
+  return element("button", { type: "button", onclick }, label);
+}
+
+/** Copies some text. Without a secure context there is no clipboard, and `source` is selected instead. */
+export function copyButton(label: string, text: () => string, source?: Node): HTMLButtonElement {
+  const node = button(label, async () => {
+    if (source) getSelection()?.selectAllChildren(source);
+    const isCopied = await navigator.clipboard?.writeText(text()).then(() => true, () => false);
+    node.textContent = isCopied ? "Copied" : source ? "Selected" : "No clipboard";
+    setTimeout(() => node.textContent = label, 1500);
+  });
+  return node;
+}
+
 /** Text that selects whole on a click, with a button that copies it. */
-export function copyable(): { root: HTMLElement; set(text: string): void } {
+export function copyable(label = "Copy"): { root: HTMLElement; set(text: string): void } {
   const code = element("code");
-  const button = element("button", { type: "button" }, "Copy");
-  button.onclick = async () => {
-    getSelection()?.selectAllChildren(code);
-    // Without a secure context there is no clipboard, and the selection is left for the keyboard.
-    const copied = await navigator.clipboard?.writeText(code.textContent ?? "").then(
-      () => true,
-      () => false,
-    );
-    button.textContent = copied ? "Copied" : "Selected";
-  };
   return {
-    root: box("bs-copy", code, button),
-    set(text: string): void {
-      code.textContent = text;
-      button.textContent = "Copy";
-    },
+    root: box("bs-copy", code, copyButton(label, () => code.textContent ?? "", code)),
+    set: (text) => void (code.textContent = text),
   };
+}
+
+/** The six numbers of a box, in the order `x0, y0, z0, x1, y1, z1`, and a row for each axis. */
+export function limitInputs(
+  changed: () => void,
+  event: "oninput" | "onchange",
+): { inputs: HTMLInputElement[]; rows: HTMLElement[] } {
+  const inputs = [0, 1, 2, 3, 4, 5].map((i) =>
+    element("input", {
+      type: "number",
+      step: "0.1",
+      ariaLabel: `${i < 3 ? "min" : "max"} ${"xyz"[i % 3]}`,
+      [event]: changed,
+    })
+  );
+  const rows = [0, 1, 2].map((i) =>
+    element("label", {}, "xyz"[i], inputs[i], "to", inputs[i + 3], "m")
+  );
+  return { inputs, rows };
+}
+
+/** The first click of a double click is known as such only after so many milliseconds. */
+const DOUBLE_CLICK = 250;
+/** A press that moves farther, in pixels, is a drag. */
+const DRAG = 3;
+
+/** Calls `clicked` for a click that is no part of a drag or of a double click. */
+export function onPlainClick(node: HTMLElement, clicked: (at: Vec2) => void): void {
+  let pressed: MouseEvent | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  node.addEventListener("pointerdown", (event) => pressed = event);
+  node.addEventListener("click", ({ clientX, clientY, detail }) => {
+    clearTimeout(timer);
+    if (
+      detail > 1 ||
+      pressed && Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) > DRAG
+    ) return;
+    const { left, top } = node.getBoundingClientRect();
+    // A pointer's place has fractions of a pixel, and a click's has none.
+    const { clientX: x, clientY: y } = pressed ?? { clientX, clientY };
+    timer = setTimeout(() => clicked([x - left, y - top]), DOUBLE_CLICK);
+  });
 }
 
 export function legend(ramp: Ramp, [low, high]: readonly number[], unit: string): HTMLElement {

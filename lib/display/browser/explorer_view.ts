@@ -1,14 +1,9 @@
 /// <reference lib="dom" />
 /** An explorer in the page: its controls, its worker and its output. */
-import { formatOptions, valuesOf } from "../controls.ts";
 import type { Control, Explorer, Figure } from "../../figures/figure.ts";
+import { formatOptions, valuesOf } from "../controls.ts";
 import { box, checkbox, copyable, rangeInput, select, type View } from "./dom.ts";
-import type { ExplorerReply, ExplorerRequest } from "./worker.ts";
-
-/** The bundled source of `worker.ts`, which the page's script defines around this code. */
-declare const BORESIGHT_WORKER: string;
-
-let workerUrl: string | undefined;
+import { failureCard, PageWorker } from "./page_worker.ts";
 
 function controlFor(control: Control, changed: (control: Control) => void): HTMLElement {
   switch (control.control) {
@@ -35,49 +30,24 @@ function controlFor(control: Control, changed: (control: Control) => void): HTML
   }
 }
 
-/** One run is under way at a time, and changes made meanwhile are merged into the next. */
 export function explorerView(output: View<Figure>): View<Explorer> {
   const title = box("bs-title");
   const bar = box("bs-bar");
-  const options = copyable();
+  const options = copyable("Copy the options");
   const root = box("bs-panel bs-explorer", title, bar, options.root, box("bs-output", output.root));
   let figure: Explorer;
   let controls: Record<string, Control> = {};
-  let worker: Worker | undefined;
-  let isStale = false;
-
-  const ask = (): Promise<ExplorerReply> =>
-    new Promise((resolve) => {
-      const request: ExplorerRequest = {
-        values: valuesOf(controls),
-        setup: worker ? undefined : { source: figure.source, data: figure.data },
-      };
-      workerUrl ??= URL.createObjectURL(new Blob([BORESIGHT_WORKER], { type: "text/javascript" }));
-      worker ??= new Worker(workerUrl);
-      worker.onmessage = (event: MessageEvent<ExplorerReply>) => resolve(event.data);
-      worker.onerror = (event) =>
-        resolve({ error: event.message ?? "this page does not allow workers" });
-      worker.postMessage(request);
-    });
-
-  const run = async (): Promise<void> => {
+  const worker = new PageWorker<Figure>(
+    root,
+    () => ({ source: figure.source, data: figure.data }),
+    (reply) =>
+      output.update(
+        "value" in reply ? reply.value : failureCard("The explorer failed", reply.error),
+      ),
+  );
+  const run = (): Promise<void> => {
     options.set(formatOptions(valuesOf(controls)));
-    isStale = true;
-    if (root.dataset.state === "busy") return;
-    root.dataset.state = "busy";
-    try {
-      while (isStale) {
-        isStale = false;
-        const reply = await ask();
-        await output.update(
-          "figure" in reply
-            ? reply.figure
-            : { figure: "card", title: "The explorer failed", level: "bad", notes: [reply.error] },
-        );
-      }
-    } finally {
-      root.dataset.state = "ready";
-    }
+    return worker.run(valuesOf(controls));
   };
 
   return {
@@ -85,6 +55,7 @@ export function explorerView(output: View<Figure>): View<Explorer> {
     async update(next: Explorer): Promise<void> {
       [figure, controls] = [next, { ...next.controls }];
       title.textContent = next.title;
+      options.root.hidden = next.showsOptions === false;
       bar.replaceChildren(
         ...Object.entries(controls).map(([key, control]) =>
           controlFor(control, (changed) => {
@@ -98,7 +69,7 @@ export function explorerView(output: View<Figure>): View<Explorer> {
       root.dataset.state = "ready";
     },
     dispose(): void {
-      worker?.terminate();
+      worker.dispose();
       output.dispose?.();
     },
   };

@@ -2,16 +2,33 @@
 /** Draws any figure, keeping a view, with its zoom and its switches, while the kind stays the same. */
 import { messageOf } from "../../errors.ts";
 import type { Card, Figure, Group } from "../../figures/figure.ts";
+import { figureCsv, tableLatex } from "../export/tables.ts";
 import { cardHtml, staticCards } from "../static.ts";
 import { cloudView } from "./cloud_view.ts";
-import { box, type View } from "./dom.ts";
+import { box, copyButton, type View } from "./dom.ts";
 import { explorerView } from "./explorer_view.ts";
+import { framesView } from "./frames_view.ts";
 import { imageView } from "./image_view.ts";
+import { pairsView } from "./pairs_view.ts";
 import { plotView } from "./plot_view.ts";
+import { saveButtons } from "./saving.ts";
 
 function cardView(): View<Card> {
   const root = box("");
-  return { root, update: (card) => void (root.innerHTML = cardHtml(card)) };
+  return {
+    root,
+    update(card: Card): void {
+      root.innerHTML = cardHtml(card);
+      root.querySelectorAll("pre").forEach((block, k) =>
+        block.after(box("bs-save", copyButton("Copy", () => card.blocks![k].text, block)))
+      );
+      if (!card.table) return;
+      root.querySelector(".bs-card")!.append(saveButtons(() => card.title, {
+        CSV: ["csv", () => figureCsv(card)],
+        LaTeX: ["tex", () => tableLatex(card)],
+      }));
+    },
+  };
 }
 
 function groupView(): View<Group> {
@@ -44,6 +61,8 @@ export function figureView(): View<Figure> {
     cloud: cloudView,
     image: imageView,
     group: groupView,
+    frames: () => framesView(figureView()),
+    pairs: () => pairsView(figureView()),
     explorer: () => explorerView(figureView()),
   };
   const root = box("bs-figure");

@@ -5,6 +5,7 @@ import type { ImageMarks, ImageView } from "../../figures/figure.ts";
 import { overlayPoints } from "../../figures/overlay_points.ts";
 import { radians } from "../../geometry/angle.ts";
 import { perturb, toMatrix } from "../../geometry/transform.ts";
+import type { Vec2 } from "../../geometry/vector.ts";
 import {
   box,
   checkbox,
@@ -13,11 +14,13 @@ import {
   fitCanvas,
   legend,
   oncePerFrame,
+  onPlainClick,
   rangeInput,
   type View,
   watchSize,
 } from "./dom.ts";
 import { panZoom } from "./pan_zoom.ts";
+import { pngButton } from "./saving.ts";
 
 const MAX_HEIGHT = 560;
 
@@ -68,7 +71,8 @@ function nudgeSliders(changed: (nudge: readonly number[]) => void): HTMLElement[
   });
 }
 
-export function imageView(): View<ImageView> {
+/** `onPick` is told the pixel of each click. */
+export function imageView({ onPick }: { onPick?: (pixel: Vec2) => void } = {}): View<ImageView> {
   const title = box("bs-title");
   const canvas = element("canvas");
   const stage = box("bs-stage", canvas);
@@ -76,18 +80,19 @@ export function imageView(): View<ImageView> {
   const pose = copyable();
   const hidden = new Set<string>();
   let figure: ImageView;
+  let latest: ImageView;
   let bitmap: ImageBitmap | undefined;
   let wipe = 0;
   let nudge: readonly number[] = [0, 0, 0, 0, 0, 0];
   let before: ImageMarks[] = [];
   let after: ImageMarks[] = [];
 
-  const draw = (): void => {
-    if (!bitmap || !fitCanvas(canvas)) return;
+  const drawOn = (canvas: HTMLCanvasElement, pixelRatio: number): void => {
+    if (!bitmap) return;
     const context = canvas.getContext("2d")!;
-    const { width, height } = bitmap;
+    const { width, height } = figure.image;
     const gain = view.zoom * canvas.width / width;
-    const dot = devicePixelRatio / gain;
+    const dot = pixelRatio / gain;
     const split = wipe * canvas.width;
     const layer = (left: number, right: number, paint: () => void): void => {
       context.save();
@@ -110,24 +115,35 @@ export function imageView(): View<ImageView> {
         hidden.has(marks.name) || drawMarks(context, marks, (marks.size ?? size) * dot)
       );
     context.imageSmoothingEnabled = gain < 3;
-    layer(0, canvas.width, () => context.drawImage(bitmap!, -0.5, -0.5));
+    layer(0, canvas.width, () => context.drawImage(bitmap!, -0.5, -0.5, width, height));
     if (wipe > 0) layer(0, split, () => drawAll(before, 2 * view.zoom ** 0.4));
     layer(split, canvas.width, () => drawAll(after, 2 * view.zoom ** 0.4));
     layer(0, canvas.width, () => drawAll(figure.marks, 4.5));
     if (wipe === 0) return;
     context.fillStyle = "#fff";
     context.fillRect(split - 1, 0, 2, canvas.height);
-    context.font = `bold ${13 * devicePixelRatio}px system-ui`;
+    context.font = `bold ${13 * pixelRatio}px system-ui`;
     context.strokeStyle = "#000";
     for (const [text, align] of [["before  ", "right"], ["  after", "left"]] as const) {
       context.textAlign = align;
-      context.strokeText(text, split, 18 * devicePixelRatio);
-      context.fillText(text, split, 18 * devicePixelRatio);
+      context.strokeText(text, split, 18 * pixelRatio);
+      context.fillText(text, split, 18 * pixelRatio);
     }
   };
+  const draw = (): void => void (fitCanvas(canvas) && drawOn(canvas, devicePixelRatio));
   const redraw = oncePerFrame(draw);
   const view = panZoom(canvas, redraw);
   const stopWatching = watchSize(stage, draw);
+
+  const save = pngButton(canvas, (target) => drawOn(target, target.width / canvas.clientWidth));
+  onPlainClick(canvas, ([x, y]) => {
+    const { width, height } = figure.image;
+    const box = canvas.getBoundingClientRect();
+    onPick?.([
+      (view.x + x / box.width / view.zoom) * width - 0.5,
+      (view.y + y / box.height / view.zoom) * height - 0.5,
+    ]);
+  });
 
   /** Projects the cloud, and gives the legend of its colours. */
   const project = (): HTMLElement[] => {
@@ -164,9 +180,9 @@ export function imageView(): View<ImageView> {
   const hint = box("bs-hint", "Double-click, or click and scroll, to zoom. Drag to pan.");
 
   return {
-    root: box("bs-panel", title, stage, switches, wiper, nudger, hint),
+    root: box("bs-panel", title, stage, switches, wiper, nudger, hint, save),
     async update(next: ImageView): Promise<void> {
-      if (!bitmap && next.projected) {
+      if (wiper.childElementCount === 0 && next.projected) {
         wipe = next.projected.before ? 0.5 : 0;
         wiper.append(
           rangeInput("before / after wipe", {
@@ -181,9 +197,12 @@ export function imageView(): View<ImageView> {
           }),
         );
       }
-      const fresh = await bitmapOf(next.image);
-      const { width, height } = fresh;
-      bitmap?.close();
+      latest = next;
+      const fresh = bitmap && next.image === figure.image ? bitmap : await bitmapOf(next.image);
+      // Another figure may have come while this one was decoded.
+      if (latest !== next) return;
+      const { width, height } = next.image;
+      if (fresh !== bitmap) bitmap?.close();
       [figure, bitmap] = [next, fresh];
       title.textContent = canvas.ariaLabel = next.title;
       Object.assign(stage.style, {

@@ -2,9 +2,12 @@
 /** Draws a plot with Plotly. */
 import untyped from "plotly.js-dist";
 import { extent } from "../../estimation/statistics.ts";
-import { css, PALETTE, SEQUENTIAL } from "../../figures/colors.ts";
+import { COLORS, css, PALETTE, SEQUENTIAL } from "../../figures/colors.ts";
 import type { Axis, Plot, Series } from "../../figures/figure.ts";
+import { plotSvg } from "../export/plot_svg.ts";
+import { figureCsv } from "../export/tables.ts";
 import { box, type View, watchSize } from "./dom.ts";
+import { saveButtons } from "./saving.ts";
 
 /** The package has no types; this is the part in use. */
 interface PlotlyApi {
@@ -17,7 +20,7 @@ const Plotly = untyped as PlotlyApi;
 const CONFIG = {
   displaylogo: false,
   typesetMath: false,
-  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]],
 };
 
 /** Plotly reads a few HTML tags in labels, links among them. */
@@ -33,7 +36,14 @@ function trace(series: Series, position: number): object {
       typeof value === "string" ? plain(value) : Number.isFinite(value) ? value : null
     );
   const bars = series.error &&
-    { error_y: { array: gaps(series.error), color, thickness: 1, width: 0 } };
+    {
+      error_y: {
+        array: gaps(series.error),
+        color: series.style === "bars" ? COLORS.gray : color,
+        thickness: 1,
+        width: 0,
+      },
+    };
   const base = {
     name,
     x: gaps(series.x),
@@ -137,7 +147,15 @@ export function plotView(): View<Plot> {
   };
   const stopWatching = watchSize(stage, draw);
   return {
-    root: box("bs-panel", title, stage),
+    root: box(
+      "bs-panel",
+      title,
+      stage,
+      saveButtons(() => shown!.title, {
+        SVG: ["svg", () => plotSvg(shown!)],
+        CSV: ["csv", () => figureCsv(shown!)],
+      }),
+    ),
     update(figure: Plot): Promise<void> {
       title.textContent = figure.title;
       shown = figure;

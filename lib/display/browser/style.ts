@@ -20,10 +20,21 @@ div.bs-card img { max-width: 100%; }
 .bs-group > * { flex: 1 1 380px; }
 .bs-figure { min-width: 0; }
 .bs-bar { display: flex; flex-wrap: wrap; gap: 4px 16px; align-items: center; margin: 4px 0; }
-.bs-bar[hidden] { display: none; }
+.bs-panel [hidden] { display: none; }
+.bs-save { display: flex; gap: 6px; justify-content: flex-end; align-items: center; font-size: 11px; opacity: .75; margin-top: 4px; }
+.bs-strip { display: flex; flex-wrap: wrap; gap: 6px; max-height: 350px; overflow-y: auto; padding: 3px; }
+.bs-frames .bs-strip button[data-fate] { display: grid; padding: 0; border: 2px solid ${COLORS.green}; font-size: 12px; overflow: hidden; }
+.bs-frames .bs-strip button[data-fate=failed] { border-color: ${COLORS.red}; font-weight: 700; }
+.bs-frames .bs-strip button[data-fate=skipped] { border: 2px dashed ${COLORS.gray}; opacity: .6; }
+.bs-strip [aria-pressed=true] { outline: 3px solid ${COLORS.sky}; }
+.bs-fate { margin: 6px 0; overflow-wrap: anywhere; }
+.bs-list { max-height: 260px; overflow-y: auto; }
+.bs-list td { cursor: pointer; }
+.bs-list [data-fate=failed] { color: ${COLORS.red}; font-weight: 700; }
+.bs-panel button:disabled { opacity: .45; }
 .bs-panel label { display: inline-flex; gap: 5px; align-items: center; }
 .bs-panel input { accent-color: ${COLORS.blue}; margin: 0; }
-.bs-panel :is(select, button, input[type=number]) { font: inherit; color: inherit; background: #8882; border: 1px solid #8886; border-radius: 4px; padding: 1px 6px; }
+:is(.bs-panel, .bs-card) :is(select, button, input[type=number]) { font: inherit; color: inherit; background: #8882; border: 1px solid #8886; border-radius: 4px; padding: 1px 6px; }
 .bs-panel option { color: #000; }
 .bs-panel input[type=number] { width: 64px; }
 .bs-panel summary { cursor: pointer; }
@@ -38,5 +49,5 @@ div.bs-card img { max-width: 100%; }
 .bs-plot { height: 330px; }
 .bs-plot svg text { fill: currentColor !important; }
 .bs-plot .hoverlayer text { fill: #fff !important; }
-[data-state=busy] > .bs-output { opacity: .6; transition: opacity .2s .15s; }
+[data-state=busy] > :is(.bs-output, .bs-strip) { opacity: .6; transition: opacity .2s .15s; }
 `;

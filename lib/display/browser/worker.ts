@@ -1,28 +1,58 @@
-/** The worker behind an explorer. It keeps the data, so that each change sends only the values. */
+/// <reference lib="dom" />
+/** The worker behind an explorer, a frame browser or a pair picker. It keeps the data, so that each change sends only the values. */
 import { messageOf } from "../../errors.ts";
-import type { Figure } from "../../figures/figure.ts";
+import type { PackedImage } from "../../figures/pieces.ts";
+import type { Camera } from "../../geometry/camera.ts";
+import type { FrameEdits } from "../../recording/edits.ts";
+import type { PointPixelPair } from "../../recording/recording.ts";
+import { FrameReviewer, reviewPairs } from "../../studies/review/solve.ts";
+import type { Image } from "../../vision/image.ts";
 import { runExplorer } from "../run_explorer.ts";
+
+type Setup =
+  | { readonly source: string; readonly data: unknown }
+  | { readonly browsed: ConstructorParameters<typeof FrameReviewer>[0] }
+  | { readonly camera: Camera };
 
 export interface ExplorerRequest {
   /** Sent with the first request. */
-  readonly setup?: { readonly source: string; readonly data: unknown };
+  readonly setup?: Setup;
+  /** An explorer's values, a browser's edits or a picker's pairs. */
   readonly values: object;
 }
 
-export type ExplorerReply = { readonly figure: Figure } | { readonly error: string };
+export type WorkerReply<Value> = { readonly value: Value } | { readonly error: string };
 
 interface WorkerScope {
   onmessage: (event: MessageEvent<ExplorerRequest>) => void;
-  postMessage(reply: ExplorerReply): void;
+  postMessage(reply: WorkerReply<unknown>): void;
+}
+
+async function decode({ width, height, jpeg }: PackedImage): Promise<Image> {
+  const context = new OffscreenCanvas(width, height).getContext("2d")!;
+  context.drawImage(await createImageBitmap(new Blob([jpeg.slice()])), 0, 0);
+  const rgba = context.getImageData(0, 0, width, height).data;
+  const data = new Uint8Array(3 * width * height);
+  for (let i = 0; i < width * height; i++) {
+    for (let c = 0; c < 3; c++) data[3 * i + c] = rgba[4 * i + c];
+  }
+  return { width, height, channels: 3, data };
+}
+
+function jobOf(setup: Setup): (values: object) => Promise<unknown> {
+  if ("source" in setup) return (values) => runExplorer(setup.source, values, setup.data);
+  if ("camera" in setup) return (pairs) => reviewPairs(setup.camera, pairs as PointPixelPair[]);
+  const reviewer = new FrameReviewer(setup.browsed, decode);
+  return (edits) => reviewer.review(edits as FrameEdits);
 }
 
 const scope = globalThis as unknown as WorkerScope;
-let setup: NonNullable<ExplorerRequest["setup"]>;
+let job: ReturnType<typeof jobOf>;
 
-scope.onmessage = async ({ data: request }) => {
-  setup = request.setup ?? setup;
+scope.onmessage = async ({ data: { setup, values } }) => {
   try {
-    scope.postMessage({ figure: await runExplorer(setup.source, request.values, setup.data) });
+    if (setup) job = jobOf(setup);
+    scope.postMessage({ value: await job(values) });
   } catch (error) {
     const hint = error instanceof ReferenceError
       ? "; run can use only its arguments, so pass it in data"

@@ -30,14 +30,19 @@ export interface Initialised {
 
 type Made = Omit<Initialised, "passedOver">;
 
+/** Where a bag's frames go unless `out` says otherwise. */
+export async function folderForBags(source: string): Promise<string> {
+  const name = await isFolder(source) ? resolve(source) : resolve(source).replace(/\.\w+$/, "");
+  return `${name}_recording`;
+}
+
 async function initBags(
   paths: readonly string[],
   questions: Questions,
   options: InitOptions,
 ): Promise<Made> {
   const { source } = questions;
-  const name = await isFolder(source) ? resolve(source) : resolve(source).replace(/\.\w+$/, "");
-  const { out: folder = `${name}_recording` } = options;
+  const { out: folder = await folderForBags(source) } = options;
   await checkVacant(folder);
   const { notes, ...found } = await framesOfBags(paths, questions, options);
   const draft: Recording = { ...found, name: source, method: "board", target: {} };

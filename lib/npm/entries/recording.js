@@ -11,4 +11,5 @@ export const {
   loadFrame,
   projectCloud,
   scanSource,
+  withEdits,
 } = await load("recording/mod.ts");

@@ -24,5 +24,6 @@ export const {
   spoiledStudy,
   summariseCoverage,
   summariseSpoiled,
+  sweep,
   uncertaintyView,
 } = await load("studies/mod.ts");

@@ -196,7 +196,7 @@ export async function listFolder(survey: Survey, options: InitOptions): Promise<
 }
 
 /** The path of `--camera` from the folder. It may also be given from there, as `init` lists it. */
-async function givenCamera(path: string, source: string): Promise<string> {
+export async function givenCamera(path: string, source: string): Promise<string> {
   const isThere = async (whole: string): Promise<boolean> =>
     await exists((await splitChoice(whole)).file);
   const isInside = !await isThere(path) && await isThere(join(source, path));

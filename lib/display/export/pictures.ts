@@ -1,0 +1,141 @@
+/** Images with their marks, and 3D views, as pictures of any size. They need no browser. */
+import type { Sharp } from "sharp";
+import { indices } from "../../estimation/statistics.ts";
+import { FIELD_OF_VIEW, groundColor, pointColors } from "../../figures/cloud_colors.ts";
+import { COLORS } from "../../figures/colors.ts";
+import type { CloudLayer, CloudView, ImageView } from "../../figures/figure.ts";
+import { overlayPoints } from "../../figures/overlay_points.ts";
+import { radians } from "../../geometry/angle.ts";
+import { apply, type Mat3 } from "../../geometry/matrix3.ts";
+import {
+  cross,
+  distance,
+  normalize,
+  subtract,
+  type Vec2,
+  type Vec3,
+} from "../../geometry/vector.ts";
+import { encodeImage } from "../../io/images/image.ts";
+import { escapeHtml } from "../static.ts";
+import type { FigureSize } from "./plot_svg.ts";
+
+/** Marks have their size on the screen in a picture of this width, and grow with it. */
+const SCREEN_WIDTH = 720;
+/** Nothing nearer to the eye is drawn, as a share of the distance to the focus. */
+const NEAR = 0.01;
+
+function svgLayer(shapes: readonly string[], [width, height]: Vec2): { input: never } {
+  const svg =
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" fill="none" stroke-linecap="round">${
+      shapes.join("")
+    }</svg>`;
+  return { input: new TextEncoder().encode(svg) as never };
+}
+
+/** The image with its marks and its cloud drawn in. It keeps its shape, within the size that is given. */
+export async function imagePicture(view: ImageView, size: FigureSize = {}): Promise<Sharp> {
+  const { default: sharp } = await import("sharp");
+  const { image, projected } = view;
+  const fits = Math.min(
+    (size.width ?? Infinity) / image.width,
+    (size.height ?? Infinity) / image.height,
+  );
+  const zoom = Number.isFinite(fits) ? fits : 1;
+  const [width, height] = [image.width, image.height].map((side) =>
+    Math.max(1, Math.round(side * zoom))
+  );
+  const dots = projected ? overlayPoints(projected, projected.cameraFromLidar).marks : [];
+  const paths = [...dots, ...view.marks].map(({ style, pixels, color, size = 4 }, k) => {
+    const steps = pixels.map((pixel, i) => {
+      const at = pixel.map((value) => ((value + 0.5) * zoom).toFixed(1)).join(" ");
+      return style === "points" ? `M${at}h.1` : `${i % 2 === 0 ? "M" : "L"}${at}`;
+    });
+    const thickness = (style === "points" && k >= dots.length ? size : 1.6) *
+      Math.max(1, width / SCREEN_WIDTH);
+    return `<path d="${steps.join("")}" stroke="${
+      escapeHtml(color)
+    }" stroke-width="${thickness}"/>`;
+  });
+  const source = "jpeg" in image ? image.jpeg : await encodeImage(image, "png");
+  return sharp(source).resize(width, height, { fit: "fill" }).toColourspace("srgb")
+    .composite([svgLayer(paths, [width, height])]);
+}
+
+/** From the cloud's frame to the picture: across and down in pixels, and the depth. */
+function projector({ eye, focus, up }: CloudView, [width, height]: Vec2): (point: Vec3) => Vec3 {
+  const ahead = normalize(subtract(focus, eye));
+  const right = normalize(cross(ahead, up));
+  const axes: Mat3 = [right, cross(ahead, right), ahead];
+  const focal = height / 2 / Math.tan(radians(FIELD_OF_VIEW) / 2);
+  return (point) => {
+    const [x, y, depth] = apply(axes, subtract(point, eye));
+    return [width / 2 + focal * x / depth, height / 2 + focal * y / depth, depth];
+  };
+}
+
+function vertexOf({ positions }: CloudLayer, i: number): Vec3 {
+  return [positions[3 * i], positions[3 * i + 1], positions[3 * i + 2]];
+}
+
+/** A 3D view from its `eye`, without its hidden layers. Default 1600 by 1000. */
+export async function cloudPicture(
+  view: CloudView,
+  { width = 1600, height = Math.round(width * 5 / 8) }: FigureSize = {},
+): Promise<Sharp> {
+  const { default: sharp } = await import("sharp");
+  const bytesOf = (background: string): Promise<Uint8Array> =>
+    sharp({ create: { width: 1, height: 1, channels: 3, background } }).raw().toBuffer();
+  const project = projector(view, [width, height]);
+  const near = NEAR * distance(view.eye, view.focus);
+  const gain = Math.max(1, width / SCREEN_WIDTH);
+  const layers = view.layers.filter(({ hidden }) => !hidden);
+  const { colors } = pointColors(layers, { coloring: view.colorBy, up: view.up });
+  const ground = await bytesOf(groundColor(view.colorBy));
+  const data = new Uint8Array(3 * width * height).map((_, i) => ground[i % 3]);
+  const depths = new Float32Array(width * height).fill(Infinity);
+  for (const layer of layers.filter(({ style }) => style === "points")) {
+    const own = layer.color ? await bytesOf(layer.color) : undefined;
+    const side = Math.round((layer.size ?? 2) * gain);
+    for (let i = 0; i < layer.positions.length / 3; i++) {
+      const [u, v, exact] = project(vertexOf(layer, i));
+      const depth = Math.fround(exact);
+      if (!(depth > near)) continue;
+      const color = own ?? colors.get(layer)!.subarray(3 * i, 3 * i + 3);
+      const [left, top] = [Math.round(u - side / 2), Math.round(v - side / 2)];
+      for (let y = Math.max(0, top); y < Math.min(height, top + side); y++) {
+        for (let x = Math.max(0, left); x < Math.min(width, left + side); x++) {
+          if (depths[y * width + x] <= depth) continue;
+          depths[y * width + x] = depth;
+          data.set(color, 3 * (y * width + x));
+        }
+      }
+    }
+  }
+  const shapes = layers.flatMap((layer) => {
+    const color = escapeHtml(layer.color ?? COLORS.orange);
+    const corners = layer.style === "lines" ? 2 : 3;
+    const count = layer.style === "points" ? 0 : layer.positions.length / 3 / corners;
+    const pieces = indices(count).map((k) =>
+      indices(corners).map((i) => project(vertexOf(layer, corners * k + i)))
+    )
+      .filter((piece) => piece.every(([, , depth]) => depth > near))
+      .map((piece) => `M${piece.map(([u, v]) => `${u.toFixed(1)} ${v.toFixed(1)}`).join("L")}`);
+    const look = layer.style === "lines"
+      ? `stroke="${color}" stroke-width="${gain}"`
+      : `fill="${color}" opacity=".25"`;
+    const labels = (layer.labels ?? []).map(({ text, at }) => {
+      const [u, v, depth] = project(at);
+      return depth > near
+        ? `<text x="${u + 4 * gain}" y="${
+          v - 3 * gain
+        }" fill="${color}" font-family="sans-serif" font-size="${12 * gain}">${
+          escapeHtml(text)
+        }</text>`
+        : "";
+    });
+    return [`<path d="${pieces.join("")}" ${look}/>`, ...labels];
+  });
+  return sharp(data, { raw: { width, height, channels: 3 } }).composite([
+    svgLayer(shapes, [width, height]),
+  ]);
+}

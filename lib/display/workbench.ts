@@ -1,0 +1,181 @@
+/** Builds the frame browser and the pair picker from a recording. */
+import { basename } from "node:path";
+import { type CalibrateOptions, extractFeatures, methodOf } from "../calibrate.ts";
+import { InputError } from "../errors.ts";
+import { indices, sum, thin } from "../estimation/statistics.ts";
+import { attempt } from "../figures/cards.ts";
+import type { Card, PackedImage } from "../figures/pieces.ts";
+import type { LoadedFrame } from "../figures/shown_frame.ts";
+import {
+  type Browsed,
+  type BrowsedFrame,
+  type FrameBrowser,
+  packCloud,
+  type PackedCloud,
+  type PairPicker,
+  type Review,
+} from "../figures/workbench.ts";
+import { lenses } from "../geometry/lenses/registry.ts";
+import { exists, readBytes } from "../io/files.ts";
+import { parseJson } from "../io/text/text.ts";
+import { cloudFromPoints, type PointCloud, selectPoints } from "../lidar/cloud.ts";
+import { builtInMethods, type MethodFeatures } from "../methods/method.ts";
+import { plainOptions } from "../recording/each_frame.ts";
+import {
+  type FrameOptions,
+  imageSource,
+  inMemory,
+  loadFrame,
+  type Recording,
+} from "../recording/recording.ts";
+import { checkpoints } from "../recording/stopping.ts";
+import { reviewFeatures, reviewPairs } from "../studies/review/solve.ts";
+import { targetOutlines } from "../studies/target_outlines.ts";
+import type { Image } from "../vision/image.ts";
+
+/** Frames go into the page whole up to so many bytes, those that failed first. */
+const WHOLE_BYTES = 24e6;
+/** The others are reduced to so many points, and an image so many pixels wide. */
+const REDUCED = { points: 8000, width: 640 };
+/** Larger features stay out of the page, which then only collects the edits. */
+const FEATURE_BYTES = 30e6;
+/** The picker shows at most so many points. */
+const PICKER_POINTS = 400_000;
+
+/** About how many bytes some plain data take. */
+function bytesIn(value: unknown): number {
+  if (ArrayBuffer.isView(value)) return value.byteLength;
+  return value instanceof Object ? sum(Object.values(value).map(bytesIn)) : 8;
+}
+
+async function packImage(image: Image, maxWidth = Infinity): Promise<PackedImage> {
+  const { default: sharp } = await import("sharp");
+  const { width, height, channels, data } = image;
+  const jpeg = await sharp(data, { raw: { width, height, channels } })
+    .resize(Math.min(width, maxWidth)).jpeg({ quality: 88 }).toBuffer();
+  return { width, height, jpeg: new Uint8Array(jpeg) };
+}
+
+function thinCloud(cloud: PointCloud, limit: number): PackedCloud {
+  return packCloud(
+    cloud.count > limit ? selectPoints(cloud, thin(indices(cloud.count), limit)) : cloud,
+  );
+}
+
+async function browsedFrames(
+  recording: Recording,
+  { features, first, onProgress }: { features: MethodFeatures; first: Review } & FrameOptions,
+): Promise<BrowsedFrame[]> {
+  const checkpoint = checkpoints();
+  const isUsed = (index: number): boolean =>
+    first.frames.some((one) => one.index === index && one.used);
+  const order = indices(recording.frames.length).sort((a, b) => +isUsed(a) - +isUsed(b));
+  const frames: BrowsedFrame[] = [];
+  let bytes = 0;
+  for (const [done, index] of order.entries()) {
+    await onProgress?.({ task: "Packing the frames", done, total: order.length });
+    await checkpoint();
+    const { image, skip, crop, lanes, trace } = recording.frames[index];
+    const given = { name: basename(image.name), skip, crop, lanes, trace };
+    const loaded = await attempt(() => loadFrame(recording, index));
+    if ("figure" in loaded) {
+      frames[index] = { ...given, isWhole: false, outlines: [] };
+      continue;
+    }
+    const isWhole = bytes < WHOLE_BYTES;
+    const data = {
+      image: await packImage(loaded.image, isWhole ? Infinity : REDUCED.width),
+      cloud: thinCloud(loaded.cloud, isWhole ? Infinity : REDUCED.points),
+    };
+    bytes += bytesIn(data);
+    frames[index] = {
+      ...given,
+      data,
+      isWhole,
+      outlines: await targetOutlines(recording, features, index),
+    };
+  }
+  await onProgress?.({ task: "", done: order.length, total: order.length });
+  return frames;
+}
+
+async function storedContent({ name, frames }: Recording): Promise<FrameBrowser["stored"]> {
+  if (!/\.json$/i.test(name) || !await exists(name)) return undefined;
+  const stored = parseJson(await readBytes(name), name) as FrameBrowser["stored"];
+  // A recording whose frames were changed in memory is no longer that file's.
+  return stored?.frames?.length === frames.length ? stored : undefined;
+}
+
+/**
+ * Every frame with its fate and its residual. In the page a frame can be switched off or cropped,
+ * and the pose is solved again. The edits come back as text, or as a `recording.json` to save.
+ *
+ * ```ts
+ * import { exampleFolder, frameBrowser, openRecording } from "boresight";
+ *
+ * await frameBrowser(await openRecording(exampleFolder("pyramid"))); // A notebook draws it.
+ * ```
+ */
+export async function frameBrowser(
+  recording: Recording,
+  { features: given, ...options }: CalibrateOptions & { readonly features?: MethodFeatures } = {},
+): Promise<FrameBrowser | Card> {
+  const title = "Frames";
+  if (recording.frames.length === 0 || recording.method === "points") {
+    return {
+      figure: "card",
+      title,
+      notes: ["This recording consists of clicked pairs. pairPicker shows those."],
+    };
+  }
+  const features = given ?? await extractFeatures(recording, options);
+  const first = await reviewFeatures(features, options);
+  const { method, target, initial } = recording;
+  // The page has only the library's own code.
+  const canSolve = !options.stages && !options.loss &&
+    builtInMethods().has(methodOf(features, options)) &&
+    lenses.isBuiltIn(features.camera.model) && bytesIn(features) < FEATURE_BYTES;
+  const browsed: Browsed = {
+    recording: { method, target, initial },
+    camera: features.camera,
+    frames: await browsedFrames(recording, { ...options, features, first }),
+    features: canSolve ? features : undefined,
+    options: plainOptions(options),
+  };
+  return { figure: "frames", title, browsed, first, stored: await storedContent(recording) };
+}
+
+/**
+ * A frame's image and cloud, in which to click pairs. It starts from the recording's pairs, solves
+ * after each new one, and shows each pair's residual.
+ *
+ * ```ts
+ * import { exampleFolder, openRecording, pairPicker } from "boresight";
+ *
+ * await pairPicker(await openRecording(exampleFolder("road")), { frame: 0 }); // A notebook draws it.
+ * ```
+ */
+export async function pairPicker(
+  recording: Recording,
+  { frame = 0 }: { readonly frame?: number } = {},
+): Promise<PairPicker> {
+  const { name, camera, pointPairs: pairs = [] } = recording;
+  if (!camera) throw new InputError(name, "clicked pairs need the intrinsics in camera");
+  const { width, height } = camera;
+  const { image, cloud }: LoadedFrame = recording.frames.length > 0
+    ? await loadFrame(recording, frame)
+    : {
+      image: { width, height, channels: 1, data: new Uint8Array(width * height).fill(40) },
+      cloud: cloudFromPoints(pairs.map(({ point }) => point)),
+    };
+  await imageSource(inMemory(recording.frames[frame]?.image.name ?? name, image), camera).load();
+  return {
+    figure: "pairs",
+    title: "Clicked pairs",
+    camera,
+    image: await packImage(image),
+    cloud: thinCloud(cloud, PICKER_POINTS),
+    pairs,
+    first: await reviewPairs(camera, pairs),
+  };
+}
