@@ -20,6 +20,7 @@ import {
 } from "./methods/registry.ts";
 import { assess, type Result, withFrameIds } from "./quality/result.ts";
 import { chosenFrames, type FrameFailure, type Recording } from "./recording/recording.ts";
+import { hasSeveralSensors } from "./recording/sensors.ts";
 
 export interface MethodOptions extends StageOptions {
   /** A method of one's own, in place of the one that the recording or the features name. */
@@ -47,6 +48,14 @@ async function hasScans(recording: Recording, options: ExtractOptions): Promise<
 async function methodFor(recording: Recording, options: ExtractOptions): Promise<Method> {
   if (options.method) return options.method;
   const named = methodsNamed(recording.method);
+  if (hasSeveralSensors(recording)) {
+    const forRigs = named.find(({ isForRigs }) => isForRigs);
+    if (forRigs) return forRigs;
+    throw new InputError(
+      recording.name,
+      `the ${recording.method} method takes one camera and one LiDAR; choose them with --camera and --lidar, or pairRecording`,
+    );
+  }
   if (named.length === 1) return named[0];
   const wanted = await hasScans(recording, options) ? "2D" : "3D";
   return named.find(({ lidar }) => lidar === wanted) ?? named[0];

@@ -3,6 +3,7 @@ import { indices } from "../lib/estimation/statistics.ts";
 import { averages } from "../lib/figures/sample.ts";
 import { degrees } from "../lib/geometry/angle.ts";
 import type { TargetKind } from "../lib/simulation/setup.ts";
+import { rigStudy, summariseRigs } from "../lib/studies/board/rig_study.ts";
 import { coverageStudy, summariseCoverage } from "../lib/studies/coverage.ts";
 import { setupFor } from "../lib/studies/designs.ts";
 import { adviceStudy } from "../lib/studies/planning.ts";
@@ -14,6 +15,7 @@ import { spoiledFilesStudy } from "../lib/workers/spoiled_files.ts";
 import { markdownTable } from "./markdown.ts";
 import { leftOutRows } from "./reproduce/left_out.ts";
 import { recordingRows } from "./reproduce/recordings.ts";
+import { rigRows } from "./reproduce/rigs.ts";
 import { roadRows, roadStartRows } from "./reproduce/road.ts";
 
 /** Advice is measured with five poses, for the methods whose usual recording has about so few. */
@@ -61,6 +63,14 @@ const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
           ),
         )).flat(),
       ),
+  },
+  rigs: {
+    title: "Rigs from files: the distance from the truth, or from each reference",
+    rows: rigRows,
+  },
+  "rig-coverage": {
+    title: "Four cameras and two LiDARs, all flawed, in simulation",
+    rows: async () => summariseRigs(await pool.study(rigStudy, { trials: 60 })),
   },
   starts: {
     title: "road from 20 starts 2° and 10 cm off: the distance from each reference",

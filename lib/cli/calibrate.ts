@@ -3,7 +3,9 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { type CalibrateOptions, extractFeatures, solveFeatures } from "../calibrate.ts";
 import { InputError } from "../errors.ts";
+import type { Camera } from "../geometry/camera.ts";
 import { writeAtomically } from "../io/files.ts";
+import { mapNamed } from "../io/stored/named_sensors.ts";
 import { openRecording } from "../io/stored/recording.ts";
 import { resultToJson, saveResult } from "../io/stored/result.ts";
 import type { Box } from "../lidar/cloud.ts";
@@ -12,6 +14,7 @@ import { withFrameIds } from "../quality/result.ts";
 import { formatResult } from "../quality/summary.ts";
 import { describeFrame, type Variant } from "../recording/estimate.ts";
 import type { Recording } from "../recording/recording.ts";
+import { hasSeveralSensors, pairRecording } from "../recording/sensors.ts";
 import { advisePose } from "../studies/advice.ts";
 import { setupOf } from "../studies/recorded_setup.ts";
 import { WorkerPool } from "../workers/pool.ts";
@@ -51,12 +54,30 @@ function optionsOf(args: Arguments): CalibrateOptions {
   };
 }
 
+function chosenSensors(
+  recording: Recording,
+  { values: { camera, lidar }, switches }: Arguments,
+): Recording {
+  if ((camera ?? lidar) !== undefined) return pairRecording(recording, { camera, lidar });
+  if (!switches.has("next-pose") || !hasSeveralSensors(recording)) return recording;
+  throw new InputError(
+    "--next-pose",
+    "advises one pair of a rig; choose it with --camera and --lidar",
+  );
+}
+
 function withCameraSigma(recording: Recording, args: Arguments): Recording {
   const [focal, centre] = numbersOf(args, "camera-sigma", { count: 2 }) ?? [];
   if (focal === undefined) return recording;
   if (focal < 0 || centre < 0) throw new InputError("--camera-sigma", "cannot be negative");
   if (!recording.camera) throw new InputError("--camera-sigma", "the recording gives no camera");
-  return { ...recording, camera: { ...recording.camera, sigma: { focal, centre } } };
+  const stated = (camera: Camera | undefined): Camera | undefined =>
+    camera && { ...camera, sigma: { focal, centre } };
+  return {
+    ...recording,
+    camera: stated(recording.camera),
+    cameras: recording.cameras && mapNamed(recording.cameras, stated),
+  };
 }
 
 /** A worker has to start and warm up, which fewer frames than this do not repay. One core is left to decode images. */
@@ -86,6 +107,8 @@ export const calibrateCommand: Command = {
   flags: {
     "variant best|paper": "the most accurate estimator (default), or the publication's",
     "frames 0,3": "use only these frames, counted from 0",
+    "camera NAME": "of a rig, calibrate only this camera against one LiDAR (default: all at once)",
+    "lidar NAME": "the same for a LiDAR",
     "seed N": "for the random searches (default 1)",
     "crop BOX": "search only here: --crop=x0,y0,z0,x1,y1,z1 in the LiDAR's frame",
     "max-baseline M": "the farthest that the sensors can be apart, in metres (default 2)",
@@ -109,7 +132,10 @@ export const calibrateCommand: Command = {
       ? []
       : ["result.json", "report.html"].map((name) => join(out, name));
     await refuseToReplace(files, args);
-    const recording = withCameraSigma(await openRecording(args.operand!), args);
+    const recording = withCameraSigma(
+      chosenSensors(await openRecording(args.operand!), args),
+      args,
+    );
     for (const warning of recording.warnings ?? []) console.error(`warning: ${warning}`);
     const features = await extract(recording, options, args);
     const result = withFrameIds(solveFeatures(features, options), recording);

@@ -6,6 +6,7 @@ import { encodePcd } from "../io/clouds/pcd.ts";
 import { exists } from "../io/files.ts";
 import { readResult } from "../io/stored/result.ts";
 import { correctCloud } from "../lidar/lidar_errors.ts";
+import { pairCalibration } from "../recording/sensors.ts";
 import { type Arguments, type Command, deliver, EXIT } from "./command.ts";
 
 export const correctCommand: Command = {
@@ -14,6 +15,7 @@ export const correctCommand: Command = {
   operand: "CLOUD",
   flags: {
     "pose RESULT": "the result.json of this LiDAR's calibration, or its folder",
+    "lidar NAME": "of a rig, the LiDAR that the cloud is from",
     "out FILE.pcd": "where to write it",
     "overwrite": "replace what --out finds there",
   },
@@ -25,7 +27,15 @@ export const correctCommand: Command = {
     }
     const inside = join(pose, "result.json");
     const file = await exists(inside) ? inside : pose;
-    const { lidar, verdict } = await readResult(file);
+    const result = await readResult(file);
+    const names = Object.keys(result.lidars ?? {});
+    if (names.length > 1 && args.values.lidar === undefined) {
+      throw new InputError("--lidar", `is needed: one of ${names.join(", ")}`);
+    }
+    const { verdict } = result;
+    const { lidar } = args.values.lidar === undefined
+      ? result
+      : pairCalibration(result, { lidar: args.values.lidar });
     if (!lidar) {
       throw new InputError(
         file,

@@ -12,3 +12,4 @@ export type { FrameBrowser, PairPicker } from "../figures/figure.ts";
 export { type FigureSize, plotSvg } from "./export/plot_svg.ts";
 export { saveFigure } from "./export/save.ts";
 export { figureCsv, tableLatex } from "./export/tables.ts";
+export { rigOverlays } from "./rig_report.ts";

@@ -18,6 +18,7 @@ import type { Image } from "../vision/image.ts";
 import { STYLE as CARD_STYLE } from "./browser/style.ts";
 import { plotSvg } from "./export/plot_svg.ts";
 import { staticPicture } from "./html.ts";
+import { rigHtml, rigOverlays } from "./rig_report.ts";
 import { cardHtml, escapeHtml, staticCards } from "./static.ts";
 
 const MAX_OVERLAYS = 6;
@@ -54,6 +55,15 @@ function scoresHtml({ scores }: HeldOut): string {
     : "";
 }
 
+function framesHtml({ frames }: Result): string {
+  const fates = frames.map(({ index, used, reason }) => ({
+    frame: index,
+    used: used ? "yes" : "NO",
+    reason,
+  }));
+  return cardHtml(table("Used and rejected frames", fates));
+}
+
 function residualsHtml(held: HeldOut): string {
   const top = Math.max(
     ...held.frames.map(({ residual, heldOut = 0 }) => Math.max(residual, heldOut)),
@@ -83,6 +93,17 @@ export async function reportHtml(
   recording: Recording,
   { features, result, ...options }: SolveOptions & { features: MethodFeatures; result: Result },
 ): Promise<string> {
+  if (result.pairs) {
+    return pageHtml("Calibration report", {
+      "Verdict": cardHtml(resultCard(result)) + cardHtml(cardFor(recording)!),
+      "The rig": rigHtml(result),
+      "Overlays": await picturesHtml(await rigOverlays(recording, result)),
+      "The LiDARs": Object.entries(result.lidarErrors ?? {}).map(([name, errors]) =>
+        `<h3>${escapeHtml(name)}</h3>${lidarHtml(errors)}`
+      ).join(""),
+      "Frames": framesHtml(result),
+    });
+  }
   const used = result.frames.filter((frame) => frame.used && frame.index < recording.frames.length);
   const overlays: ImageView[] = [];
   const outlooks: ImageView[] = [];
@@ -103,11 +124,7 @@ export async function reportHtml(
     });
   const parts = advice ? staticCards(advice) : [];
   const held = await attempt(() => holdOut(features, result, options));
-  const fates = result.frames.map(({ index, used, reason }) => ({
-    frame: index,
-    used: used ? "yes" : "NO",
-    reason,
-  }));
+
   const sections = {
     "Verdict": cardHtml(resultCard(result)) + cardHtml(cardFor(recording)!),
     "Uncertainty in the image": image && await picturesHtml(outlooks),
@@ -117,7 +134,7 @@ export async function reportHtml(
     "Overlays": image && await picturesHtml(overlays),
     "Residuals": "figure" in held ? cardHtml(held) : scoresHtml(held) + residualsHtml(held),
     "The LiDAR": result.lidar && lidarHtml(result.lidar),
-    "Frames": cardHtml(table("Used and rejected frames", fates)),
+    "Frames": framesHtml(result),
   };
   return pageHtml("Calibration report", sections);
 }

@@ -40,3 +40,4 @@ export { averages, type Sample } from "./sample.ts";
 export { laserPlots, lidarTable, scoresTable } from "./sensors.ts";
 export { type LoadedFrame, type ShownFrame, shownFrame } from "./shown_frame.ts";
 export { checkCard } from "./check.ts";
+export { pairsTable, rigView } from "./rig.ts";

@@ -12,16 +12,16 @@ import { imageGrid } from "./lens_prior.ts";
 import { preferredCamera, type Readout } from "./readout.ts";
 
 /** The angle between the given and the preferred camera's rays above which the given one is doubtful, and unusable. */
-const RAY_ERROR = { weak: radians(0.7), bad: radians(3) };
+export const RAY_ERROR = { weak: radians(0.7), bad: radians(3) };
 /** Refining is worth a remark if it divides an uncertainty by this. */
 const WORTHWHILE = 1.5;
 
 const REFINE = "refineIntrinsics (--refine-intrinsics)";
 
 /** The angle between two cameras' rays: the greatest where the target was seen, or else the usual one over the image. */
-function rayError({ rig }: JointFit, cameras: readonly Camera[]): number {
+export function rayError({ rig }: JointFit, cameras: readonly Camera[], place = 0): number {
   const seen = rig.views.flatMap(({ corners, scans }) => [
-    ...corners.flatMap((own) => own.camera === 0 ? own.pixels : []),
+    ...corners.flatMap((own) => own.camera === place ? own.pixels : []),
     ...scans.flatMap(({ pixels = [] }) => pixels.map(({ parts }) => parts[0].pixel)),
   ]);
   const angleAt = (pixel: Vec2): number => {

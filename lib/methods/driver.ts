@@ -117,6 +117,7 @@ function judgeByBest({ cameraFromLidar, failures }: Solution, fitOf: () => Fit):
     cameraFromLidar,
     failures,
     camera: undefined,
+    rig: undefined,
     covariance: widen(fit.covariance, poseDelta(fit.cameraFromLidar, cameraFromLidar)),
     dummyCameraFromLidar: dummyFromCamera && compose(dummyFromCamera, cameraFromLidar),
   };
@@ -126,7 +127,7 @@ function judgeByBest({ cameraFromLidar, failures }: Solution, fitOf: () => Fit):
 const RIVAL_SIGMA = 0.1;
 
 /** A covariance that also covers a rival pose at `delta`. */
-function reachTo(covariance: Covariance, delta: readonly number[]): number[][] {
+export function reachTo(covariance: Covariance, delta: readonly number[]): number[][] {
   const sigmas = [0, 3].map((at) => RIVAL_SIGMA * Math.hypot(...delta.slice(at, at + 3)));
   return widen(covariance, delta).map((row, i) => row.with(i, row[i] + sigmas[i < 3 ? 0 : 1] ** 2));
 }

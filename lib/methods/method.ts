@@ -59,6 +59,8 @@ export interface Method<
   /** What its features are marked with. Default: its name. */
   readonly kind?: string;
   readonly lidar?: "2D" | "3D";
+  /** Whether it is the one of its name that takes several cameras or LiDARs. */
+  readonly isForRigs?: boolean;
   readonly target?: TargetType;
   /** The names of the options that each stage reads, besides `frames`, `seed` and `variant`. */
   readonly options?: { readonly [Stage in keyof Stages<F, M, Options>]?: readonly string[] };

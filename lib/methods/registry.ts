@@ -7,6 +7,8 @@ import type { BoardExtractOptions, BoardFeatures } from "./board/extract.ts";
 import { boardMethod, type BoardSolveOptions } from "./board/method.ts";
 import type { PlanarBoardFeatures } from "./board/planar/extract.ts";
 import { planarBoardMethod } from "./board/planar/method.ts";
+import type { RigFeatures } from "./board/rig/extract.ts";
+import { rigMethod } from "./board/rig/method.ts";
 import { kindOf, type Method } from "./method.ts";
 import type { PointsFeatures } from "./points/extract.ts";
 import { pointsMethod } from "./points/method.ts";
@@ -30,6 +32,7 @@ export interface MethodSolveOptions
 export type AnyFeatures =
   | { readonly kind: "board" } & BoardFeatures
   | { readonly kind: "planar board" } & PlanarBoardFeatures
+  | { readonly kind: "board rig" } & RigFeatures
   | { readonly kind: "stripe" } & StripeFeatures
   | { readonly kind: "trihedron" } & TrihedronFeatures
   | { readonly kind: "road" } & RoadFeatures
@@ -42,6 +45,7 @@ export const methods: Registry<Method> = new Registry<Method>(
   [
     boardMethod,
     planarBoardMethod,
+    rigMethod,
     stripeMethod,
     trihedronMethod,
     roadMethod,

@@ -19,6 +19,7 @@ import { pointAt } from "../lidar/cloud.ts";
 import { methodsNamed } from "../methods/registry.ts";
 import { NoResultError } from "../recording/estimate.ts";
 import { cloudSource, type Recording } from "../recording/recording.ts";
+import { hasSeveralSensors, pairRecording } from "../recording/sensors.ts";
 import { MISTAKES, type PoseMistake, type Reading, readingsOf } from "./check_readings.ts";
 import type { Result } from "./result.ts";
 import { formatPoseError } from "./summary.ts";
@@ -245,6 +246,7 @@ export async function checkPose(
   { tolerance: given, ...options }: CheckOptions = {},
 ): Promise<PoseCheck> {
   const tolerance = toleranceOf(given);
+  if (hasSeveralSensors(recording)) recording = pairRecording(recording);
   // Refuses what is no rigid transform.
   fromMatrix(toMatrix(cameraFromLidar));
   const check = await judge(recording, cameraFromLidar, { tolerance, options });

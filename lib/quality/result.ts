@@ -14,6 +14,7 @@ import {
   type Variant,
 } from "../recording/estimate.ts";
 import type { FrameNames, MethodName } from "../recording/recording.ts";
+import type { RigPoses } from "../recording/sensors.ts";
 import type { LensEstimate } from "../vision/intrinsics.ts";
 
 export interface Verdict {
@@ -23,7 +24,8 @@ export interface Verdict {
   readonly reasons: readonly string[];
 }
 
-export interface Result {
+/** The top-level keys are of the first camera and the first LiDAR. A rig of more has those of `RigPoses` too. */
+export interface Result extends Partial<RigPoses> {
   readonly version: 1;
   readonly method: MethodName;
   readonly variant: Variant;
@@ -149,6 +151,7 @@ export function assess(estimate: Estimate): Result {
     ...noise && { noise },
     ...dummyCameraFromLidar && { dummyCameraFromLidar },
     covariance,
+    ...estimate.rig,
     verdict: verdictOf(estimate),
     frames,
   };

@@ -1,8 +1,9 @@
 /** A result in words and in people's units, for the terminal and for notebooks. */
-import { sigmas } from "../estimation/covariance.ts";
+import { sigmas, spreadOf } from "../estimation/covariance.ts";
 import { degrees } from "../geometry/angle.ts";
 import { type PoseError, toMatrix, type Transform } from "../geometry/transform.ts";
 import { describeFrame } from "../recording/estimate.ts";
+import { describeSensor, type Sensor } from "../recording/sensors.ts";
 import type { Result } from "./result.ts";
 
 /** For example `0.12°, 3.4 mm`. */
@@ -23,6 +24,21 @@ export function formatSigmas({ covariance }: Pick<Result, "covariance">): string
   );
 }
 
+/** Every sensor of a rig against the first LiDAR. */
+function formatRig({ pairs = [] }: Result): string[] {
+  const first = pairs[0]?.from;
+  const isFirst = ({ kind, name }: Sensor): boolean => kind === first.kind && name === first.name;
+  return pairs.filter(({ to, from }) => isFirst(to) || isFirst(from)).flatMap((
+    { to, from, pose, covariance },
+  ) => [
+    "",
+    `${describeSensor(to)} from ${describeSensor(from)}, to ${
+      formatPoseError(spreadOf(covariance))
+    } (1σ)`,
+    formatMatrix(pose),
+  ]);
+}
+
 /** A result as the command line prints it. */
 export function formatResult(result: Result): string {
   const { method, variant, verdict, frames } = result;
@@ -41,6 +57,7 @@ export function formatResult(result: Result): string {
     "",
     `1σ about the camera's x, y, z: ${spread.slice(0, 3).join(", ")}`,
     `1σ along the camera's x, y, z: ${spread.slice(3).join(", ")}`,
+    ...formatRig(result),
     ...left.length > 0
       ? ["", "Left out:", ...left.map((frame) => `  ${describeFrame(frame)}`)]
       : [],

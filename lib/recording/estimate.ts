@@ -6,6 +6,7 @@ import type { CameraFromLidar, Transform } from "../geometry/transform.ts";
 import type { LidarErrors } from "../lidar/lidar_errors.ts";
 import type { LensEstimate } from "../vision/intrinsics.ts";
 import type { FrameFailure, InitialGuess, MethodName } from "./recording.ts";
+import type { RigPoses } from "./sensors.ts";
 
 /** `paper` follows the publication; `best` is the most accurate estimator on the same inputs. */
 export type Variant = "best" | "paper";
@@ -48,6 +49,8 @@ export interface Estimate {
   readonly noise?: Readonly<Record<string, number>>;
   /** The pose for the infrared camera that saw the beam's trace, if there is one. */
   readonly dummyCameraFromLidar?: Transform<"dummy", "lidar">;
+  /** With several cameras or LiDARs: all their poses. */
+  readonly rig?: RigPoses;
   /** 6×6 over (ω, δt), where the true pose is `exp(ω) R`, `t + δt`. */
   readonly covariance: number[][];
   readonly frames: readonly FrameReport[];
@@ -139,7 +142,7 @@ export interface Fit extends
   Solution,
   Pick<
     Estimate,
-    "covariance" | "lens" | "givenLens" | "lidar" | "noise" | "dummyCameraFromLidar"
+    "covariance" | "lens" | "givenLens" | "lidar" | "noise" | "dummyCameraFromLidar" | "rig"
   > {
   /** Default: the features' camera. */
   readonly camera?: Camera;

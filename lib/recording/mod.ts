@@ -32,3 +32,11 @@ export {
   type Target,
 } from "./recording.ts";
 export { type FrameEdit, type FrameEdits, withEdits } from "./edits.ts";
+export {
+  pairCalibration,
+  type PairPose,
+  pairRecording,
+  type RigPoses,
+  type Sensor,
+  withFirstSensors,
+} from "./sensors.ts";

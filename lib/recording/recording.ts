@@ -22,6 +22,8 @@ export interface Target {
   readonly boardSize?: Vec2;
   /** With `boardSize`: where the pattern's middle lies from the board's, across and down. */
   readonly patternOffset?: Vec2;
+  /** The side of a marker, with its black border. */
+  readonly markerSize?: number;
   readonly stripeSize?: Vec2;
   readonly floorOffset?: number;
 }
@@ -54,6 +56,9 @@ export interface Frame {
   readonly cloud?: Source<PointCloud>;
   readonly scan?: Source<Scan>;
   readonly range?: Source<RangeImage>;
+  /** In a rig: each sensor's data by its name. A frame may lack some. `image` and `cloud` are the first's. */
+  readonly images?: Readonly<Record<string, Source<Image>>>;
+  readonly clouds?: Readonly<Record<string, Source<PointCloud>>>;
   /** The image of the dummy camera: one without an infrared filter, which sees the beam's trace. */
   readonly dummyImage?: Source<Image>;
   /** Pixels of the beam's trace in `dummyImage`, in place of finding them. */
@@ -83,6 +88,10 @@ export interface Recording {
   readonly name: string;
   readonly method: MethodName;
   readonly camera?: Camera;
+  /** In a rig: each camera's name, with its intrinsics if they are known. `camera` is the first's. */
+  readonly cameras?: Readonly<Record<string, Camera | undefined>>;
+  /** In a rig: the LiDARs' names. */
+  readonly lidars?: readonly string[];
   /** The camera of `dummyImage`. */
   readonly dummyCamera?: Camera;
   /** How range images become points. */
@@ -108,6 +117,9 @@ export interface FrameNames {
   readonly cameraFrame?: string;
   /** For URDF, the camera's body: x forward, y left, z up. Default `camera_link`. */
   readonly bodyFrame?: string;
+  /** In a rig: each camera's optical frame and each LiDAR's frame, by the sensor's name. */
+  readonly cameras?: Readonly<Record<string, string>>;
+  readonly lidars?: Readonly<Record<string, string>>;
 }
 
 /** How far a long piece of work has come. */

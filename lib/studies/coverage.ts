@@ -23,7 +23,7 @@ export interface CoverageTrial {
 }
 
 /** The 95 % point of χ² with six degrees of freedom. */
-const REGION_95 = 12.592;
+export const REGION_95 = 12.592;
 
 /** Each trial draws new poses and new noise. A trial without a result has infinite errors. */
 export function coverageStudy(

@@ -38,12 +38,14 @@ export interface Exported {
   readonly warnings: readonly string[];
 }
 
+type PairFrames = Required<Omit<FrameNames, "cameras" | "lidars">>;
+
 const FORWARD = "cameraFromLidar: p_camera = R p_lidar + t, in metres";
 const BACKWARD =
   "lidarFromCamera: p_lidar = R p_camera + t, in metres. The camera's frame is optical: x right, y down, z forward";
 
 /** Always with a point and never with an exponent, which every YAML reader takes for a number. */
-function numbers(values: readonly number[], separator = ", "): string {
+export function numbers(values: readonly number[], separator = ", "): string {
   return values.map((value) => value.toFixed(12).replace(/0{1,11}$/, "")).join(separator);
 }
 
@@ -53,7 +55,7 @@ export function isFrameName(name: string): boolean {
 }
 
 /** The names that are given, or else those of the recording's bag, or else the usual ones. */
-function checkedNames(given: FrameNames, recorded: FrameNames = {}): Required<FrameNames> {
+function checkedNames(given: FrameNames, recorded: FrameNames = {}): PairFrames {
   const { lidarFrame = recorded.lidarFrame ?? "lidar" } = given;
   const { cameraFrame = recorded.cameraFrame ?? "camera_optical_frame" } = given;
   const usualBody = recorded.cameraFrame === "camera_link" ? "camera_body" : "camera_link";
@@ -70,12 +72,12 @@ function checkedNames(given: FrameNames, recorded: FrameNames = {}): Required<Fr
   return names;
 }
 
-function ros(
+/** The child's pose in its parent, as a command or as a TransformStamped. */
+export function rosTransform(
   format: PoseFormat,
-  pose: CameraFromLidar,
-  { lidarFrame, cameraFrame }: Required<FrameNames>,
+  { rotation, translation }: { rotation: Mat3; translation: Vec3 },
+  { parent, child }: { parent: string; child: string },
 ): string[] {
-  const { rotation, translation } = invert(pose);
   const quaternion = quaternionFromRotation(rotation);
   const each = (values: readonly number[], before: string, after: string): string[] =>
     values.map((value, i) => `${before}${"xyzw"[i]}${after}${numbers([value])}`);
@@ -84,38 +86,38 @@ function ros(
       ...each(translation, "--", " "),
       ...each(quaternion, "--q", " "),
       "--frame-id",
-      lidarFrame,
+      parent,
       "--child-frame-id",
-      cameraFrame,
+      child,
     ];
-    return [`# ${BACKWARD}`, `ros2 run tf2_ros static_transform_publisher ${flags.join(" ")}`];
+    return [`ros2 run tf2_ros static_transform_publisher ${flags.join(" ")}`];
   }
   return [
-    `# A TransformStamped. ${BACKWARD}`,
-    `header: { frame_id: "${lidarFrame}" }`,
-    `child_frame_id: "${cameraFrame}"`,
+    `header: { frame_id: "${parent}" }`,
+    `child_frame_id: "${child}"`,
     "transform:",
     `  translation: { ${each(translation, "", ": ").join(", ")} }`,
     `  rotation: { ${each(quaternion, "", ": ").join(", ")} }`,
   ];
 }
 
-function urdf(
+function ros(
+  format: PoseFormat,
   pose: CameraFromLidar,
-  { lidarFrame, cameraFrame, bodyFrame }: Required<FrameNames>,
+  { lidarFrame, cameraFrame }: PairFrames,
 ): string[] {
-  if (new Set([lidarFrame, cameraFrame, bodyFrame]).size < 3) {
-    throw new InputError("bodyFrame", "a URDF needs three different frame names");
-  }
-  const cameraFromBody: Transform<"camera", "body"> = {
-    rotation: OPTICAL_FROM_BODY,
-    translation: [0, 0, 0],
-  };
-  const joint = (
-    parent: string,
-    child: string,
-    { rotation, translation }: { rotation: Mat3; translation: Vec3 },
-  ): string[] => [
+  return [
+    `# ${format === "ros2" ? "" : "A TransformStamped. "}${BACKWARD}`,
+    ...rosTransform(format, invert(pose), { parent: lidarFrame, child: cameraFrame }),
+  ];
+}
+
+export function urdfJoint(
+  parent: string,
+  child: string,
+  { rotation, translation }: { rotation: Mat3; translation: Vec3 },
+): string[] {
+  return [
     `  <link name="${child}"/>`,
     `  <joint name="${child}_joint" type="fixed">`,
     `    <parent link="${parent}"/>`,
@@ -125,14 +127,27 @@ function urdf(
     }"/>`,
     "  </joint>",
   ];
+}
+
+function urdf(
+  pose: CameraFromLidar,
+  { lidarFrame, cameraFrame, bodyFrame }: PairFrames,
+): string[] {
+  if (new Set([lidarFrame, cameraFrame, bodyFrame]).size < 3) {
+    throw new InputError("bodyFrame", "a URDF needs three different frame names");
+  }
+  const cameraFromBody: Transform<"camera", "body"> = {
+    rotation: OPTICAL_FROM_BODY,
+    translation: [0, 0, 0],
+  };
   return [
     '<robot name="calibration">',
     `  <!-- Both joints together are ${BACKWARD}. -->`,
     `  <link name="${lidarFrame}"/>`,
     "  <!-- The camera's body: x forward, y left, z up. -->",
-    ...joint(lidarFrame, bodyFrame, compose(invert(pose), cameraFromBody)),
+    ...urdfJoint(lidarFrame, bodyFrame, compose(invert(pose), cameraFromBody)),
     "  <!-- Its optical frame, in which images are stamped. -->",
-    ...joint(bodyFrame, cameraFrame, invert(cameraFromBody)),
+    ...urdfJoint(bodyFrame, cameraFrame, invert(cameraFromBody)),
     "</robot>",
   ];
 }
@@ -147,23 +162,26 @@ function kitti({ camera: { fx, fy, cx, cy }, cameraFromLidar }: Calibration): st
   ];
 }
 
-function openCv({ camera, cameraFromLidar }: Calibration): string[] {
-  const { model, width, height, fx, fy, cx, cy, distortion } = camera;
-  const matrix = (
-    name: string,
-    rows: MatrixRows,
-  ): string[] => [
+export function openCvMatrix(
+  name: string,
+  rows: MatrixRows,
+): string[] {
+  return [
     `${name}: !!opencv-matrix`,
     `   rows: ${rows.length}`,
     `   cols: ${rows[0].length}`,
     "   dt: d",
     `   data: [ ${numbers(rows.flat())} ]`,
   ];
+}
+
+function openCv({ camera, cameraFromLidar }: Calibration): string[] {
+  const { model, width, height, fx, fy, cx, cy, distortion } = camera;
   const family = lenses.get(model).exportedAs?.openCv;
   const lens = [
     `fisheye_model: ${+(family === "fisheye")}`,
-    ...matrix("camera_matrix", [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]),
-    ...matrix("distortion_coefficients", [distortion.length > 0 ? distortion : [0, 0, 0, 0]]),
+    ...openCvMatrix("camera_matrix", [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]),
+    ...openCvMatrix("distortion_coefficients", [distortion.length > 0 ? distortion : [0, 0, 0, 0]]),
     ...family === "omnidir" ? [`xi: ${numbers([camera.xi ?? 1])}`] : [],
   ];
   return [
@@ -173,9 +191,9 @@ function openCv({ camera, cameraFromLidar }: Calibration): string[] {
     `image_height: ${height}`,
     ...family ? lens : [],
     `# ${FORWARD}`,
-    ...matrix("cameraFromLidar", toMatrix(cameraFromLidar)),
+    ...openCvMatrix("cameraFromLidar", toMatrix(cameraFromLidar)),
     `# ${BACKWARD}`,
-    ...matrix("lidarFromCamera", toMatrix(invert(cameraFromLidar))),
+    ...openCvMatrix("lidarFromCamera", toMatrix(invert(cameraFromLidar))),
   ];
 }
 
@@ -205,8 +223,8 @@ function csv(pose: CameraFromLidar): string[] {
   ];
 }
 
-/** A result, or any calibration, as the text of a format. `readExtrinsic` reads each of them again. */
-export function exportPose(
+/** One camera against one LiDAR, as the text of a format. */
+export function exportPair(
   calibration: Calibration & { readonly frameIds?: FrameNames },
   format: PoseFormat,
   names: FrameNames = {},

@@ -38,7 +38,8 @@ async function fromRos(text: string, file: string): Promise<Pose> {
       file,
     );
   }
-  const tree = await parseDocument(text, file);
+  // A rig's export starts with its first camera: one message, or two joints.
+  const tree = await parseDocument(text.split(/(?<=rotation:.*\s+)^---/m)[0], file);
   const at = (...keys: string[]): unknown =>
     keys.reduce((node: unknown, key) => isTree(node) ? lookUp(node, key) : undefined, tree);
   if (lookUp(tree, "joint") === undefined) {
@@ -46,7 +47,7 @@ async function fromRos(text: string, file: string): Promise<Pose> {
       [...axes].map((axis) => Number(at("transform", name, axis)));
     return poseFromQuaternion([...part("translation", "xyz"), ...part("rotation", "xyzw")], file);
   }
-  return [lookUp(tree, "joint")].flat().map((joint): Pose => {
+  return [lookUp(tree, "joint")].flat().slice(0, 2).map((joint): Pose => {
     const origin = isTree(joint) && lookUp(joint, "origin");
     const [xyz, rpy] = ["xyz", "rpy"].map((key) =>
       isTree(origin) ? numbersAt(origin, [key], file) : undefined

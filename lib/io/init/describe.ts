@@ -78,6 +78,12 @@ async function look(
   };
 }
 
+/** Whether some of a 3D LiDAR's frames show a single board, as the board method needs. */
+export async function showsBoard(recording: Recording): Promise<boolean> {
+  const { boards, is2d } = await look(recording);
+  return !is2d && boards.some((own) => own.length > 0 && adjoining(own).length === 1);
+}
+
 /** Of the methods for this kind of LiDAR, the one whose target explains most of the chessboards seen. */
 function likeliestMethod(is2d: boolean, count: number, given: Target): Method {
   const suited = methods.all().filter(({ lidar }) => lidar === (is2d ? "2D" : "3D"));

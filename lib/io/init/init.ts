@@ -16,6 +16,9 @@ import { describeReasons, filesIn, type Reasons } from "./folder/walk.ts";
 import { askBlindly, type InitOptions } from "./options.ts";
 import { orProblem } from "./problem.ts";
 import { Questions } from "./questions.ts";
+import { rigOfBags } from "./rig/bag.ts";
+import { listRig } from "./rig/folder.ts";
+import { describeRigTarget } from "./rig/target.ts";
 import { checkVacant, saveWhole } from "./staging.ts";
 
 export interface Initialised {
@@ -44,12 +47,48 @@ async function initBags(
   const { source } = questions;
   const { out: folder = await folderForBags(source) } = options;
   await checkVacant(folder);
+  const rig = await rigOfBags(paths, options);
+  const ofRig = rig && await describeRigTarget(rig.recording, questions, options);
+  if (rig && ofRig) {
+    questions.settle();
+    await saveWhole({ ...rig.recording, target: ofRig.target }, folder);
+    return {
+      folder,
+      recording: await openRecording(folder),
+      notes: [...rig.notes, ...ofRig.notes],
+    };
+  }
   const { notes, ...found } = await framesOfBags(paths, questions, options);
   const draft: Recording = { ...found, name: source, method: "board", target: {} };
   const { notes: more, ...described } = await describeTarget(draft, questions, options);
   questions.settle();
   await saveWhole({ ...draft, ...described }, folder);
   return { folder, recording: await openRecording(folder), notes: [...notes, ...more] };
+}
+
+/** Nothing unless the folder is taken to hold a rig of several cameras or LiDARs. */
+async function initRig(
+  survey: Survey,
+  file: string,
+  options: InitOptions,
+): Promise<Made | undefined> {
+  // What is decided here must not stand if the folder then turns out to hold no rig.
+  const questions = new Questions(survey.questions.source, options.ask);
+  const reasons = new Map(survey.reasons);
+  const { notes = [], ...listed } = await listRig({ ...survey, questions, reasons }, options) ?? {};
+  if (notes.length === 0) return undefined;
+  const draft = { version: 1, method: "board", target: {}, ...listed };
+  const lens: string[] = [];
+  const seen = await recordingFrom(draft, file, (...notes) => lens.push(...notes));
+  const described = await describeRigTarget(seen, questions, options);
+  if (!described) return undefined;
+  questions.settle();
+  const stored = { ...draft, target: described.target };
+  const recording = await recordingFrom(stored, file);
+  await writeAtomically(file, `${formatJson(stored)}\n`, { overwrite: options.overwrite });
+  survey.reasons.clear();
+  for (const [unused, reason] of reasons) survey.reasons.set(unused, reason);
+  return { folder: questions.source, recording, notes: [...notes, ...lens, ...described.notes] };
 }
 
 async function initFiles(survey: Survey, options: InitOptions): Promise<Made> {
@@ -63,6 +102,8 @@ async function initFiles(survey: Survey, options: InitOptions): Promise<Made> {
   if (!overwrite && await exists(file)) {
     throw new InputError(file, "already exists; pass --overwrite to replace it");
   }
+  const rig = await initRig(survey, file, options);
+  if (rig) return rig;
   const { notes, frames, ...cameras } = await listFolder(survey, options);
   if (frames[0].range && !flash) {
     questions.leaveOpen(

@@ -13,6 +13,8 @@ export interface InitOptions extends Pick<FrameOptions, "onProgress"> {
   readonly camera?: string;
   /** The camera's topic, or a part of its files' paths. Default: the only one. */
   readonly images?: string;
+  /** Take all cameras and LiDARs as one rig. Default: if their names tell them apart, and a board is seen. */
+  readonly rig?: boolean;
   /** The same for the LiDAR. */
   readonly lidar?: string;
   /** The same for an infrared camera that sees the beam's trace. In a folder, default `infrared`. */

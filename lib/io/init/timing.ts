@@ -58,7 +58,7 @@ function motion(a: Glance, b: Glance): number {
 }
 
 /** The start and the end of each stretch in which the image stands still, without repeats. None if it hardly ever does. */
-export function stillStretches(glances: readonly Glance[]): Vec2[] {
+export function stillStretches(glances: readonly Glance[], { keepRepeats = false } = {}): Vec2[] {
   const motions = glances.slice(1).map((glance, k) => motion(glances[k], glance));
   const runs: Glance[][] = [];
   // A board in a hand trembles, so stillness is measured against the calmer part of the recording.
@@ -72,7 +72,7 @@ export function stillStretches(glances: readonly Glance[]): Vec2[] {
   const distinct: Glance[][] = [];
   const middle = (run: readonly Glance[]): Glance => run[run.length >> 1];
   for (const run of runs.sort((a, b) => b.length - a.length)) {
-    if (distinct.every((other) => motion(middle(other), middle(run)) > 2 * limit)) {
+    if (keepRepeats || distinct.every((other) => motion(middle(other), middle(run)) > 2 * limit)) {
       distinct.push(run);
     }
   }

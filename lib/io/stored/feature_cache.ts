@@ -11,8 +11,16 @@ import { sourceHash } from "../project.ts";
 /** Changes with the recording, with any of its files, with the options, and with the library's source. */
 async function keyOf(recording: Recording, extraction: string): Promise<string> {
   const hash = createHash("sha256").update(sourceHash()).update(extraction);
-  for (const { image, dummyImage, cloud, scan, range } of recording.frames) {
-    const sources = [image, dummyImage, cloud, scan, range];
+  for (const { image, images, dummyImage, cloud, clouds, scan, range } of recording.frames) {
+    const sources = [
+      image,
+      dummyImage,
+      cloud,
+      scan,
+      range,
+      ...Object.values(images ?? {}),
+      ...Object.values(clouds ?? {}),
+    ];
     for (const name of sources.flatMap((source) => source?.parts ?? source?.name ?? [])) {
       const stat = await Deno.stat(name).catch(() => undefined);
       hash.update(

@@ -4,7 +4,10 @@ import { InputError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type CameraFromLidar, toMatrix } from "../../geometry/transform.ts";
 import type { Vec2 } from "../../geometry/vector.ts";
+import type { PointCloud } from "../../lidar/cloud.ts";
+import { cloudFromRangeImage, type FlashLidar } from "../../lidar/range_image.ts";
 import { mergedSource, type Recording, type Source } from "../../recording/recording.ts";
+import { withFirstSensors } from "../../recording/sensors.ts";
 import type { Image } from "../../vision/image.ts";
 import { readExtrinsic } from "../calibration/extrinsic.ts";
 import { cameraWithNotes } from "../calibration/intrinsics.ts";
@@ -16,6 +19,7 @@ import { exists, readBytes, writeAtomically } from "../files.ts";
 import { encodeImage, encodeRangeImage, readImage, readRangeImage } from "../images/image.ts";
 import { encodePairs, readPairs, readPointPairs } from "../text/pairs.ts";
 import { formatJson, parseJson } from "../text/text.ts";
+import { mapNamed, storedNames } from "./named_sensors.ts";
 import { recordingSchema, type StoredFrame } from "./recording_schema.ts";
 import { cameraSchema, validate } from "./schema.ts";
 
@@ -69,44 +73,67 @@ export async function recordingFrom(
     const name = locate(file, relative);
     return { name, load: () => read(name) };
   };
-  const frames = stored.frames.map(({ image, dummyImage, cloud, scan, range, ...given }) => ({
+  const cloudsOf = (sweeps: string | readonly string[], lidar?: string): Source<PointCloud> => {
+    const described = lidar === undefined ? undefined : stored.lidars?.[lidar];
+    const read = async (path: string): Promise<PointCloud> =>
+      described?.model
+        ? cloudFromRangeImage(await readRangeImage(path), described as FlashLidar, { name: path })
+        : await readCloud(path);
+    return mergedSource([sweeps].flat().map((sweep) => source(sweep, read)!));
+  };
+  const frames = stored.frames.map((
+    { image, images, dummyImage, cloud, clouds, scan, range, ...given },
+  ) => ({
     ...given,
-    image: source(image, readImage)!,
+    image: source(image, readImage),
     dummyImage: source(dummyImage, readImage),
-    cloud: cloud === undefined
-      ? cloud
-      : mergedSource([cloud].flat().map((sweep) => source(sweep, readCloud)!)),
+    cloud: cloud === undefined ? cloud : cloudsOf(cloud),
     scan: source(scan, readScan),
     range: source(range, readRangeImage),
+    ...images && { images: mapNamed(images, (path) => source(path, readImage)!) },
+    ...clouds && { clouds: mapNamed(clouds, cloudsOf) },
   }));
   const kittiCamera = kittiCameraOf(stored.frames[0]?.image);
   const warnings: string[] = [];
   const cameraAt = async (
-    key: "camera" | "dummyCamera",
-    image: "image" | "dummyImage",
+    key: string,
+    entry: unknown,
+    imageIn: (frame: StoredFrame) => string | undefined,
   ): Promise<Camera | undefined> => {
-    const entry = stored[key];
     if (typeof entry !== "string") {
       return entry === undefined ? entry : validate(cameraSchema, entry, file, key);
     }
+    const paths = stored.frames.map(imageIn).filter(Boolean);
     const read = await cameraWithNotes(locate(file, entry), {
-      size: await sizeOfImages(frames.map((frame) => frame[image])),
+      size: await sizeOfImages(paths.map((path) => source(path, readImage))),
       // The folders far above an image say nothing of its camera.
-      images: stored.frames.find((frame) => frame[image])?.[image]?.split(/[\\/]/).slice(-4).join(
-        "/",
-      ),
+      images: paths[0]?.split(/[\\/]/).slice(-4).join("/"),
     });
     warnings.push(...read.warnings);
     onNotes?.(read.origin, ...read.warnings);
     return read.camera;
   };
+  const cameras: [string, Camera | undefined][] = [];
+  for (const name of storedNames(stored, "cameras", file) ?? []) {
+    cameras.push([
+      name,
+      await cameraAt(
+        `cameras.${name}`,
+        stored.cameras?.[name] ?? undefined,
+        ({ images }) => images?.[name],
+      ),
+    ]);
+  }
+  const lidars = storedNames(stored, "lidars", file);
   const { method, lidar, target, initial, pairs } = stored;
   const guess = initial?.cameraFromLidar;
-  return {
+  return withFirstSensors({
     name: file,
     method,
-    camera: await cameraAt("camera", "image"),
-    dummyCamera: await cameraAt("dummyCamera", "dummyImage"),
+    camera: await cameraAt("camera", stored.camera, ({ image }) => image),
+    dummyCamera: await cameraAt("dummyCamera", stored.dummyCamera, ({ dummyImage }) => dummyImage),
+    ...cameras.length > 0 && { cameras: Object.fromEntries(cameras) },
+    ...lidars && { lidars },
     lidar,
     target,
     initial: initial &&
@@ -124,7 +151,7 @@ export async function recordingFrom(
     frames,
     ...stored.frameIds && { frameIds: stored.frameIds },
     ...warnings.length > 0 && { warnings },
-  };
+  });
 }
 
 /** The pose in a recording's `reference.json`, if it has one. It is for evaluation only. */
@@ -144,7 +171,7 @@ export async function saveRecording(
     await writeAtomically(join(folder, name), content);
     return name;
   };
-  const { method, camera, dummyCamera, lidar, target, initial } = recording;
+  const { method, camera, cameras, dummyCamera, lidar, lidars, target, initial } = recording;
   const frames: StoredFrame[] = [];
   const picture = async (name: string, image: Source<Image>): Promise<string> =>
     await write(
@@ -152,12 +179,37 @@ export async function saveRecording(
       await encodeImage(await image.load(), imageFormat),
     );
   for (
-    const [index, { image, dummyImage, cloud, scan, range, ...given }] of recording.frames.entries()
+    const [index, { image, images, dummyImage, cloud, clouds, scan, range, ...given }] of recording
+      .frames.entries()
   ) {
+    // A sensor's name may be any text, so its place keeps the folders apart.
+    const folderOf = (name: string, all: readonly string[]): string =>
+      `${all.indexOf(name)}_${name.replace(/[^\w-]+/g, "_")}`;
+    const pictures: [string, string][] = [];
+    for (const [name, own] of Object.entries(images ?? {})) {
+      pictures.push([
+        name,
+        await picture(`images/${folderOf(name, Object.keys(cameras ?? {}))}/${index}`, own),
+      ]);
+    }
+    const sweeps: [string, string][] = [];
+    for (const [name, own] of Object.entries(clouds ?? {})) {
+      sweeps.push([
+        name,
+        await write(
+          `clouds/${folderOf(name, lidars ?? [])}/${index}.pcd`,
+          encodePcd(await own.load()),
+        ),
+      ]);
+    }
     frames.push({
-      image: await picture(`${index}`, image),
+      ...cameras
+        ? { images: Object.fromEntries(pictures) }
+        : { image: await picture(`${index}`, image) },
       dummyImage: dummyImage && await picture(`${index}_infrared`, dummyImage),
-      cloud: cloud && await write(`${index}.pcd`, encodePcd(await cloud.load())),
+      ...lidars
+        ? { clouds: Object.fromEntries(sweeps) }
+        : { cloud: cloud && await write(`${index}.pcd`, encodePcd(await cloud.load())) },
       scan: scan && await write(`${index}.csv`, encodeScan(await scan.load())),
       range: range && await write(`${index}_range.png`, await encodeRangeImage(await range.load())),
       ...given,
@@ -170,9 +222,10 @@ export async function saveRecording(
   const stored = {
     version: 1,
     method,
-    camera,
+    ...cameras ? { cameras: mapNamed(cameras, (own) => own ?? null) } : { camera },
     dummyCamera,
     lidar,
+    lidars: lidars && Object.fromEntries(lidars.map((name) => [name, {}])),
     target,
     initial: guess,
     frameIds: recording.frameIds,

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../../geometry/vector.ts";
+import type { FlashLidar } from "../../lidar/range_image.ts";
 import { methodNames } from "../../methods/registry.ts";
 import type { Frame, Recording, Target } from "../../recording/recording.ts";
 import { targetKeys } from "../../targets/registry.ts";
@@ -10,7 +11,9 @@ import { frameIdsSchema, pixelCount, poseSchema, positive } from "./schema.ts";
 
 /** A frame with paths in place of its data. */
 export interface StoredFrame extends Pick<Frame, "trace" | "lanes" | "skip" | "crop"> {
-  readonly image: string;
+  readonly image?: string;
+  readonly images?: Readonly<Record<string, string>>;
+  readonly clouds?: Readonly<Record<string, string | readonly string[]>>;
   readonly dummyImage?: string;
   /** A list holds sweeps of a still scene, which are merged. */
   readonly cloud?: string | readonly string[];
@@ -23,6 +26,9 @@ export interface StoredRecording
   readonly version: 1;
   readonly description?: string;
   readonly camera?: unknown;
+  readonly cameras?: Readonly<Record<string, unknown>>;
+  /** Only a flash LiDAR needs a description. Another has `null` or `{}`. */
+  readonly lidars?: Readonly<Record<string, FlashLidar | Record<string, never> | null>>;
   readonly dummyCamera?: unknown;
   readonly initial?: {
     readonly cameraFromLidar?: CameraFromLidar | string;
@@ -44,6 +50,29 @@ const crop = z.tuple(
     ([x0, y0, z0, x1, y1, z1]) => x0 < x1 && y0 < y1 && z0 < z1,
     "each of the first three numbers must be less than its counterpart",
   );
+const flashLidar = z.strictObject({
+  model: z.literal("flash"),
+  width: pixelCount,
+  height: pixelCount,
+  fx: positive,
+  fy: positive,
+  cx: z.number(),
+  cy: z.number(),
+  rangeScale: positive,
+  rangeKind: z.enum(["radial", "depth"]),
+});
+const sweeps = z.union(
+  [path, z.array(path).min(1, "lists no files")],
+  "expected a path, or a list of paths",
+);
+
+function named<Value>(value: z.ZodType<Value>): z.ZodType<Record<string, Value> | undefined> {
+  return z.record(z.string().min(1), value).refine(
+    (all) => Object.keys(all).length > 0,
+    "names no sensor",
+  ).optional();
+}
+
 const cornerCount = z.number().int().min(2);
 
 const TARGET_VALUES: Readonly<Record<TargetKey["kind"], z.ZodType>> = {
@@ -68,17 +97,11 @@ export function recordingSchema(): z.ZodType<StoredRecording> {
     description: z.string().optional(),
     camera: z.unknown().optional(),
     dummyCamera: z.unknown().optional(),
-    lidar: z.strictObject({
-      model: z.literal("flash"),
-      width: pixelCount,
-      height: pixelCount,
-      fx: positive,
-      fy: positive,
-      cx: z.number(),
-      cy: z.number(),
-      rangeScale: positive,
-      rangeKind: z.enum(["radial", "depth"]),
-    }).optional(),
+    lidar: flashLidar.optional(),
+    cameras: named(z.unknown()),
+    lidars: named(
+      z.union([flashLidar, z.strictObject({}), z.null()], "expected a flash LiDAR, or {}"),
+    ),
     target: targetSchema(),
     initial: z.strictObject({
       cameraFromLidar: z.union([path, poseSchema]).optional(),
@@ -88,12 +111,11 @@ export function recordingSchema(): z.ZodType<StoredRecording> {
     pairs: path.optional(),
     frames: z.array(
       z.strictObject({
-        image: path,
+        image: path.optional(),
         dummyImage: path.optional(),
-        cloud: z.union(
-          [path, z.array(path).min(1, "lists no files")],
-          "expected a path, or a list of paths",
-        ).optional(),
+        cloud: sweeps.optional(),
+        images: z.record(z.string(), path).optional(),
+        clouds: z.record(z.string(), sweeps).optional(),
         scan: path.optional(),
         range: path.optional(),
         trace: z.array(pixel).optional(),
@@ -101,9 +123,16 @@ export function recordingSchema(): z.ZodType<StoredRecording> {
         skip: z.boolean().optional(),
         crop: crop.optional(),
       }).refine(
-        ({ cloud, scan, range }) => [cloud, scan, range].filter(Boolean).length === 1,
-        "needs exactly one of cloud, scan and range",
-      ),
+        ({ cloud, scan, range, clouds, images }) => {
+          const count = [cloud, scan, range, clouds].filter(Boolean).length;
+          return count === 1 || count === 0 && images !== undefined;
+        },
+        "needs exactly one of cloud, scan and range, or clouds by name",
+      )
+        .refine(({ image, images }) => image !== undefined || images !== undefined, {
+          path: ["image"],
+          error: "is missing",
+        }),
     ).default([]),
   }).refine(({ frames, pairs }) => frames.length > 0 || pairs !== undefined, {
     path: ["frames"],

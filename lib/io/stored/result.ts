@@ -3,8 +3,10 @@ import { z } from "zod";
 import { compose, identity, invert, toMatrix } from "../../geometry/transform.ts";
 import type { LidarErrors } from "../../lidar/lidar_errors.ts";
 import type { Result } from "../../quality/result.ts";
+import { unframed } from "../../recording/sensors.ts";
 import { readBytes, writeAtomically } from "../files.ts";
 import { formatJson, parseJson } from "../text/text.ts";
+import { mapNamed } from "./named_sensors.ts";
 import { cameraSchema, frameIdsSchema, poseSchema, validate } from "./schema.ts";
 
 const lensSchema = z.object({
@@ -33,6 +35,10 @@ const lidarSchema: z.ZodType<LidarErrors> = z.object({
   beamWidth: uncertain.optional(),
 });
 
+const covariance = z.array(z.array(z.number()).length(6)).length(6);
+const sensor = z.object({ kind: z.enum(["camera", "lidar"]), name: z.string() });
+const anyPose = poseSchema.transform((pose) => unframed(pose));
+
 const resultSchema = z.object({
   version: z.literal(1, "this release reads version 1"),
   method: z.string().min(1),
@@ -47,7 +53,14 @@ const resultSchema = z.object({
   dummyCameraFromLidar: poseSchema.transform((pose) => compose(identity<"dummy", "camera">(), pose))
     .optional(),
   frameIds: frameIdsSchema.optional(),
-  covariance: z.array(z.array(z.number()).length(6)).length(6),
+  covariance,
+  cameras: z.record(
+    z.string(),
+    z.object({ camera: cameraSchema, cameraFromLidar: poseSchema, covariance }),
+  ).optional(),
+  lidars: z.record(z.string(), anyPose).optional(),
+  lidarErrors: z.record(z.string(), lidarSchema).optional(),
+  pairs: z.array(z.object({ to: sensor, from: sensor, pose: anyPose, covariance })).optional(),
   verdict: z.object({ level: z.enum(["good", "weak", "bad"]), reasons: z.array(z.string()) }),
   frames: z.array(z.object({ index: z.number(), used: z.boolean(), reason: z.string() })),
 });
@@ -59,6 +72,13 @@ export function resultToJson(result: Result): string {
     cameraFromLidar: toMatrix(result.cameraFromLidar),
     lidarFromCamera: toMatrix(result.lidarFromCamera),
     dummyCameraFromLidar: result.dummyCameraFromLidar && toMatrix(result.dummyCameraFromLidar),
+    cameras: result.cameras &&
+      mapNamed(
+        result.cameras,
+        (own) => ({ ...own, cameraFromLidar: toMatrix(own.cameraFromLidar) }),
+      ),
+    lidars: result.lidars && mapNamed(result.lidars, (pose) => toMatrix(pose)),
+    pairs: result.pairs?.map((pair) => ({ ...pair, pose: toMatrix(pair.pose) })),
   });
 }
 

@@ -60,6 +60,8 @@ export const frameIdsSchema: z.ZodType<FrameNames> = z.strictObject({
   lidarFrame: z.string().optional(),
   cameraFrame: z.string().optional(),
   bodyFrame: z.string().optional(),
+  cameras: z.record(z.string(), z.string()).optional(),
+  lidars: z.record(z.string(), z.string()).optional(),
 });
 
 export const poseSchema: z.ZodType<CameraFromLidar> = z.array(z.array(z.number())).transform(

@@ -7,7 +7,7 @@ import { CloudSearch, type SearchState } from "./cloud_search.ts";
 import type { BoardFeatures, BoardFrame } from "./features.ts";
 import type { LidarBoardOptions } from "./lidar_board.ts";
 import { type BoardMatch, type WeighedMatch, weighMatch } from "./match.ts";
-import { sightBoards, widerOutlines } from "./sight.ts";
+import { type BoardSetting, type BoardViews, sightBoards, widerOutlines } from "./sight.ts";
 
 export type { BoardFeatures, BoardFrame };
 
@@ -115,7 +115,15 @@ export async function extractBoardFeatures(
   recording: Recording,
   options: BoardExtractOptions = {},
 ): Promise<BoardFeatures> {
-  const { views, failures, ...setting } = await sightBoards(recording, options);
+  return await searchClouds(recording, await sightBoards(recording, options), options);
+}
+
+/** The LiDAR's half of that, for boards that one camera has sighted. */
+export async function searchClouds(
+  recording: Recording,
+  { views, failures, ...setting }: BoardSetting & BoardViews,
+  options: BoardExtractOptions,
+): Promise<BoardFeatures> {
   const search = new CloudSearch(recording, options);
   const featuresOf = (found: SearchState): BoardFeatures => ({
     kind: "board",

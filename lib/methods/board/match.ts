@@ -53,7 +53,7 @@ const UNCONFIRMED_BASELINE = 0.25;
 const UNSUPPORTED_BASELINE = 0.125;
 const USUAL_SCENE_SCORE = 1;
 /** A panel that scores this much is most likely the board, wherever it is. */
-const BOARD_LIKE = 0.45;
+export const BOARD_LIKE = 0.45;
 
 function describePose({ pose }: Reading, from: Reading): string {
   const [x, y, z] = pose.translation.map((value) => value.toFixed(2));

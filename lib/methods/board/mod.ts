@@ -29,3 +29,5 @@ export { boardMethod, type BoardSolveOptions, solveBoard } from "./method.ts";
 export { extractPlanarBoardFeatures, type PlanarBoardFeatures } from "./planar/extract.ts";
 export { planarBoardMethod, solvePlanarBoard } from "./planar/method.ts";
 export { matchPlanarBoards, type PlanarBoardMatch, type PlanarBoardPair } from "./planar/match.ts";
+export type { RigFeatures } from "./rig/extract.ts";
+export { matchRig, type RigMatch } from "./rig/match.ts";

@@ -13,6 +13,7 @@ export const {
   plotSvg,
   progressBar,
   reportHtml,
+  rigOverlays,
   saveFigure,
   show,
   slider,

@@ -9,7 +9,10 @@ export const {
   forEachFrame,
   inMemory,
   loadFrame,
+  pairCalibration,
+  pairRecording,
   projectCloud,
   scanSource,
   withEdits,
+  withFirstSensors,
 } = await load("recording/mod.ts");

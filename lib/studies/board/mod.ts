@@ -18,3 +18,11 @@ export {
   boardResidualPlots,
 } from "./figures.ts";
 export { boardPose, type BoardSceneOptions, simulateBoardRecording } from "./scene.ts";
+export {
+  type RigDesign,
+  type RigSceneOptions,
+  simulateRigRecording,
+  surroundRig,
+  truePose,
+} from "./rig_scene.ts";
+export { rigStudy, summariseRigs } from "./rig_study.ts";

@@ -30,18 +30,18 @@ import { framesAndPose } from "./static_transforms.ts";
 
 /** An image is looked at for motion about this often, in seconds. */
 const GLANCE_PERIOD = 0.19;
-const MAX_FRAMES = 60;
+export const MAX_FRAMES = 60;
 /** The most sweeps and points that are merged into a frame: a few seconds, which cover any board. */
 const MAX_SWEEPS = 30;
 const MAX_MERGED_POINTS = 600_000;
 /** A sweep is merged if it was logged this long after a still stretch began, in seconds, as it takes that to record. */
-const SWEEP_TIME = 0.1;
+export const SWEEP_TIME = 0.1;
 
 /** For each message of a topic: when it was logged, and when its sensor says it was measured. */
 type Clock = { readonly logged: number; readonly stamped: number }[];
 
 /** Stamps are exact if the sensors share a clock. Many LiDARs count from power-on, and then only the log's times are common. */
-function commonTimes(clocks: readonly Clock[]): number[][] {
+export function commonTimes(clocks: readonly Clock[]): number[][] {
   const [low, high] = extent(
     clocks.map((clock) => median(clock.map(({ logged, stamped }) => logged - stamped))),
   );
@@ -50,7 +50,7 @@ function commonTimes(clocks: readonly Clock[]): number[][] {
   return clocks.map((clock) => clock.map(({ logged, stamped }) => isShared ? stamped : logged));
 }
 
-function pictureIn(message: BagMessage): Source<Image> {
+export function pictureIn(message: BagMessage): Source<Image> {
   return {
     name: message.name,
     load: async () =>
@@ -58,7 +58,7 @@ function pictureIn(message: BagMessage): Source<Image> {
   };
 }
 
-function cloudIn(message: BagMessage): PointCloud {
+export function cloudIn(message: BagMessage): PointCloud {
   const fields = message.decode();
   return fields.kind === "CustomMsg"
     ? cloudOfLivox(fields, message.name)
@@ -66,7 +66,7 @@ function cloudIn(message: BagMessage): PointCloud {
 }
 
 /** How many sweeps to merge, by a LiDAR's first two. One, if it repeats its pattern: more would add no rays. */
-function sweepsByFrame([first, second]: readonly PointCloud[]): number {
+export function sweepsByFrame([first, second]: readonly PointCloud[]): number {
   if (!second || !isNonRepeating(first, second)) return 1;
   return clamp(Math.floor(MAX_MERGED_POINTS / second.count), 1, MAX_SWEEPS);
 }
@@ -77,7 +77,7 @@ async function unlessDamaged(damages: string[], work: () => void | Promise<void>
   if (problem) damages.push(problem.message);
 }
 
-async function survey(
+export async function survey(
   bag: Bag,
   topics: readonly string[],
   { onProgress }: InitOptions,
@@ -301,29 +301,36 @@ export async function framesOfBags(
   }
   const frames = thin(taken.flatMap((own) => own.frames), options.maxFrames ?? MAX_FRAMES);
   const [{ bag, stamped }] = taken;
-  const cameraOfTopic = async (
-    images: string,
-    image: Source<Image>,
-    file?: string,
-  ): Promise<Camera | undefined> => {
-    const { width, height } = await image.load();
-    if (file === undefined) {
-      return await cameraBeside(bag, { images, size: [width, height], notes });
-    }
-    const { camera, origin, warnings } = await cameraWithNotes(file, {
-      images,
-      size: [width, height],
-    });
-    checkImageSize(camera, [width, height], file);
-    notes.push(origin, ...warnings);
-    return camera;
-  };
   const [{ image, dummyImage }] = frames;
   return {
     frames,
     notes,
-    camera: await cameraOfTopic(topics[0], image, options.camera),
-    dummyCamera: dummyImage && await cameraOfTopic(topics[2], dummyImage),
+    camera: await cameraOfTopic(bag, { images: topics[0], image, file: options.camera, notes }),
+    dummyCamera: dummyImage &&
+      await cameraOfTopic(bag, { images: topics[2], image: dummyImage, notes }),
     ...await framesAndPose(bag, stamped, notes),
   };
+}
+
+/** The intrinsics of a topic, of which `image` is a sample: from `file`, or else from the bag. */
+export async function cameraOfTopic(
+  bag: Bag,
+  { images, image, file, notes }: {
+    images: string;
+    image: Source<Image>;
+    file?: string;
+    notes: string[];
+  },
+): Promise<Camera | undefined> {
+  const { width, height } = await image.load();
+  if (file === undefined) {
+    return await cameraBeside(bag, { images, size: [width, height], notes });
+  }
+  const { camera, origin, warnings } = await cameraWithNotes(file, {
+    images,
+    size: [width, height],
+  });
+  checkImageSize(camera, [width, height], file);
+  notes.push(origin, ...warnings);
+  return camera;
 }

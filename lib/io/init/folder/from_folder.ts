@@ -93,7 +93,7 @@ function describePairing({ images, others, by, partners }: Pairing): string[] {
 }
 
 /** The size of the first image that can be read. Those before it get their reason. */
-async function firstReadable(
+export async function firstReadable(
   images: readonly string[],
   { questions: { source }, reasons }: Survey,
 ): Promise<{ images: string; size: Vec2 }> {
