@@ -102,6 +102,7 @@ async function pixelsApart(
 ): Promise<number> {
   const { camera, cameraFromLidar, frames } = result;
   const points = (recording.pairs ?? []).map(({ point: [x, y] }): Vec3 => [x, y, 0]);
+  points.push(...(recording.pointPairs ?? []).map(({ point }) => point));
   for (
     const { index } of thin(
       frames.filter(({ used, index }) => used && index < recording.frames.length),
@@ -118,7 +119,7 @@ async function pixelsApart(
     const [u, v] = moved[2] > 0 ? project(camera, moved) : [Infinity, Infinity];
     return [Math.hypot(u - pixel[0], v - pixel[1])];
   });
-  return median(gaps);
+  return gaps.length > 0 ? median(gaps) : NaN;
 }
 
 /**

@@ -94,6 +94,8 @@ function uncertainty(
   const free = AXES[part].filter((_, i) => own[i] > weak / 2);
   const remedy = method === "road"
     ? "Add frames with things close to the vehicle."
+    : method === "points"
+    ? "Add pairs nearer and towards the image's edges, or state camera.sigma."
     : `Add variety: poses with the target ${REMEDIES[part][axis]}.`;
   return {
     level,

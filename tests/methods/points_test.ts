@@ -75,6 +75,13 @@ Deno.test("pairs are saved and read again, and a table without z is refused", as
   );
 });
 
+Deno.test("pairs show that a pose is off, and by how many pixels", async () => {
+  const { recording, truth } = bs.simulatePairs();
+  const { holds, offset } = await bs.checkPose(recording, bs.perturb(truth, [0, 0.1, 0, 0, 0, 0]));
+  assert.equal(holds, false);
+  assertBelow(Math.abs(offset!.pixels - 100), 20);
+});
+
 Deno.test("pairs give road its start", async () => {
   const { recording: road, reference } = await openExample("road");
   const { pointPairs } = bs.simulatePairs({ cameraFromLidar: reference }).recording;

@@ -14,7 +14,7 @@ export interface FigureSize {
 
 const MARGIN = { left: 58, right: 14, top: 10, bottom: 42, colorBar: 70 };
 /** Of the text, in pixels: a line's height and about a character's width. */
-const TEXT = { line: 16, character: 6.5 };
+const TEXT = { line: 16, character: 7.5 };
 const BINS = 60;
 
 /** A series with its scales, and its place among the `count` that share a category. */
