@@ -16,6 +16,11 @@ import { cloudCentroid } from "../lidar/cloud.ts";
 import { cloudFromScan } from "../lidar/scan.ts";
 import { formatMatrix } from "../quality/summary.ts";
 import { findChessboards } from "../vision/chessboard.ts";
+import type { Image } from "../vision/image.ts";
+import { findMarkers } from "../vision/markers/detect.ts";
+import { dictionaryNamed } from "../vision/markers/dictionaries.ts";
+import { loadMarkerDetector } from "../vision/markers/opencv.ts";
+import { surveyMarkers } from "../vision/markers/survey.ts";
 import { type Arguments, type Command, EXIT } from "./command.ts";
 
 interface Inspection {
@@ -25,12 +30,17 @@ interface Inspection {
   readonly warnings?: readonly string[];
 }
 
-async function inspectImage(bytes: Uint8Array, path: string): Promise<Inspection> {
+async function inspectImage(
+  bytes: Uint8Array,
+  path: string,
+  dictionary?: string,
+): Promise<Inspection> {
   const image = await decodeImage(bytes, path);
   const { width, height } = image;
   const boards = findChessboards(image);
+  const marked = dictionary === undefined ? undefined : await inspectMarkers(image, dictionary);
   return {
-    json: { width, height, boards },
+    json: { width, height, boards, ...marked?.json },
     lines: [
       `An image of ${width}×${height} pixels with ${boards.length} chessboard${
         boards.length === 1 ? "" : "s"
@@ -40,7 +50,28 @@ async function inspectImage(bytes: Uint8Array, path: string): Promise<Inspection
           corners[0].map(Math.round).join(", ")
         })`
       ),
+      ...marked?.lines ?? [],
     ],
+    warnings: marked?.warnings,
+  };
+}
+
+async function inspectMarkers(image: Image, name: string): Promise<Inspection> {
+  const dictionary = dictionaryNamed(name, "--dictionary");
+  await loadMarkerDetector();
+  const markers = findMarkers(image, { dictionary });
+  const other = markers.length === 0 && surveyMarkers(image);
+  return {
+    json: { markers },
+    lines: [
+      `${markers.length} markers of ${dictionary}`,
+      ...markers.map(({ id, corners }) =>
+        `  ${id}, from (${corners[0].map(Math.round).join(", ")})`
+      ),
+    ],
+    warnings: other
+      ? [`No marker is of ${dictionary}, but ${other.markers.length} are of ${other.dictionary}.`]
+      : [],
   };
 }
 
@@ -129,12 +160,12 @@ async function holdsCamera(bytes: Uint8Array, path: string): Promise<boolean> {
   return bytes.length < 2000 && await inspectCamera(path).then(() => true, () => false);
 }
 
-async function inspect(path: string): Promise<Inspection> {
+async function inspect(path: string, dictionary?: string): Promise<Inspection> {
   if ((await bagFiles(path)).length > 0) return await inspectBag(path);
   const { file } = await splitChoice(path);
   const bytes = await readBytes(file);
   const start = decodeText(bytes.subarray(0, 2000));
-  if (isImage(bytes) || IMAGE_FILE.test(file)) return await inspectImage(bytes, path);
+  if (isImage(bytes) || IMAGE_FILE.test(file)) return await inspectImage(bytes, path, dictionary);
   if (isBagName(file) || /\.zstd?$/i.test(file)) return await inspectBag(path);
   const isDocument = /\.(ya?ml|xml|ini|conf|cfg|toml|npz|mat|m)$/i.test(file) ||
     /\.json$/i.test(file) && !/^\s*[-+.\d]/.test(start);
@@ -147,9 +178,12 @@ export const inspectCommand: Command = {
   summary:
     "Say what is in a cloud, a scan, a bag or a file of intrinsics, or find an image's chessboards.",
   operand: "FILE",
-  flags: { json: "print JSON" },
-  async run({ operand, switches }: Arguments): Promise<number> {
-    const { json, lines, warnings = [] } = await inspect(operand!);
+  flags: {
+    "dictionary NAME": "also find an image's markers, such as those of DICT_4X4_50",
+    json: "print JSON",
+  },
+  async run({ operand, switches, values }: Arguments): Promise<number> {
+    const { json, lines, warnings = [] } = await inspect(operand!, values.dictionary);
     for (const warning of warnings) console.error(`warning: ${warning}`);
     console.log(
       switches.has("json")

@@ -1,4 +1,5 @@
 /** The `boresight` command. */
+import "../io/images/opencv.ts";
 import { BoresightError, InputError } from "../errors.ts";
 import { NoResultError } from "../recording/estimate.ts";
 import { type Command, EXIT, helpFor, parseArguments } from "./command.ts";

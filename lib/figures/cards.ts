@@ -6,10 +6,10 @@ import { quaternionFromRotation, vectorFromRotation } from "../geometry/rotation
 import { type CameraFromLidar, poseError, type Transform } from "../geometry/transform.ts";
 import { norm } from "../geometry/vector.ts";
 import type { PointCloud } from "../lidar/cloud.ts";
-import { describeFrame } from "../recording/estimate.ts";
-import type { Recording } from "../recording/recording.ts";
 import type { Result } from "../quality/result.ts";
 import { formatMatrix, formatSigmas } from "../quality/summary.ts";
+import { describeFrame } from "../recording/estimate.ts";
+import type { Recording } from "../recording/recording.ts";
 import type { Card } from "./figure.ts";
 
 function fixed(values: readonly number[], digits: number): string {
@@ -124,7 +124,9 @@ function recordingCard({ name, method, camera, target, frames }: Recording): Car
     { key: "camera", value: lens ?? "not given" },
     ...Object.entries(target).map(([key, value]) => ({
       key: `target.${key}`,
-      value: [value].flat().join(" × "),
+      value: [value].flat().some((one) => typeof one === "object")
+        ? `${value.length} in all`
+        : [value].flat().join(" × "),
     })),
   ]);
 }

@@ -26,6 +26,8 @@ export interface FitSubject {
   readonly unmatched: number;
   /** For a target with squares. */
   readonly squareSize?: number;
+  /** The key that holds it. Default `squareSize`. */
+  readonly sizeKey?: "squareSize" | "markerSize";
   /** What to measure again if the scale is off. Default: the board. */
   readonly measure?: string;
   /** The method's own. */
@@ -34,7 +36,7 @@ export interface FitSubject {
 
 export function describeFit(
   fit: JointFit,
-  { frames, unmatched, squareSize, measure, findings = [] }: FitSubject,
+  { frames, unmatched, squareSize, sizeKey, measure, findings = [] }: FitSubject,
 ): Fit {
   const { outliers } = fit.weights;
   const readout = readOut(fit);
@@ -55,7 +57,7 @@ export function describeFit(
       ...squareSize
         ? [
           checkReprojection(boards.map(({ rmsPixels }) => rmsPixels)),
-          checkScale(fit, { squareSize, measure }),
+          checkScale(fit, { squareSize, sizeKey, measure }),
           checkDisagreement(fit),
         ]
         : [],

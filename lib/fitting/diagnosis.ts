@@ -72,7 +72,11 @@ function meanOf({ belief, layout }: JointFit, { columns: [column] }: Suspect): n
 
 export function checkScale(
   fit: JointFit,
-  { squareSize, measure = "the board" }: { squareSize: number; measure?: string },
+  { squareSize, sizeKey = "squareSize", measure = "the board" }: {
+    squareSize: number;
+    sizeKey?: string;
+    measure?: string;
+  },
 ): Finding | undefined {
   const { targetScale } = fit.layout;
   const error = meanOf(fit, targetScale);
@@ -84,8 +88,9 @@ export function checkScale(
     );
     return {
       level: Math.abs(error) > SCALE_ERROR.bad ? "bad" : "weak",
-      reason:
-        `The LiDAR finds squares of ${found}, but target.squareSize says ${declared}. Measure ${measure} again.`,
+      reason: `The LiDAR finds ${
+        sizeKey.replace("Size", "s")
+      } of ${found}, but target.${sizeKey} says ${declared}. Measure ${measure} again.`,
     };
   }
   const [unaided, usual] = [
@@ -96,7 +101,7 @@ export function checkScale(
   return isSmall(unaided) || !isSmall(usual) ? undefined : {
     level: "weak",
     reason:
-      "These frames cannot confirm target.squareSize, and each per cent of error in it moves the pose by a per cent of the target's distance. Add frames at other distances.",
+      `These frames cannot confirm target.${sizeKey}, and each per cent of error in it moves the pose by a per cent of the target's distance. Add frames at other distances.`,
   };
 }
 

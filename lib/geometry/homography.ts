@@ -41,3 +41,14 @@ export function fitHomography(from: readonly Vec2[], to: readonly Vec2[]): Mat3 
   const normalized: Mat3 = [[h[0], h[1], h[2]], [h[3], h[4], h[5]], [h[6], h[7], h[8]]];
   return multiply(inverse(b), multiply(normalized, a));
 }
+
+/** The homography through some matches, as a function from `points` to `pixels`. */
+export function planeMap(
+  { points, pixels }: { points: readonly Vec2[]; pixels: readonly Vec2[] },
+): (point: Vec2) => Vec2 {
+  const homography = fitHomography(points, pixels);
+  return (point) => {
+    const [u, v, w] = apply(homography, [...point, 1]);
+    return [u / w, v / w];
+  };
+}

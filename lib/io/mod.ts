@@ -1,4 +1,5 @@
 /** Files to values and back. */
+import "./images/opencv.ts";
 export {
   CATALOGUE,
   type Dataset,

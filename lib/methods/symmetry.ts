@@ -7,8 +7,8 @@ import type { Finding } from "../recording/estimate.ts";
 import type { InitialGuess } from "../recording/recording.ts";
 
 /** A rival's baseline speaks against it if so many times the other, plus a match's error in metres. */
-const BASELINE_RATIO = 2;
-const BASELINE_MARGIN = 0.15;
+export const BASELINE_RATIO = 2;
+export const BASELINE_MARGIN = 0.15;
 
 export interface Grounds<Reading> {
   readonly initial?: InitialGuess;

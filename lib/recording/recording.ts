@@ -13,6 +13,12 @@ import type { Image } from "../vision/image.ts";
 /** The name of a registered method, such as `board`. */
 export type MethodName = string;
 
+/** A round hole, with its centre from the board's middle, across and down. */
+export interface Hole {
+  readonly centre: Vec2;
+  readonly radius: number;
+}
+
 /** Lengths are in metres. Each method needs its own few of these. */
 export interface Target {
   /** Where four squares meet: across, down. */
@@ -22,8 +28,18 @@ export interface Target {
   readonly boardSize?: Vec2;
   /** With `boardSize`: where the pattern's middle lies from the board's, across and down. */
   readonly patternOffset?: Vec2;
+  /** What is printed on the board. Default `chessboard`. A ChArUco has `innerCorners` and `squareSize` too. */
+  readonly pattern?: "chessboard" | "charuco" | "aprilgrid" | "markers";
+  /** OpenCV's name, such as `DICT_4X4_50`. */
+  readonly dictionary?: string;
   /** The side of a marker, with its black border. */
   readonly markerSize?: number;
+  /** For `aprilgrid`: its tags across and down, and their gap as a share of a tag. Default 6×6 and 0.3. */
+  readonly tagGrid?: Vec2;
+  readonly tagSpacing?: number;
+  /** For `markers`: each upright, with its centre from the board's middle, across and down. */
+  readonly markers?: readonly { readonly id: number; readonly centre: Vec2 }[];
+  readonly holes?: readonly Hole[];
   readonly stripeSize?: Vec2;
   readonly floorOffset?: number;
 }

@@ -7,3 +7,4 @@ export {
   type TargetKey,
   type TargetType,
 } from "./target_type.ts";
+export { markerTarget } from "./markers/mod.ts";

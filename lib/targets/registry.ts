@@ -1,6 +1,7 @@
 /** The known kinds of target. */
 import { Registry } from "../registry.ts";
 import { chessboardTarget } from "./chessboard/mod.ts";
+import { markerTarget } from "./markers/mod.ts";
 import { pyramidTarget } from "./pyramid/mod.ts";
 import { stripeTarget } from "./stripe/mod.ts";
 import type { TargetKey, TargetType } from "./target_type.ts";
@@ -8,7 +9,7 @@ import { trihedronTarget } from "./trihedron/mod.ts";
 
 export const targets: Registry<TargetType> = new Registry<TargetType>(
   "target",
-  [chessboardTarget, stripeTarget, trihedronTarget, pyramidTarget],
+  [chessboardTarget, markerTarget, stripeTarget, trihedronTarget, pyramidTarget],
   ({ name }) => name,
 );
 

@@ -8,6 +8,8 @@ export const MAX_SQUARES = 20_000;
 const MARGIN = 15;
 const CAPTION = 62;
 const MIN_WIDTH = 180;
+/** A list of markers is longer than a sheet is wide, so it is broken after a comma. */
+const CAPTION_LINE = /.{1,120}(,|$)/g;
 
 export function mm(metres: number): number {
   return +(1000 * metres).toFixed(3);
@@ -34,14 +36,15 @@ export function squares([left, top]: Vec2, [columns, rows]: Vec2, side: number):
 /** A drawing with its dimensions, a ruler and its `target` block. */
 export function sheetSvg(title: string, { size, shapes, target, notes }: Drawing): string {
   const width = Math.max(MIN_WIDTH, mm(size[0])) + 2 * MARGIN;
-  const height = mm(size[1]) + MARGIN + CAPTION;
+
   const lines = [
     `${title} target, ${
       size.map((side) => Math.round(mm(side))).join(" × ")
     } mm. Print at 100 %: the bar above is 100 mm long.`,
     ...notes,
-    `"target": ${JSON.stringify(target)}`,
+    ...`"target": ${JSON.stringify(target)}`.match(CAPTION_LINE)!,
   ];
+  const height = mm(size[1]) + MARGIN + Math.max(CAPTION, 30 + 8 * lines.length);
   const caption = lines.map((line, k) =>
     `<text y="${mm(size[1]) + 24 + 8 * k}" font-size="4">${line}</text>`
   );

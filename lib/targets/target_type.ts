@@ -10,8 +10,10 @@ export type TargetDimensions = Target & { readonly pyramidSize?: Vec2 };
 /** One key of the `target` block. */
 export interface TargetKey {
   readonly name: string;
-  /** A positive `length`, two of them (`size`), a signed `offset`, two of those (`point`), or two `counts`. */
-  readonly kind: "length" | "size" | "offset" | "point" | "counts";
+  /** A positive `length`, two of them (`size`), a signed `offset`, two of those (`point`), two `counts`, a `name`, or a list of `markers` or `holes`. */
+  readonly kind: "length" | "size" | "offset" | "point" | "counts" | "name" | "markers" | "holes";
+  /** For a `name`: those allowed. Default: any. */
+  readonly choices?: readonly string[];
   /** Its flag with a sample value, such as `square M`, and that flag's help. */
   readonly flag: string;
   readonly help: string;

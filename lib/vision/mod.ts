@@ -16,3 +16,5 @@ export {
   type LensEstimate,
 } from "./intrinsics.ts";
 export { zhangClosedForm } from "./zhang.ts";
+export { findMarkers, type Marker } from "./markers/detect.ts";
+export { loadMarkerDetector } from "./markers/opencv.ts";

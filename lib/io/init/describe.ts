@@ -10,11 +10,15 @@ import {
   loadFrame,
   type MethodName,
   type Recording,
+  type Source,
   type Target,
 } from "../../recording/recording.ts";
 import { INNER_CORNERS } from "../../targets/chessboard/keys.ts";
 import { squareSizeOf } from "../../targets/chessboard/sighting.ts";
+import { hasMarkers } from "../../targets/markers/layouts.ts";
 import { type Chessboard, findChessboards } from "../../vision/chessboard.ts";
+import type { Image } from "../../vision/image.ts";
+import { describeMarkers, lookForMarkers } from "./markers.ts";
 import type { InitOptions } from "./options.ts";
 import type { Questions } from "./questions.ts";
 
@@ -38,6 +42,10 @@ function adjoining(boards: readonly Chessboard[]): Chessboard[] {
     return large < 2.5 * small && gap < 8 * large &&
       board.corners.length > first.corners.length / 4;
   });
+}
+
+function imagesOf({ frames }: Recording): Source<Image>[] {
+  return thin(frames, LOOKED_AT).map(({ image }) => image);
 }
 
 async function look(
@@ -81,7 +89,9 @@ async function look(
 /** Whether some of a 3D LiDAR's frames show a single board, as the board method needs. */
 export async function showsBoard(recording: Recording): Promise<boolean> {
   const { boards, is2d } = await look(recording);
-  return !is2d && boards.some((own) => own.length > 0 && adjoining(own).length === 1);
+  if (is2d) return false;
+  return boards.some((own) => own.length > 0 && adjoining(own).length === 1) ||
+    await lookForMarkers(imagesOf(recording)) !== undefined;
 }
 
 /** Of the methods for this kind of LiDAR, the one whose target explains most of the chessboards seen. */
@@ -124,6 +134,17 @@ export async function describeTarget(
   // More than any target has are so many single boards.
   const count = adjoined > MAX_CHESSBOARDS ? 1 : adjoined;
   const target = { ...options.target };
+  const isStated = hasMarkers(target) ||
+    target.pattern === undefined &&
+      (target.dictionary ?? target.markerSize ?? target.markers) !== undefined;
+  const mayHaveMarkers = (options.method ?? "board") === "board" &&
+    (isStated || count === 0 && target.pattern === undefined);
+  const survey = mayHaveMarkers
+    ? await lookForMarkers(imagesOf(recording), target.dictionary)
+    : undefined;
+  if (survey || mayHaveMarkers && isStated) {
+    return { method: "board", ...describeMarkers(survey, questions, target) };
+  }
   const chosen = options.method
     ? methodsNamed(options.method)[0]
     : likeliestMethod(is2d, count, target);

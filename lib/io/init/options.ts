@@ -46,7 +46,9 @@ export function askBlindly(questions: Questions, { method, target }: InitOptions
   if (!questions.areOpen) return;
   const type = method ? methodsNamed(method)[0].target : undefined;
   for (const { name, flag, question } of method ? type?.keys ?? [] : [SQUARE_SIZE]) {
-    if (!question || target?.[name as keyof Target] !== undefined) continue;
+    if (
+      !question || target?.markerSize !== undefined || target?.[name as keyof Target] !== undefined
+    ) continue;
     questions.leaveOpen(
       `${method ? "" : "if there is a chessboard, "}give ${question} with --${flag.split(" ")[0]}`,
     );

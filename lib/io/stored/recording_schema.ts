@@ -81,11 +81,19 @@ const TARGET_VALUES: Readonly<Record<TargetKey["kind"], z.ZodType>> = {
   offset: z.number(),
   point: z.tuple([z.number(), z.number()]),
   counts: z.tuple([cornerCount, cornerCount]),
+  name: z.string(),
+  markers: z.array(z.strictObject({ id: z.number().int().min(0), centre: pixel })).min(
+    1,
+    "lists none",
+  ),
+  holes: z.array(z.strictObject({ centre: pixel, radius: positive })),
 };
 
 function targetSchema(): z.ZodType<Target> {
   const keys = targetKeys().filter(({ isForSheet }) => !isForSheet);
-  const shape = keys.map(({ name, kind }) => [name, TARGET_VALUES[kind].optional()]);
+  const shape = keys.map((
+    { name, kind, choices },
+  ) => [name, (choices ? z.enum(choices) : TARGET_VALUES[kind]).optional()]);
   return z.strictObject(Object.fromEntries(shape)).default({});
 }
 

@@ -21,6 +21,7 @@ import {
 } from "./lidar_board.ts";
 import { findLidarSurfaces } from "./lidar_surfaces.ts";
 import { lookAgain } from "./look_again.ts";
+import { placedByHoles } from "./open_holes.ts";
 import { sampleReturns } from "./scene_check.ts";
 import type { BoardView } from "./sight.ts";
 
@@ -143,9 +144,12 @@ export class CloudSearch {
     const { found, failures } = await forEachFrame(wanted, {
       task: "Finding the board in clouds",
       source: (index) => this.#source(index),
-      extract: (cloud, index) => {
+      extract: async (cloud, index) => {
         this.#note(index, cloud);
-        return search(cloud, views.get(index)!.boards);
+        const { boards } = views.get(index)!;
+        return (await search(cloud, boards)).map((own, k) =>
+          own.map((panel) => placedByHoles(panel, boards[k]))
+        );
       },
     }, {
       ...this.options,

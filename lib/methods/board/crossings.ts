@@ -62,7 +62,7 @@ export function withLasers(
 }
 
 /** Where a ray meets the board, in its declared size. */
-function hit(
+export function hit(
   { targetFromLidar: { rotation, translation }, targetScale }: ScanGeometry,
   ray: Vec3,
 ): Vec3 {
@@ -71,7 +71,7 @@ function hit(
   return [x / targetScale, y / targetScale, 0];
 }
 
-function crossing(
+export function crossing(
   { ray, step, laser }: LaserMark,
   { place, normal, side }: Pick<CrossingObservation, "place" | "normal" | "side">,
   { targetFromLidar: { rotation, translation } }: ScanGeometry,
@@ -170,7 +170,10 @@ export function assignPattern(
   geometry: ScanGeometry,
 ): CrossingObservation[] {
   const toBoard = compose(identity<"board", "target">(), geometry.targetFromLidar);
-  if (patternAgreement(pair, toBoard) < LEAST_PATTERN_AGREEMENT) return [];
+  // The edges within a marker lie too close together to say which one a change is on.
+  if (pair.seen.pattern.print || patternAgreement(pair, toBoard) < LEAST_PATTERN_AGREEMENT) {
+    return [];
+  }
   const { pattern } = pair.seen;
   return marks.flatMap((mark) => {
     const point = hit(geometry, mark.ray);

@@ -1,9 +1,10 @@
 /** What the fit says about the recording, in sentences that tell the user what to do. */
 import { sum } from "../../estimation/statistics.ts";
-import { describeFit } from "../../fitting/describe.ts";
+import { describeFit, type FitSubject } from "../../fitting/describe.ts";
 import { countPoses } from "../../fitting/diagnosis.ts";
 import type { JointFit } from "../../fitting/joint_fit.ts";
 import type { Finding, Fit } from "../../recording/estimate.ts";
+import type { BoardTarget } from "../../targets/chessboard/camera_board.ts";
 import { countMarks } from "./best.ts";
 import type { BoardFeatures } from "./extract.ts";
 import type { BoardMatch } from "./match.ts";
@@ -50,6 +51,16 @@ function checkCornerCount(
   };
 }
 
+/** The length that gives the board its scale, and its key. */
+export function measuredSize(
+  { squareSize, prints }: BoardTarget,
+): Pick<FitSubject, "squareSize" | "sizeKey"> {
+  const isOfMarkers = prints && prints[0].pattern !== "charuco";
+  return isOfMarkers
+    ? { squareSize: prints[0].markers[0].size, sizeKey: "markerSize" }
+    : { squareSize };
+}
+
 export function describeBoardFit(
   fit: JointFit,
   { pairs }: BoardMatch,
@@ -58,7 +69,7 @@ export function describeBoardFit(
   const all = pairs.map((pair, k) => ({ pair, ...countMarks(fit.rig.views[k]) }));
   const used = all.filter((_, k) => !fit.weights.outliers.includes(k));
   return describeFit(fit, {
-    squareSize: features.target.squareSize,
+    ...measuredSize(features.target),
     // A further board that a frame shows may be outside the LiDAR's view.
     unmatched: features.frames.filter((frame) =>
       pairs.every(({ index }) => index !== frame.index)
@@ -67,7 +78,9 @@ export function describeBoardFit(
       index,
       boards: [seen],
       reason: `${seen.corners.points.length} corners; ${scanned.points.count} returns, ` +
-        `${boundaryMarks} on the boundary, ${patternMarks} between squares`,
+        `${boundaryMarks} on the boundary, ${patternMarks} ${
+          seen.pattern.print ? "within it" : "between squares"
+        }`,
     })),
     findings: [
       checkPoseCount(countPoses(fit)),

@@ -46,6 +46,8 @@ export interface LidarBoard {
   readonly anchor?: "outline" | "pattern" | "plane" | "surface";
   /** The board's rectangle fitted to the boundary, or else its pattern; up to their symmetry. */
   readonly lidarFromPanel: Transform<"lidar", "panel">;
+  /** If its holes placed it: the quarter turns of that rectangle which they allow. */
+  readonly turns?: readonly number[];
   /** For `paper`: the denoised boundary, split into straight edges. */
   readonly edges: readonly LidarEdge[];
   /** For `best`: the plane, the boundary and the pattern, all measured along the rays. */

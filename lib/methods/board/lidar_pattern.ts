@@ -117,7 +117,7 @@ export function placePattern(
   { plane, near }: { plane: Plane<"lidar">; near: Vec3 },
 ): Transform<"lidar", "panel"> | undefined {
   const { intensity } = returns;
-  if (!intensity || returns.count < MIN_RETURNS) return undefined;
+  if (pattern.print || !intensity || returns.count < MIN_RETURNS) return undefined;
   const away = scale(plane.normal, -1);
   const [u] = perpendiculars(away);
   const v = cross(away, u);

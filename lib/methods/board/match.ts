@@ -17,6 +17,7 @@ import {
   isPlausible,
   isRuledOut,
   isTooFar,
+  isUsualMounting,
   oddsOf,
   ONE_POSE,
   rankReadings,
@@ -82,7 +83,9 @@ function groundsAgainst(features: BoardFeatures, chosen: Weighed, rival: Weighed
   const [near, far] = [chosen, rival].map(({ pose }) => baselineOf(features, pose).toFixed(2));
   const assumption = features.initial?.translation
     ? "It was assumed that initial.translation is roughly right"
-    : `It was assumed that the sensors are ${near} m apart rather than ${far} m`;
+    : `It was assumed that the sensors are ${near} m apart rather than ${far} m${
+      isUsualMounting(features, chosen, rival) ? `, and that ${Z_UP.that}` : ""
+    }`;
   const isShown = chosen.scene - rival.scene > sceneOdds(CONFIRMING_SCENE_SCORE);
   const grounds = isShown && isPlausible(features, rival)
     ? "The rest of the scene fits this one better."

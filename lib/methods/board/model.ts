@@ -10,8 +10,11 @@ import {
 import type { Vec2 } from "../../geometry/vector.ts";
 import { identifyLasers } from "../../lidar/lasers.ts";
 import { outlineSize } from "../../targets/chessboard/camera_board.ts";
+import { containment } from "./containment.ts";
 import { assignBoundary, assignPattern, onBoard, voteOnOutline, withLasers } from "./crossings.ts";
+import { assignHoles, ringGaps } from "./holes.ts";
 import type { BoardMatch } from "./match.ts";
+import { holesOf } from "./open_holes.ts";
 import { boardRanges, shadeLevels } from "./returns.ts";
 
 export interface BoardModelOptions {
@@ -34,6 +37,7 @@ export function boardRig(
   const shades = shadeLevels(clouds);
   const scans = pairs.map(({ scanned }, k) => ({
     ranges: boardRanges(scanned, { lasers: lasers?.labels[k], shades }),
+    gaps: holesOf(pairs[k].seen).length > 0 ? ringGaps(scanned, lasers) : undefined,
     boundary: edges ? withLasers(scanned.boundary, scanned.points, lasers) : [],
     shadeChanges: pattern ? withLasers(scanned.shadeChanges, scanned.points, lasers) : [],
   }));
@@ -54,7 +58,7 @@ export function boardRig(
       scans: [{ lidar: 0, ranges: scans[k].ranges, crossings: [] }],
     })),
     observe({ view, round, geometryOf }, geometry): ScanObservations {
-      const { ranges, boundary, shadeChanges } = scans[view];
+      const { ranges, boundary, gaps, shadeChanges } = scans[view];
       const gate = GATES[Math.min(round, GATES.length - 1)];
       if (view === 0) {
         votes = pairs.map(({ seen }, k) =>
@@ -68,9 +72,14 @@ export function boardRig(
       );
       const crossings = [
         ...assignBoundary(pairs[view].seen, boundary, { ...geometry, gate, disputed }),
+        ...edges ? assignHoles(pairs[view], gaps, { ...geometry, round }) : [],
         // The start may be a whole square off, so the pattern waits for the outline to close in.
         ...round > 0 ? assignPattern(pairs[view], shadeChanges, geometry) : [],
       ];
+      // A print of markers gives no crossings, so it cannot hold a board that is level with the rings.
+      if (edges && pairs[view].seen.pattern.print) {
+        crossings.push(...containment(pairs[view], crossings, geometry));
+      }
       return {
         lidar: 0,
         ranges: round > 0 && edges ? onBoard(pairs[view].seen, ranges, geometry) : ranges,

@@ -4,8 +4,10 @@ import { radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
 import { distance, norm } from "../../geometry/vector.ts";
+import { BASELINE_MARGIN, BASELINE_RATIO, Z_UP } from "../symmetry.ts";
 import type { BoardFeatures } from "./features.ts";
 import { DEFAULT_MAX_BASELINE, PLANE_SCORE } from "./lidar_board.ts";
+import { holesOf } from "./open_holes.ts";
 import { isPlaced } from "./pairing.ts";
 import { distinct, findReadings, type Reading } from "./readings.ts";
 import { isHidden, sceneScore } from "./scene_check.ts";
@@ -39,6 +41,8 @@ const MAX_INITIAL_ODDS = FAR_BEHIND;
 /** So many different poses that agree need no assumption. Repeats make the count fractional. */
 export const ENOUGH_POSES = 2.5;
 export const ONE_POSE = 1.5;
+/** The cosine within which a LiDAR stands upright in the image. */
+const UPRIGHT = Math.cos(radians(45));
 
 /** A reading with its log odds, by where they come from. */
 export interface Weighed extends Reading {
@@ -136,10 +140,21 @@ export function rankReadings(features: BoardFeatures): Weighed[] {
   ];
 }
 
+/**
+ * A board with holes is made to be used in one pose, and looks the same to a LiDAR after a half turn.
+ * Either assumption alone is too often wrong, so this takes both: the LiDAR is upright, and much nearer.
+ */
+export function isUsualMounting(features: BoardFeatures, first: Weighed, rival: Weighed): boolean {
+  const [near, far] = [first, rival].map(({ pose }) => baselineOf(features, pose));
+  return holesOf(first.pairs[0].seen).length > 0 && oddsOf(first) > oddsOf(rival) &&
+    Z_UP.cost(first.pose) < -UPRIGHT && Z_UP.cost(rival.pose) > -UPRIGHT &&
+    far > BASELINE_RATIO * near + BASELINE_MARGIN;
+}
+
 /** Whether the data rule a rival out, or else `initial` or a baseline that no rig is likely to have. */
 export function isRuledOut(features: BoardFeatures, rival: Weighed, first: Weighed): boolean {
   const { initial } = features;
-  if (isTooFar(features, rival)) return true;
+  if (isTooFar(features, rival) || isUsualMounting(features, first, rival)) return true;
   const mayAssume = initial?.cameraFromLidar || initial?.translation ||
     !isPlausible(features, rival);
   const assumed = first.assumed - rival.assumed;

@@ -36,8 +36,9 @@ import {
   outlineSize,
   sideOffsets,
 } from "../../targets/chessboard/camera_board.ts";
-import { inSquares, isDarkAt, nearestSide, patternSize } from "../../targets/chessboard/layout.ts";
+import { isClearAt, isDarkAt, nearestSide, patternSize } from "../../targets/chessboard/layout.ts";
 import type { LidarBoard } from "./lidar_board.ts";
+import { openness } from "./open_holes.ts";
 
 /** The same board, as both sensors saw it in one frame. */
 export interface BoardPair {
@@ -150,6 +151,7 @@ export function agreement(pair: BoardPair, pose: CameraFromLidar, tolerance: num
   const short = Math.min(...outlineSize(seen));
   const shift = distance(scanned.lidarFromPanel.translation, expected);
   if (shift > MAX_SHIFT * tolerance * short) return 0;
+  if (scanned.turns && !scanned.turns.includes(nearestTurn(pair, pose).turns)) return 0;
   const unit = RIM_ALLOWANCE * short * tolerance;
   if (scanned.anchor === "pattern") {
     const { turns, miss } = nearestTurn(pair, pose);
@@ -162,7 +164,8 @@ export function agreement(pair: BoardPair, pose: CameraFromLidar, tolerance: num
   // Returns outside the board speak against a pose. A boundary inside it may just be cropped.
   const spill = mean(beyond.map((value) => Math.max(0, value) ** 2)) || 0;
   const misfit = beyond.length > 0 ? mean(beyond.map((value) => Math.min(1, (2 * value) ** 2))) : 1;
-  return Math.exp(-(squaredMiss + spill) / 2) * (1 - RIM_WEIGHT * misfit);
+  return Math.exp(-(squaredMiss + spill) / 2) * (1 - RIM_WEIGHT * misfit) *
+    openness(seen, scanned.points, toBoard);
 }
 
 /** A closed-form pose from the planes, with the rectangles as a lesser guide. `near` labels them. */
@@ -200,10 +203,7 @@ export function poseFromPairs(pairs: readonly BoardPair[], near: CameraFromLidar
 export function patternAgreement({ seen, scanned }: BoardPair, toBoard: BoardFromLidar): number {
   const votes = scanned.shades.flatMap(({ point, isDark }) => {
     const onBoard = transformPoint(toBoard, point);
-    const isClear = inSquares(seen.pattern, onBoard).every((at, axis) =>
-      at > -0.5 && at < seen.pattern.size[axis] - 0.5 &&
-      Math.abs(at - Math.round(at)) > BLURRED_EDGE
-    );
+    const isClear = isClearAt(seen.pattern, onBoard, BLURRED_EDGE);
     return isClear ? [isDarkAt(seen.pattern, onBoard) === isDark ? 1 : -1] : [];
   });
   return votes.length >= MIN_SHADES ? mean(votes) : 0;

@@ -13,8 +13,7 @@ import {
   type BoardSighting,
   type BoardTarget,
   type CameraBoard,
-  findBoard,
-  findEqualBoards,
+  findPatterns,
   outlineBoards,
   outlineSize,
   sightBoardsIn,
@@ -33,8 +32,10 @@ import {
   sightChessboards,
   squareSizeOf,
 } from "../../targets/chessboard/sighting.ts";
+import { unitOf } from "../../targets/markers/layouts.ts";
 import { type Image, imagePyramid, toGray } from "../../vision/image.ts";
 import { doubtIntrinsics } from "../../vision/intrinsics.ts";
+import { checkDictionary, printsIn } from "./marker_keys.ts";
 
 /** With fewer images than this, the intrinsics need every board that each of them shows. */
 const FEW_IMAGES = 6;
@@ -58,8 +59,10 @@ export interface BoardViews {
   readonly failures: readonly FrameFailure[];
 }
 
-function targetOf(recording: Recording): BoardTarget {
+async function targetOf(recording: Recording): Promise<BoardTarget> {
   const { innerCorners, boardSize, patternOffset } = recording.target;
+  const prints = await printsIn(recording);
+  if (prints) return { squareSize: unitOf(prints[0]), boardSize, patternOffset, prints };
 
   return {
     squareSize: squareSizeOf(recording),
@@ -110,7 +113,11 @@ async function viewBoards(
       task: "Finding the board in images",
       source: (index) => imageSource(recording.frames[index].image, camera),
       extract: (image, index) =>
-        offload(options, sightBoardsIn, toGray(image), camera, { target, ...how(index) }),
+        // A worker would have to load the marker detector anew.
+        offload(target.prints ? {} : options, sightBoardsIn, toGray(image), camera, {
+          target,
+          ...how(index),
+        }),
     }, partOf(options, { before: frames === rest ? first.length : 0, total: chosen.length }));
     for (const [index, own] of outcome.found) found.set(index, own);
     for (const failure of outcome.failures) failures.set(failure.index, failure);
@@ -212,7 +219,8 @@ export async function sightBoards(
   options: FrameOptions & LensOptions,
 ): Promise<BoardSetting & BoardViews> {
   const chosen = chosenFrames(recording, options);
-  const target = targetOf(recording);
+  const target = await targetOf(recording);
+  if (target.prints) await checkDictionary(recording, { prints: target.prints, chosen });
   const { camera, terms, given }: Lens = recording.camera && !options.refineIntrinsics
     ? { camera: recording.camera, terms: [] }
     : await sightChessboards(chosen, {
@@ -220,9 +228,9 @@ export async function sightBoards(
       squareSize: target.squareSize,
       source: (index) => recording.frames[index].image,
       find: (image) =>
-        chosen.length < FEW_IMAGES
-          ? findEqualBoards(imagePyramid(image), target.innerCorners)
-          : [findBoard(imagePyramid(image), target.innerCorners)],
+        findPatterns(imagePyramid(image), target, { several: chosen.length < FEW_IMAGES }).map((
+          { corners },
+        ) => corners),
     }, options);
   const { views, failures } = await viewBoards(recording, { camera, target, chosen }, options);
   const boards = [...views.values()].flatMap((view) => view.boards);

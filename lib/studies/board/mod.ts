@@ -26,3 +26,4 @@ export {
   truePose,
 } from "./rig_scene.ts";
 export { rigStudy, summariseRigs } from "./rig_study.ts";
+export { FOUR_HOLES, simulateMarkerRecording } from "./marker_scene.ts";

@@ -26,7 +26,7 @@ import {
   SIMULATED_CAMERA,
   type Simulation,
 } from "../../simulation/rig.ts";
-import { gray, plain, type Scene, type Shape } from "../../simulation/scene.ts";
+import { gray, type Paint, plain, type Scene, type Shape } from "../../simulation/scene.ts";
 import type { TargetPose } from "../../simulation/setup.ts";
 import type { CentredBoard } from "../../targets/chessboard/camera_board.ts";
 
@@ -39,6 +39,8 @@ export interface BoardSceneOptions {
   readonly target?: CentredBoard;
   /** Where the pattern's middle is on the board. Default: in its middle. */
   readonly patternOffset?: Vec2;
+  /** The board's face, in place of the chessboard. */
+  readonly paint?: Paint;
   /** The outer size of a gray plate that the board is stuck on, and where the board's middle is on it. */
   readonly plate?: { readonly size: Vec2; readonly offset?: Vec2 };
   /** Hang the board on a wall, this many metres in front of it, and move the rig in its place. */
@@ -158,10 +160,8 @@ export function simulateBoardRecording(options: BoardSceneOptions = {}): Simulat
     ? (isOnWall ? wallPoses : variedBoardPoses)(poses, random)
     : poses;
   const shapesAt = (worldFromBoard: Transform<"world", "target">): Shape[] => {
-    const shapes = bentSheet(
-      boardShape(worldFromBoard, target, options.patternOffset),
-      options.sag,
-    );
+    const sheet = boardShape(worldFromBoard, target, options.patternOffset);
+    const shapes = bentSheet({ ...sheet, paint: options.paint ?? sheet.paint }, options.sag);
     if (plate) {
       const [right, down] = plate.offset ?? [0, 0];
       const behind = transformPoint(worldFromBoard, [-right, -down, 0.001]);

@@ -11,8 +11,17 @@ import {
 } from "../../vision/board_pose.ts";
 import { type Chessboard, chessboardsInPyramid } from "../../vision/chessboard.ts";
 import { type Image, imagePyramid } from "../../vision/image.ts";
+import { findMarkerBoard } from "../markers/corners.ts";
+import { patternOfPrint } from "../markers/layouts.ts";
+import type { Print } from "../print.ts";
 import { type Pattern, SIDES } from "./layout.ts";
-import { agreeOnOutline, likeliestOutline, settleOutline, type Side } from "./outline.ts";
+import {
+  agreeOnOutline,
+  centredOutline,
+  likeliestOutline,
+  settleOutline,
+  type Side,
+} from "./outline.ts";
 import {
   gatherEvidence,
   lastCorner,
@@ -37,10 +46,12 @@ export interface BoardTarget {
   readonly boardSize?: Vec2;
   /** With `boardSize`: where the pattern's middle lies from the board's, across and down. */
   readonly patternOffset?: Vec2;
+  /** For a board with markers: the prints that it may have. `squareSize` is then their unit. */
+  readonly prints?: readonly Print[];
 }
 
 /** A board of which every size is known, with its pattern in the middle. */
-export type CentredBoard = Required<Omit<BoardTarget, "patternOffset">>;
+export type CentredBoard = Required<Omit<BoardTarget, "patternOffset" | "prints">>;
 
 /** The board as one image shows it. */
 export interface CameraBoard extends BoardPose {
@@ -104,6 +115,25 @@ function statedMargin(
     Math.max(...patternOffset.map(Math.abs)) + pattern.squareSize / 2;
 }
 
+/** The corners of an image's boards, whatever is printed on them. */
+export function findPatterns(
+  levels: readonly Image[],
+  { innerCorners, squareSize, prints }: BoardTarget,
+  { camera, several }: { camera?: Camera; several?: boolean },
+): { corners: CornerMatches; pattern: Pattern }[] {
+  if (prints) {
+    const { corners, print } = findMarkerBoard(levels, prints, camera);
+    return [{ corners, pattern: patternOfPrint(print) }];
+  }
+  const boards = several || !innerCorners
+    ? findEqualBoards(levels, innerCorners)
+    : [findBoard(levels, innerCorners)];
+  return boards.map((board) => ({
+    corners: cornerMatches(board, squareSize),
+    pattern: { size: board.size, squareSize, firstSquareDark: board.firstSquareDark },
+  }));
+}
+
 /** Finds an image's chessboards, their poses and the lines around them, and keeps a small copy of it. */
 export function sightBoardsIn(
   image: Image,
@@ -111,24 +141,21 @@ export function sightBoardsIn(
   { target, several, margin }: SightingOptions,
 ): { sightings: BoardSighting[]; thumbnail: Image } {
   const levels = imagePyramid(image);
-  const { innerCorners, squareSize } = target;
-  const boards = several || !innerCorners
-    ? findEqualBoards(levels, innerCorners)
-    : [findBoard(levels, innerCorners)];
-  const sightings = boards.map((board): BoardSighting => {
-    const corners = cornerMatches(board, squareSize);
-    const pose = estimateBoardPose(camera, corners);
-    const pattern = { size: board.size, squareSize, firstSquareDark: board.firstSquareDark };
-    const view = {
-      camera,
-      cameraFromBoard: pose.cameraFromBoard,
-      pattern,
-      margin: margin === "widest"
-        ? widestMargin(pattern)
-        : margin ?? statedMargin(target, pattern) ?? usualMargin(pattern),
-    };
-    return { ...pose, corners, evidence: gatherEvidence(segmentsAround(levels, view), view) };
-  });
+  const sightings = findPatterns(levels, target, { camera, several }).map(
+    ({ corners, pattern }): BoardSighting => {
+      const pose = estimateBoardPose(camera, corners);
+
+      const view = {
+        camera,
+        cameraFromBoard: pose.cameraFromBoard,
+        pattern,
+        margin: margin === "widest"
+          ? widestMargin(pattern)
+          : margin ?? statedMargin(target, pattern) ?? usualMargin(pattern),
+      };
+      return { ...pose, corners, evidence: gatherEvidence(segmentsAround(levels, view), view) };
+    },
+  );
   const thumbnail = levels.find(({ width }) => width <= THUMBNAIL_WIDTH) ?? levels.at(-1)!;
   return { sightings, thumbnail };
 }
@@ -155,6 +182,8 @@ export function outlineBoards(
       offsets.every((offset, side) => 2 * offset >= whole[side % 2] * target.squareSize);
     const options = [stated, turned].filter(holdsPattern);
     agreed = likeliestOutline(views, options.length > 0 ? options : [stated]);
+  } else if (target.prints?.[0].pattern === "markers") {
+    agreed = centredOutline(views, patternOffset);
   } else {
     agreed = agreeOnOutline(views);
   }

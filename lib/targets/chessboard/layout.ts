@@ -1,5 +1,6 @@
 /** Coordinates on the board: its four sides, and the colours of its squares. */
 import type { Vec2, Vec3 } from "../../geometry/vector.ts";
+import { isPrintedAt, type Print } from "../print.ts";
 
 /** The sides that face +x, +y, -x and -y. */
 export const SIDES: readonly number[] = [0, 1, 2, 3];
@@ -12,6 +13,8 @@ export interface Pattern {
   readonly size: Vec2;
   readonly squareSize: number;
   readonly firstSquareDark: boolean;
+  /** For a board with markers: all of its print, whose middle is the origin. The lattice then gives only its extent. */
+  readonly print?: Print;
 }
 
 /** The width and height of all its squares. */
@@ -58,6 +61,23 @@ export function inSquares({ size, squareSize }: Pattern, [x, y]: Vec2 | Vec3): V
 
 /** The colour that the pattern has at a point, or would have if it went on that far. */
 export function isDarkAt(pattern: Pattern, point: Vec2 | Vec3): boolean {
+  if (pattern.print) return isPrintedAt(pattern.print, point);
   const [column, row] = inSquares(pattern, point);
   return ((Math.floor(column) + Math.floor(row)) % 2 === 0) === pattern.firstSquareDark;
+}
+
+/** Whether a point is on the pattern, and farther than `blur` squares from any change of shade. */
+export function isClearAt(pattern: Pattern, [x, y]: Vec2 | Vec3, blur: number): boolean {
+  const { print, size, squareSize } = pattern;
+  if (!print) {
+    return inSquares(pattern, [x, y]).every((at, axis) =>
+      at > -0.5 && at < size[axis] - 0.5 && Math.abs(at - Math.round(at)) > blur
+    );
+  }
+  // Bare board would agree with any turn, so only the markers and squares count, and their opposites.
+  const isDark = isPrintedAt(print, [x, y]);
+  return (isDark || isPrintedAt(print, [-x, -y])) &&
+    OUTWARDS.every(([i, j]) =>
+      isPrintedAt(print, [x + i * blur * squareSize, y + j * blur * squareSize]) === isDark
+    );
 }

@@ -42,7 +42,9 @@ export interface Side {
 type Offsets = readonly (number | undefined)[];
 
 function guessOffset(pattern: Pattern, side: number): number {
-  return lastCorner(pattern, side) + USUAL_MARGIN * pattern.squareSize;
+  const { print, squareSize } = pattern;
+  const inner = print ? print.reach[side % 2] - squareSize : lastCorner(pattern, side);
+  return inner + USUAL_MARGIN * squareSize;
 }
 
 function nearest(
@@ -89,7 +91,7 @@ function bestOwn(evidence: OutlineEvidence): Offsets {
 /** The offsets turned by whichever of the pattern's symmetries suits this image best. */
 function bestTurn(evidence: OutlineEvidence, offsets: Offsets): { turn: number; offsets: Offsets } {
   const [columns, rows] = evidence.pattern.size;
-  const turns = (columns === rows ? SIDES : [0, 2]).map((turn) => ({
+  const turns = (evidence.pattern.print ? [0] : columns === rows ? SIDES : [0, 2]).map((turn) => ({
     turn,
     offsets: SIDES.map((side) => offsets[(side + turn) % 4]),
   }));
@@ -163,6 +165,25 @@ export function agreeOnOutline(views: readonly OutlineEvidence[]): Offsets {
         cornersAt(sample, trial, side, inner) > majority
       );
     if (rim) agreed = settled(rim);
+  }
+  return agreed;
+}
+
+/** Single markers are placed from the board's middle, so a side is as far from that as the opposite one. */
+export function centredOutline(views: readonly OutlineEvidence[], patternOffset: Vec2): Offsets {
+  const sample = thin(views, MAX_VIEWS);
+  const cost = (offsets: Offsets): number => -mean(sample.map((view) => support(view, offsets)));
+  let agreed: Offsets = SIDES.map(() => undefined);
+  for (const axis of [0, 1, 0, 1]) {
+    const shift = patternOffset[axis];
+    const halves = sample.flatMap(({ candidates }) => [
+      ...candidates[axis].map(({ offset }) => offset + shift),
+      ...candidates[axis + 2].map(({ offset }) => offset - shift),
+    ]);
+    const trials = halves.map((half) =>
+      agreed.with(axis, half - shift).with(axis + 2, half + shift)
+    );
+    agreed = minBy([agreed, ...trials], cost) ?? agreed;
   }
   return agreed;
 }

@@ -146,7 +146,9 @@ export function gatherEvidence(
         const endsDarkSquare = margin < DARK_SQUARE_MARGIN * square &&
           length < DARK_SQUARE_LENGTH * square && b[0] > a[0] &&
           isDarkAt(pattern, sidePoint(side, middle, inner + square / 2));
-        return margin > MIN_MARGIN * square && margin < widest &&
+        const isOnPrint = pattern.print &&
+          inner + margin < pattern.print.reach[side % 2] + tolerance;
+        return !isOnPrint && margin > MIN_MARGIN * square && margin < widest &&
           Math.abs(middle) < reach &&
           length > MIN_LENGTH * square && Math.abs(b[1] - a[1]) < MAX_SLANT * length + tolerance &&
           !endsDarkSquare;

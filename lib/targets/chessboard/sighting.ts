@@ -129,6 +129,8 @@ export function squareSizeOf({ name, method, target: { squareSize } }: Recording
   );
 }
 
+type Found = Chessboard | CornerMatches;
+
 /** Finds the boards of each frame, and poses them with the given intrinsics or with estimated ones. */
 export async function sightChessboards(
   chosen: readonly number[],
@@ -136,14 +138,15 @@ export async function sightChessboards(
     camera?: Camera;
     squareSize: number;
     source(index: number): Source<Image>;
-    find(image: Image): Chessboard[] | Promise<Chessboard[]>;
+    /** Chessboards, or the corners of any other pattern with their places. */
+    find(image: Image): Found[] | Promise<Found[]>;
   },
   options: FrameOptions & LensOptions,
 ): Promise<Lens & { found: Map<number, PosedBoard[]>; failures: FrameFailure[] }> {
   const { found: sightings, failures } = await forEachFrame(chosen, {
     task: "Finding chessboards",
     source: (index) => job.camera ? imageSource(job.source(index), job.camera) : job.source(index),
-    extract: async (image): Promise<{ size: Vec2; boards: Chessboard[] }> => ({
+    extract: async (image): Promise<{ size: Vec2; boards: Found[] }> => ({
       size: [image.width, image.height],
       boards: await job.find(image),
     }),
@@ -155,7 +158,10 @@ export async function sightChessboards(
       own.size.join("×")
     } pixels, but the first is ${size!.join("×")}`;
     if (`${own.size}` !== `${size}`) failures.push({ index, stage: "chessboard", reason });
-    else views.set(index, own.boards.map((board) => cornerMatches(board, job.squareSize)));
+    else {views.set(
+        index,
+        own.boards.map((board) => "points" in board ? board : cornerMatches(board, job.squareSize)),
+      );}
   }
   if (views.size === 0) throw new NoResultError(failures);
   const lensFor = (all: readonly CornerMatches[]): Lens =>

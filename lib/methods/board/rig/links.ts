@@ -39,8 +39,9 @@ export function quarterTurn(turns: number): SensorPose {
   return { rotation: rotationFromVector([0, 0, turns * Math.PI / 2]), translation: [0, 0, 0] };
 }
 
-/** The quarter turns under which two sightings can show the same corners. None if they show different parts. */
+/** The quarter turns under which two sightings can show the same corners. None if they show different parts. Markers leave no choice. */
 function possibleTurns({ pattern: a }: CameraBoard, { pattern: b }: CameraBoard): number[] {
+  if (a.print) return [0];
   return SIDES.filter((turns) =>
     `${a.size}` === `${turns % 2 === 0 ? b.size : b.size.toReversed()}`
   );

@@ -15,6 +15,7 @@ import { reachTo } from "../../driver.ts";
 import { builtIn, type Method } from "../../method.ts";
 import type { BestOptions } from "../best.ts";
 import type { BoardExtractOptions } from "../extract.ts";
+import { measuredSize } from "../findings.ts";
 import { BOARD_LIKE } from "../match.ts";
 import { boardMethod, type BoardSolveOptions } from "../method.ts";
 import { checkClosure, stereoClosures } from "./closure.ts";
@@ -86,7 +87,7 @@ function solveRig(match: RigMatch, features: RigFeatures, options: BestOptions):
       )
     );
   const described = describeFit(fit, {
-    squareSize: ofPairs[0].target.squareSize,
+    ...measuredSize(ofPairs[0].target),
     unmatched: features.frames.filter(({ index }) =>
       isBoardLike(index) && match.pairs.every((view) =>
         view.index !== index || view.scans.length === 0
