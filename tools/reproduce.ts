@@ -17,6 +17,7 @@ import { leftOutRows } from "./reproduce/left_out.ts";
 import { recordingRows } from "./reproduce/recordings.ts";
 import { rigRows } from "./reproduce/rigs.ts";
 import { roadRows, roadStartRows } from "./reproduce/road.ts";
+import { markerRows, targetRows } from "./reproduce/targets.ts";
 
 /** Advice is measured with five poses, for the methods whose usual recording has about so few. */
 const FEW_POSES = 6;
@@ -67,6 +68,15 @@ const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
   rigs: {
     title: "Rigs from files: the distance from the truth, or from each reference",
     rows: rigRows,
+  },
+  targets: {
+    title:
+      "Marker targets and wide lenses from files: the distance from the truth, or from the reference",
+    rows: targetRows,
+  },
+  markers: {
+    title: "Markers in photos, and the median distance from OpenCV's ChArUco corners",
+    rows: markerRows,
   },
   "rig-coverage": {
     title: "Four cameras and two LiDARs, all flawed, in simulation",

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { projectWithJacobian } from "../../lib/geometry/camera.ts";
-import { assertNear } from "../support/assert.ts";
+import { assertNear, assertPose } from "../support/assert.ts";
 import { scratch } from "../support/files.ts";
 
 const OMNI: bs.Camera = {
@@ -70,4 +70,11 @@ Deno.test("they are read under other tools' names, and omni is written back", as
   );
   await assert.rejects(read(kalibr.replace("1.4, ", "")), /has no xi/);
   await assert.rejects(read(kalibr.replace("radtan", "equidistant")), /not radial-tangential/);
+});
+
+Deno.test("a board behind a panorama's camera calibrates it", async () => {
+  const { recording, truth } = bs.simulateWideRecording(bs.WIDE_CAMERAS.equirectangular, {
+    poses: 2,
+  });
+  assertPose((await bs.calibrate(recording)).cameraFromLidar, truth, [0.15, 8]);
 });

@@ -3,6 +3,7 @@ import * as bs from "boresight";
 import { FOUR_WAYS, simulateRigFeatures } from "../../lib/studies/board/rig_study.ts";
 import { assertBelow, assertHonest, assertNear, assertPose } from "../support/assert.ts";
 import { dataPath, dataTest, readJson, scratch } from "../support/files.ts";
+import { peer } from "../support/python.ts";
 import { reasons } from "../support/recordings.ts";
 
 const SMALL: bs.Camera = {
@@ -71,6 +72,36 @@ Deno.test("a rig goes from loose files to a tree of poses", async () => {
     bs.toMatrix(result.cameras!.camera1_side.cameraFromLidar),
     1e-6,
   );
+});
+
+Deno.test("init finds a rig's sensors in a bag, and each pose that either camera sees", async () => {
+  using folder = scratch();
+  const { recording } = bs.simulateRigRecording({
+    rig: bs.surroundRig({ front: 0, rear: Math.PI }, SMALL),
+    posesPerCamera: 2,
+    sparse: false,
+  });
+  await bs.saveRecording(recording, folder.at("files"), { imageFormat: "jpeg" });
+  await peer("bag", folder.at("files"), folder.at("run"), "mcap", "4", "0.25");
+  const { recording: found } = await bs.initRecording(folder.at("run"), {
+    target: { squareSize: 0.09 },
+  });
+  assert.deepEqual([Object.keys(found.cameras!), found.lidars, found.frames.length], [
+    ["front", "rear"],
+    ["low", "top"],
+    4,
+  ]);
+  assert.equal(found.cameras!.rear!.fx, SMALL.fx);
+  assert.deepEqual(found.frameIds, {
+    cameras: { front: "front_optical", rear: "rear_optical" },
+    lidars: { low: "low_frame", top: "top_frame" },
+  });
+  for (const [index, { clouds }] of found.frames.entries()) {
+    assert.deepEqual(
+      (await clouds!.top.load()).positions,
+      (await recording.frames[index].clouds!.top.load()).positions,
+    );
+  }
 });
 
 Deno.test("flawed sensors that share no view are linked, and those that cannot be are named", () => {

@@ -25,9 +25,8 @@ def read_pcd(path):
     return names, np.stack([rows[name].astype(np.float32) for name in names], axis=1)
 
 
-def messages(folder, is_ros1, types, repeats, period, lidar_clock):
+def messages(folder, is_ros1, types, repeats, period, lidar_clock, recording):
     """Each frame is held for `repeats` messages, of which the first is half-way from the frame before. Listed clouds take turns."""
-    recording = json.loads((folder / "recording.json").read_text())
     camera, tick, before = recording["camera"], 0, None
 
     def make(name, time, **fields):
@@ -64,6 +63,20 @@ def messages(folder, is_ros1, types, repeats, period, lidar_clock):
         before = image
 
 
+def all_messages(folder, *options):
+    """Of a rig, each camera with a LiDAR in turn, under their names. Every frame has to have every sensor."""
+    recording = json.loads((folder / "recording.json").read_text())
+    if "cameras" not in recording:
+        return messages(folder, *options, recording)
+    found = []
+    for (name, camera), lidar in zip(recording["cameras"].items(), recording["lidars"]):
+        frames = [{"image": frame["images"][name], "cloud": frame["clouds"][lidar]} for frame in recording["frames"]]
+        for topic, time, message in messages(folder, *options, {"camera": camera, "frames": frames}):
+            message.header.frame_id = f"{lidar}_frame" if topic == "/points" else f"{name}_optical"
+            found.append((f"/{lidar}/points" if topic == "/points" else topic.replace("camera", name, 1), time, message))
+    return sorted(found, key=lambda entry: entry[1])
+
+
 def write_bag(folder, path, kind, repeats="1", period="1", clock="shared"):
     is_ros1 = kind.startswith("ros1")
     store = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_HUMBLE)
@@ -77,7 +90,7 @@ def write_bag(folder, path, kind, repeats="1", period="1", clock="shared"):
     serialize, connections = store.serialize_ros1 if is_ros1 else store.serialize_cdr, {}
     offset = 0 if clock == "shared" else -START
     with writer:
-        for topic, time, message in messages(Path(folder), is_ros1, store.types, int(repeats), int(float(period) * 1e9), offset):
+        for topic, time, message in all_messages(Path(folder), is_ros1, store.types, int(repeats), int(float(period) * 1e9), offset):
             if topic not in connections:
                 connections[topic] = writer.add_connection(topic, message.__msgtype__, typestore=store)
             writer.write(connections[topic], time, serialize(message, message.__msgtype__))

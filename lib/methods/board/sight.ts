@@ -13,7 +13,8 @@ import {
   type BoardSighting,
   type BoardTarget,
   type CameraBoard,
-  findPatterns,
+  findBoard,
+  findEqualBoards,
   outlineBoards,
   outlineSize,
   sightBoardsIn,
@@ -32,6 +33,7 @@ import {
   sightChessboards,
   squareSizeOf,
 } from "../../targets/chessboard/sighting.ts";
+import { findMarkerBoard } from "../../targets/markers/corners.ts";
 import { unitOf } from "../../targets/markers/layouts.ts";
 import { type Image, imagePyramid, toGray } from "../../vision/image.ts";
 import { doubtIntrinsics } from "../../vision/intrinsics.ts";
@@ -228,9 +230,11 @@ export async function sightBoards(
       squareSize: target.squareSize,
       source: (index) => recording.frames[index].image,
       find: (image) =>
-        findPatterns(imagePyramid(image), target, { several: chosen.length < FEW_IMAGES }).map((
-          { corners },
-        ) => corners),
+        target.prints
+          ? [findMarkerBoard(imagePyramid(image), target.prints).corners]
+          : chosen.length < FEW_IMAGES
+          ? findEqualBoards(imagePyramid(image), target.innerCorners)
+          : [findBoard(imagePyramid(image), target.innerCorners)],
     }, options);
   const { views, failures } = await viewBoards(recording, { camera, target, chosen }, options);
   const boards = [...views.values()].flatMap((view) => view.boards);

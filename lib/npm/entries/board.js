@@ -3,6 +3,9 @@
 import { load } from "../load.js";
 
 export const {
+  FOUR_HOLES,
+  SIMULATED_TARGETS,
+  WIDE_CAMERAS,
   boardCandidatesView,
   boardCorrespondences,
   boardEdgesPlot,
@@ -27,7 +30,9 @@ export const {
   planarBoardMethod,
   rigStudy,
   simulateBoardRecording,
+  simulateMarkerRecording,
   simulateRigRecording,
+  simulateWideRecording,
   solveBoard,
   solveBoardBest,
   solveBoardPaper,

@@ -4,5 +4,6 @@ import { load } from "../load.js";
 
 export const {
   chessboardTarget,
+  markerTarget,
   registerTarget,
 } = await load("targets/mod.ts");

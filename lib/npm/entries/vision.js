@@ -7,7 +7,9 @@ export const {
   cornerMatches,
   estimateBoardPose,
   findChessboards,
+  findMarkers,
   findSegments,
+  loadMarkerDetector,
   toGray,
   zhangClosedForm,
 } = await load("vision/mod.ts");

@@ -22,7 +22,7 @@ function printPaint(print: Print, [right, down]: Vec2 = [0, 0]): Paint {
 }
 
 /** Four holes between the usual single markers, as on the boards of velo2cam and FAST-Calib. */
-export const FOUR_HOLES: readonly Hole[] = gridPlaces([2, 2], 0.36).map((centre) => ({
+export const FOUR_HOLES: readonly Hole[] = gridPlaces([2, 2], 0.34).map((centre) => ({
   centre,
   radius: 0.11,
 }));

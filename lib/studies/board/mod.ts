@@ -27,3 +27,4 @@ export {
 } from "./rig_scene.ts";
 export { rigStudy, summariseRigs } from "./rig_study.ts";
 export { FOUR_HOLES, simulateMarkerRecording } from "./marker_scene.ts";
+export { SIMULATED_TARGETS, simulateWideRecording, WIDE_CAMERAS } from "./kinds.ts";

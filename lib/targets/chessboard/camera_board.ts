@@ -116,7 +116,7 @@ function statedMargin(
 }
 
 /** The corners of an image's boards, whatever is printed on them. */
-export function findPatterns(
+function findPatterns(
   levels: readonly Image[],
   { innerCorners, squareSize, prints }: BoardTarget,
   { camera, several }: { camera?: Camera; several?: boolean },

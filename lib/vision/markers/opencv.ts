@@ -27,7 +27,8 @@ interface CvDictionary extends Owned {
 
 /** The part of `@techstark/opencv-js` that is used. */
 export interface OpenCv {
-  readonly [constant: `DICT_${string}` | "CV_8UC1"]: number;
+  readonly [dictionary: `DICT_${string}`]: number;
+  readonly CV_8UC1: number;
   Mat: new (rows?: number, columns?: number, type?: number) => CvMat;
   MatVector: new () => CvMats;
   aruco_DetectorParameters: new () => Owned & {
