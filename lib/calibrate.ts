@@ -45,7 +45,8 @@ async function hasScans(recording: Recording, options: ExtractOptions): Promise<
   }
 }
 
-async function methodFor(recording: Recording, options: ExtractOptions): Promise<Method> {
+/** The method that a recording is for. */
+export async function methodFor(recording: Recording, options: ExtractOptions): Promise<Method> {
   if (options.method) return options.method;
   const named = methodsNamed(recording.method);
   if (hasSeveralSensors(recording)) {

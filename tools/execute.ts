@@ -15,16 +15,28 @@ export interface Execution {
   readonly notebook: Notebook;
   readonly seconds: number;
   readonly bytes: number;
-  /** One line per cell that threw or that lost its result. */
+  /** One line per cell that threw, lost its result or failed its check. */
   readonly problems: string[];
 }
 
-/** Every code cell but the parameters ends in a value, so one without a result has lost it. */
+/** Whether each `checkAnswer` in a cell's code drew a card that agrees. */
+function allAgree(output: string, code: string): boolean {
+  return output.split("They agree.").length === code.split("checkAnswer(").length;
+}
+
+/**
+ * Every code cell but the parameters ends in a value, so one without a result has lost it. A
+ * notebook's own solver, and the answer to an exercise, must also pass their checks.
+ */
 export function problemsIn(cell: Cell): string[] {
   if (cell.cell_type !== "code") return [];
   const place = `${cell.id} (${textOf(cell.source).split("\n")[0]})`;
   const error = cell.outputs?.find((output) => output.output_type === "error");
   if (error) return [`${place}: ${error.ename}: ${error.evalue}`];
+  const isChecked = hasTag(cell, "check") ||
+    hasTag(cell, "answer") && textOf(cell.source).includes("checkAnswer(");
+  const text = cell.outputs?.map((output) => textOf(output.data?.["text/plain"])).join("\n") ?? "";
+  if (isChecked && !allAgree(text, textOf(cell.source))) return [`${place}: ${text}`];
   const hasResult = cell.outputs?.some((output) => output.output_type === "execute_result");
   return hasResult || hasTag(cell, "parameters") ? [] : [`${place}: its result was lost`];
 }

@@ -9,6 +9,15 @@ import { executeAll, type Job } from "./execute.ts";
 import { notebookNames } from "./notebook_file.ts";
 import { sitePages } from "./site_pages.ts";
 
+/** Writes the API reference, from the library's own comments and types. */
+export async function writeReference(folder: string): Promise<void> {
+  const { success, stderr } = await new Deno.Command(Deno.execPath(), {
+    args: ["doc", "--quiet", "--html", "--name=Boresight", `--output=${folder}`, "lib/mod.ts"],
+    cwd: projectPath(),
+  }).output();
+  if (!success) throw new Error(`deno doc failed:\n${new TextDecoder().decode(stderr)}`);
+}
+
 export async function buildSite(folder: string, job: Job): Promise<void> {
   const write = (name: string, content: string | Uint8Array): Promise<void> =>
     writeAtomically(join(folder, name), content, { overwrite: true });
@@ -25,5 +34,6 @@ export async function buildSite(folder: string, job: Job): Promise<void> {
 
 if (import.meta.main) {
   await buildSite(projectPath("site"), { names: notebookNames(Deno.args) });
+  await writeReference(projectPath("site", "api"));
   console.log(`Open ${projectPath("site", "index.html")}`);
 }

@@ -1,4 +1,5 @@
 /** Executed notebooks as HTML pages. */
+import hljs from "highlight.js";
 import katex from "katex";
 import { Marked, type TokenizerAndRendererExtension } from "marked";
 import { escapeHtml } from "../lib/display/static.ts";
@@ -14,6 +15,14 @@ pre { background: #8881; border-radius: 6px; padding: 10px 12px; overflow-x: aut
 table { border-collapse: collapse; }
 th, td { text-align: left; vertical-align: top; padding: 4px 16px 4px 0; border-bottom: 1px solid #8884; }
 summary { cursor: pointer; }
+.contents { border: 1px solid #8885; border-radius: 6px; padding: 8px 16px; margin: 16px 0; font-size: 14px; }
+.contents ol { columns: 260px; margin: 8px 0; padding: 0; list-style: none; }
+.contents .h3 { padding-left: 16px; }
+.hljs-keyword, .hljs-literal { color: light-dark(#8a3b9c, #d9a0e8); }
+.hljs-string, .hljs-regexp { color: light-dark(#00694d, #7fd1ae); }
+.hljs-number { color: light-dark(#a34700, #f0b070); }
+.hljs-title, .hljs-built_in { color: light-dark(#005f96, #7cc4f0); }
+.hljs-comment { color: light-dark(#666, #a0a0a0); font-style: italic; }
 .katex-display { overflow: auto hidden; }
 `;
 
@@ -28,8 +37,16 @@ const EQUATIONS: TokenizerAndRendererExtension = {
   renderer: ({ raw, text }) => katex.renderToString(text, { displayMode: raw.startsWith("$$") }),
 };
 
+function codeHtml(code: string, language = ""): string {
+  const html = hljs.getLanguage(language)
+    ? hljs.highlight(code, { language }).value
+    : escapeHtml(code);
+  return `<pre><code>${html}</code></pre>`;
+}
+
 const markdown = new Marked({
   extensions: [EQUATIONS],
+  renderer: { code: ({ text, lang }) => codeHtml(text, lang) },
   walkTokens(token): void {
     if (token.type === "link") token.href = token.href.replace(/^(\w+)\.ipynb/, "$1.html");
   },
@@ -49,7 +66,21 @@ function outputHtml({ data = {}, text }: Output): string {
 function cellHtml(cell: Cell): string {
   const source = textOf(cell.source);
   if (cell.cell_type === "markdown") return markdown.parse(source, { async: false });
-  return `<pre><code>${escapeHtml(source)}</code></pre>${cell.outputs!.map(outputHtml).join("")}`;
+  return codeHtml(source, "ts") + cell.outputs!.map(outputHtml).join("");
+}
+
+/** A page's body with an anchor on each heading, and a list of them before the first. */
+function withContents(body: string): string {
+  const entries: string[] = [];
+  const anchored = body.replace(/<(h[23])>(.*?)<\/\1>/gs, (_, tag: string, html: string) => {
+    const id = `section-${entries.length + 1}`;
+    entries.push(`<li class="${tag}"><a href="#${id}">${html}</a></li>`);
+    return `<${tag} id="${id}">${html}</${tag}>`;
+  });
+  const list = `<details class="contents" open><summary>Contents</summary><ol>${
+    entries.join("")
+  }</ol></details>`;
+  return anchored.replace(/(?=<h2 id=)/, () => list);
 }
 
 function page(title: string, body: string, names: readonly string[]): string {
@@ -62,7 +93,9 @@ function page(title: string, body: string, names: readonly string[]): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${escapeHtml(title)}</title><link rel="icon" href="data:,">
 <link rel="stylesheet" href="katex/katex.min.css"><style>${STYLE}</style>
-<nav><a href="index.html"><b>Boresight</b></a>${links.join("")}</nav>
+<nav><a href="index.html"><b>Boresight</b></a>${
+    links.join("")
+  }<a href="api/index.html">API reference</a></nav>
 <main>${body}</main><script src="boresight.js"></script></html>\n`;
 }
 
@@ -80,7 +113,10 @@ export function sitePages(notebooks: ReadonlyMap<string, Notebook>): Map<string,
   for (const [name, notebook] of notebooks) {
     const [title, paragraph] = introduction(notebook);
     entries.push(`### [${title}](${encodeURIComponent(name)}.html)`, paragraph);
-    pages.set(`${name}.html`, page(title, notebook.cells.map(cellHtml).join("\n"), names));
+    pages.set(
+      `${name}.html`,
+      page(title, withContents(notebook.cells.map(cellHtml).join("\n")), names),
+    );
   }
   const index = markdown.parse(entries.join("\n\n"), { async: false });
   return pages.set("index.html", page("Boresight", index, names));

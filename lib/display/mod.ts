@@ -13,3 +13,5 @@ export { type FigureSize, plotSvg } from "./export/plot_svg.ts";
 export { saveFigure } from "./export/save.ts";
 export { figureCsv, tableLatex } from "./export/tables.ts";
 export { rigOverlays } from "./rig_report.ts";
+export { type Lesson, openLesson } from "./lesson.ts";
+export { source } from "./source.ts";

@@ -18,6 +18,9 @@ import { type Calibration, colorCloud } from "../recording/fusion.ts";
 import type { Image } from "../vision/image.ts";
 import { COLORS } from "./colors.ts";
 import type { CloudLayer, CloudView, Coloring } from "./figure.ts";
+import { hiddenPoints } from "./hidden.ts";
+
+const UNSEEN_GRAY = 90;
 
 export interface LayerLook {
   readonly name: string;
@@ -54,10 +57,10 @@ export function planeLayer(corners: readonly Vec3[], look: LayerLook): CloudLaye
   return { ...look, style: "surface", positions: new Float32Array(fan.flat()) };
 }
 
-/** A frame's three axes, each with its letter, and the frame's name. */
+/** A frame's three axes in red, green and blue; by default each with its letter, and the frame's name. */
 export function axesLayers<F extends string>(
   pose: Transform<"lidar", F>,
-  { name, length = 0.25 }: { name: string; length?: number },
+  { name, length = 0.25, hasLabels = true }: { name: string; length?: number; hasLabels?: boolean },
 ): CloudLayer[] {
   return IDENTITY3.map((axis, i) => {
     const tip = transformPoint(pose, scale(axis, length));
@@ -66,7 +69,7 @@ export function axesLayers<F extends string>(
         name,
         color: [COLORS.red, COLORS.green, COLORS.sky][i],
       }),
-      labels: [{ text: i === 2 ? `z ${name}` : "xy"[i], at: tip }],
+      labels: hasLabels ? [{ text: i === 2 ? `z ${name}` : "xy"[i], at: tip }] : [],
     };
   });
 }
@@ -91,9 +94,17 @@ function sensorLayers({ camera, cameraFromLidar }: Calibration, length = 0.3): C
     rim[(i + 1) % rim.length],
   ]]);
   return [
-    ...axesLayers(identity<"lidar">(), { name: "LiDAR", length }),
-    ...axesLayers(lidarFromCamera, { name: "camera", length }),
-    linesLayer(edges, { name: "camera", color: COLORS.gray }),
+    // The sensors stand so close together that letters on their axes would cover each other.
+    ...axesLayers(identity<"lidar">(), { name: "LiDAR", length, hasLabels: false }),
+    ...axesLayers(lidarFromCamera, { name: "camera", length, hasLabels: false }),
+    {
+      ...linesLayer([[[0, 0, 0], [0, 0, 0]]], { name: "LiDAR", color: "#ffffff" }),
+      labels: [{ text: "LiDAR", at: [0, 0, 0] }],
+    },
+    {
+      ...linesLayer(edges, { name: "camera", color: COLORS.gray }),
+      labels: rim.slice(0, 1).map((at) => ({ text: "camera", at })),
+    },
   ];
 }
 
@@ -129,13 +140,22 @@ export function cloudView(layers: readonly CloudLayer[], options: CloudViewOptio
   };
 }
 
-/** A cloud in the colours of the photo, with both sensors. */
+/** A view of the same layers from high above, where targets at different distances stand apart. */
+export function fromAbove(view: CloudView): CloudView {
+  const { focus, up } = view;
+  const reach = norm(focus);
+  const eye = addScaled(addScaled(scale(focus, -0.6), up, 2.5 * reach), cross(up, focus), 0.35);
+  return { ...view, eye, focus: scale(focus, 0.95) };
+}
+
+/** A cloud in the colours of the photo, with both sensors. What the camera cannot see is gray. */
 export function coloredCloudView(
   { image, cloud }: { image: Image; cloud: PointCloud },
   calibration: Calibration,
   { title = "The cloud in the image's colours", focus }: { title?: string; focus?: Vec3 } = {},
 ): CloudView {
-  const rgb = colorCloud(cloud, { ...calibration, image });
+  const rgb = colorCloud(cloud, { ...calibration, image, unseen: UNSEEN_GRAY });
+  for (const i of hiddenPoints(cloud, calibration)) rgb.fill(UNSEEN_GRAY, 3 * i, 3 * i + 3);
   return cloudView([pointsLayer(cloud, { name: "cloud", rgb, size: 3 })], {
     title,
     focus,

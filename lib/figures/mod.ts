@@ -35,9 +35,19 @@ export {
   landscape,
   plot,
   type PlotOptions,
+  seriesOf,
 } from "./plots.ts";
 export { averages, type Sample } from "./sample.ts";
 export { laserPlots, lidarTable, scoresTable } from "./sensors.ts";
 export { type LoadedFrame, type ShownFrame, shownFrame } from "./shown_frame.ts";
 export { checkCard } from "./check.ts";
 export { pairsTable, rigView } from "./rig.ts";
+export { checkAnswer } from "./answers.ts";
+export { arrow, diagramView, ellipsoidView, type PartLook } from "./diagram.ts";
+export {
+  covariancePlots,
+  noisyLine,
+  type NoisyLineOptions,
+  ransacPlot,
+  rotationDiagram,
+} from "./foundations.ts";

@@ -4,7 +4,7 @@ import { degrees } from "../geometry/angle.ts";
 import type { Vec2 } from "../geometry/vector.ts";
 import { COLORS, PALETTE, SOLVER_COLORS } from "./colors.ts";
 import { type Axis, type Group, group, type Plot, type Series } from "./figure.ts";
-import { averages, type Sample } from "./sample.ts";
+import { type Average, averages, type Sample, standardError } from "./sample.ts";
 
 export interface PlotOptions {
   readonly title: string;
@@ -68,7 +68,7 @@ export interface ErrorPlotOptions {
   /** Show the translation's error as a share of its length, as some papers do. Default: in mm. */
   readonly relative?: boolean;
   /** For curves. Default `median`. */
-  readonly average?: "median" | "mean";
+  readonly average?: Average;
   /** A paper's figures, to draw beside ours: in degrees, and in mm or per cent. */
   readonly published?: readonly {
     readonly x: number;
@@ -77,13 +77,19 @@ export interface ErrorPlotOptions {
   }[];
 }
 
+/** A curve's name, with the number of solves that gave no pose. */
+function withFailures(name: string, rows: readonly Sample[]): string {
+  const failed = rows.filter(({ rotation }) => !Number.isFinite(rotation)).length;
+  return failed > 0 ? `${name} (${failed} of ${rows.length} failed)` : name;
+}
+
 function errorPlots(
   samples: readonly Sample[],
   style: "line" | "box",
   options: ErrorPlotOptions,
 ): Group {
-  const { x, relative = false, published, average } = options;
-  const what = style === "box" ? "" : average === "mean" ? "Mean " : "Median ";
+  const { x, relative = false, published, average = "median" } = options;
+  const what = style === "box" ? "" : { median: "Median ", mean: "Mean ", rms: "RMS " }[average];
   const spare = PALETTE.filter((color) => !Object.values(SOLVER_COLORS).includes(color));
   const curves = [...Map.groupBy(samples, (sample) => sample.series)].map(([name, rows]) => (
     { name, rows, color: SOLVER_COLORS[name] ?? spare.shift() }
@@ -93,21 +99,23 @@ function errorPlots(
     unit: string,
     value: (sample: Sample) => number,
   ): Plot => {
-    const series: Series[] = curves.map(({ name, rows, color }) => (
-      {
-        name,
-        style,
-        color,
-        x: rows.map((row) => style === "box" ? `${+row.x.toPrecision(4)}` : row.x),
-        y: rows.map(value),
+    const series = curves.map(({ name, rows, color }): Series => {
+      const look = { name: withFailures(name, rows), style, color };
+      if (style === "box") {
+        return { ...look, x: rows.map((row) => `${+row.x.toPrecision(4)}`), y: rows.map(value) };
       }
-    ));
+      const points = averages(rows, average);
+      const error = points.map((point) =>
+        standardError(rows.filter((row) => row.x === point.x).map(value), average)
+      );
+      return { ...look, x: points.map((point) => point.x), y: points.map(value), error };
+    });
     if (published) {
       const look = { name: "published", style: "marks", color: COLORS.red } as const;
       series.push(seriesOf(published.map((row) => [row.x, row[part]]), look));
     }
     return plot(series, {
-      title: what ? `${what}${part} error` : `Error in ${part}`,
+      title: what ? `${what}${part} error, ± its standard error` : `Error in ${part}`,
       x,
       y: { label: `error (${unit})`, log: true },
     });
@@ -120,12 +128,12 @@ function errorPlots(
   );
 }
 
-/** A study's average errors, one curve per solver. */
+/** A study's average errors, one curve per solver, with error bars. The legend counts failed solves. */
 export function errorCurves(samples: readonly Sample[], options: ErrorPlotOptions): Group {
-  return errorPlots(averages(samples, options.average), "line", options);
+  return errorPlots(samples, "line", options);
 }
 
-/** A study's errors as box plots. Trials in which a solver gave up are left out. */
+/** A study's errors as box plots. Solves that gave no pose have no box, and the legend counts them. */
 export function errorBoxes(
   samples: readonly Sample[],
   options: Omit<ErrorPlotOptions, "published">,

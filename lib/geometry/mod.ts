@@ -64,3 +64,4 @@ export type { LensModel } from "./lenses/lens_model.ts";
 export { pinholeLens } from "./lenses/pinhole.ts";
 export { registerLens } from "./lenses/registry.ts";
 export { panoramaCamera } from "./lenses/equirectangular.ts";
+export { toMat3, toVec3 } from "./arrays.ts";

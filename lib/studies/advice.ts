@@ -6,6 +6,7 @@ import { inverted, plus, type Rows } from "../estimation/small_matrix.ts";
 import { indices, minBy, thin } from "../estimation/statistics.ts";
 import { expectedCovariance } from "../fitting/expected.ts";
 import { norm } from "../geometry/vector.ts";
+import { checkPoseCount } from "../methods/board/findings.ts";
 import { methods } from "../methods/registry.ts";
 import { type Verdict, verdictOf } from "../quality/result.ts";
 import { formatPoseError } from "../quality/summary.ts";
@@ -195,9 +196,10 @@ export function predictAccuracy(
   const poses = typeof plan === "number" ? randomPoses(setup, plan, random) : plan;
   const covariance = expectedCovariance(plannedRig(setup, poses, random), setup.recorded?.noise);
   const method = methods.get(setup.kind).name;
+  const tooFew = setup.kind === "board" ? checkPoseCount(poses.length) : undefined;
   return {
     ...spreadOf(covariance),
     covariance,
-    verdict: verdictOf({ method, covariance, findings: [] }),
+    verdict: verdictOf({ method, covariance, findings: tooFew ? [tooFew] : [] }),
   };
 }

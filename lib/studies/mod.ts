@@ -26,7 +26,9 @@ export {
   heldOutPlots,
   heldOutTable,
   planView,
+  uncertaintyScene,
   uncertaintyView,
 } from "./trust_figures.ts";
 export { type Compared, type OptionSweep, sweep } from "./comparison/candidates.ts";
 export { type Comparison, type ComparisonRow } from "./comparison/rows.ts";
+export { scanPatternView } from "./scan_patterns.ts";

@@ -1,19 +1,10 @@
 /** Figures on how far to trust a result, and on what to record. */
+import { orUndefined } from "../errors.ts";
 import { extent, indices } from "../estimation/statistics.ts";
-import { degrees } from "../geometry/angle.ts";
-import { compose, invert, transformPoint } from "../geometry/transform.ts";
-import { addScaled2, centroid, type Vec2 } from "../geometry/vector.ts";
-import type { Advice } from "./advice.ts";
-import type { HeldOut, HeldOutFrame } from "../quality/held_out.ts";
-import { projectionSigma } from "../quality/projection.ts";
-import type { Result } from "../quality/result.ts";
-import { formatPoseError } from "../quality/summary.ts";
-import { targetOutline } from "./designs.ts";
-import type { Setup, TargetPose } from "../simulation/setup.ts";
-import type { Image } from "../vision/image.ts";
 import { table } from "../figures/cards.ts";
-import { cloudView, linesLayer, outlineOf, planeLayer } from "../figures/clouds.ts";
+import { cloudView, fromAbove, linesLayer, outlineOf, planeLayer } from "../figures/clouds.ts";
 import { COLORS, PALETTE } from "../figures/colors.ts";
+import { ellipsoidView } from "../figures/diagram.ts";
 import {
   type Card,
   type CloudView,
@@ -24,8 +15,20 @@ import {
   type Series,
 } from "../figures/figure.ts";
 import { imageView } from "../figures/images.ts";
-import { plot } from "../figures/plots.ts";
 import { bentLine } from "../figures/parts.ts";
+import { plot } from "../figures/plots.ts";
+import { degrees } from "../geometry/angle.ts";
+import { compose, invert, transformPoint } from "../geometry/transform.ts";
+import { addScaled2, centroid, type Vec2 } from "../geometry/vector.ts";
+import type { HeldOut, HeldOutFrame } from "../quality/held_out.ts";
+import { projectionSigma } from "../quality/projection.ts";
+import type { Result } from "../quality/result.ts";
+import { formatPoseError } from "../quality/summary.ts";
+import type { Setup, TargetPose } from "../simulation/setup.ts";
+import type { Image } from "../vision/image.ts";
+import type { Advice } from "./advice.ts";
+import { cramerRaoBound } from "./bound.ts";
+import { targetOutline } from "./designs.ts";
 
 /** The image, with a circle of the projection's uncertainty at each point of a grid. */
 export function uncertaintyView(
@@ -107,26 +110,47 @@ export function heldOutPlots(held: HeldOut): Group {
   );
 }
 
+/** More numbers than this would cover each other. */
+const MOST_NUMBERED = 12;
+
 /** Poses of the target before both sensors, numbered. */
 export function planView(
   setup: Setup,
   poses: readonly TargetPose[],
   { title = "The plan" }: { title?: string } = {},
 ): CloudView {
+  const isNumbered = poses.length > 1 && poses.length <= MOST_NUMBERED;
   const placed = poses.map((pose) => compose(invert(setup.cameraFromLidar), pose));
   const layers = placed.flatMap((lidarFromTarget, k) =>
     targetOutline(setup).flatMap((face, f) => {
       const corners = face.map((corner) => transformPoint(lidarFromTarget, corner));
       const look = { name: "target", color: PALETTE[k % 5] };
-      const labels = f === 0 && poses.length > 1 ? [{ text: `${k + 1}`, at: corners[2] }] : [];
+      const labels = f === 0 && isNumbered ? [{ text: `${k + 1}`, at: corners[2] }] : [];
       return [planeLayer(corners, look), { ...linesLayer(outlineOf(corners), look), labels }];
     })
   );
-  return cloudView(layers, {
-    title,
-    calibration: setup,
-    focus: centroid(placed.map(({ translation }) => translation)),
-  });
+  const focus = centroid(placed.map(({ translation }) => translation));
+  const view = cloudView(layers, { title, calibration: setup, focus });
+  return isNumbered ? fromAbove(view) : view;
+}
+
+/**
+ * Some poses of a target, beside the least uncertainty of the translation that they allow. The
+ * ellipsoid's axes are `reach` metres long, whatever the poses.
+ */
+export function uncertaintyScene(
+  setup: Setup,
+  poses: readonly TargetPose[],
+  { reach }: { reach: number },
+): Group {
+  const covariance = orUndefined(() => cramerRaoBound(setup, poses));
+  const notes = ["The target is not found, or some motion of the LiDAR changes no measurement."];
+  return group(
+    planView(setup, poses, { title: "The scene" }),
+    covariance
+      ? ellipsoidView(covariance.slice(3).map((row) => row.slice(3)), { reach })
+      : { figure: "card", title: "The uncertainty has no bound", level: "bad", notes },
+  );
 }
 
 /** An advised pose: in words, in space, and as an outline on one of the camera's images. */

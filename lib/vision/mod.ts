@@ -7,7 +7,7 @@ export {
   estimateBoardPose,
 } from "./board_pose.ts";
 export { type Chessboard, type ChessboardOptions, findChessboards } from "./chessboard.ts";
-export { type Image, type Region, toGray } from "./image.ts";
+export { type Image, type Region, sample as sampleImage, toGray } from "./image.ts";
 export { findSegments, type Segment, type SegmentOptions } from "./segments.ts";
 export {
   calibrateCamera,

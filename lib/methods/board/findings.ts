@@ -15,7 +15,8 @@ const ENOUGH_POSES = 3;
 /** Of the LiDAR's boundary marks, at least this share should lie on the outline. */
 const LEAST_ON_OUTLINE = 0.6;
 
-function checkPoseCount(poses: number): Finding | undefined {
+/** One or two poses are `weak` however small their uncertainty. */
+export function checkPoseCount(poses: number): Finding | undefined {
   return poses >= ENOUGH_POSES ? undefined : {
     level: "weak",
     reason: `With ${poses === 1 ? "one pose" : "two poses"} of the board, a flaw in the ` +

@@ -77,7 +77,7 @@ export interface PaperFrame {
   readonly points: readonly { readonly point: Vec3; readonly weight: number }[];
 }
 
-function paperFrames({ frames }: RoadFeatures, options: PaperOptions): PaperFrame[] {
+export function paperFrames({ frames }: RoadFeatures, options: PaperOptions): PaperFrame[] {
   return frames.map((frame) => ({
     edges: paperEdgeImage(frame.gray, options),
     shrink: frame.maps[0].shrink,

@@ -104,7 +104,8 @@ function roadAxes(direction: Vec3, down: Vec3): Mat3 {
   return [right, cross(direction, right), direction];
 }
 
-function middleOf({ strokes }: CameraLine): Vec3 {
+/** The ray to the middle of what the camera sees of a line. */
+export function middleOf({ strokes }: CameraLine): Vec3 {
   return normalize(
     strokes.reduce<Vec3>((total, stroke) => addScaled(total, add(...stroke), lengthOf([stroke])), [
       0,
@@ -115,7 +116,7 @@ function middleOf({ strokes }: CameraLine): Vec3 {
 }
 
 /** Every way to pair three lines in order that puts the camera near the guess and roughly upright. */
-function closedForms(
+export function closedForms(
   seen: CameraRoad,
   scanned: LidarRoad,
   guess: TranslationGuess,

@@ -7,8 +7,11 @@ export const {
   findLidarPyramids,
   matchPyramids,
   meanReprojectionError,
+  planesView,
   pointToPlaneRms,
   pyramidCloudView,
+  pyramidDiagram,
+  pyramidFlatnessScene,
   pyramidFlatnessStudy,
   pyramidFrameStudy,
   pyramidImageView,
@@ -21,4 +24,5 @@ export const {
   solvePyramid,
   solvePyramidBest,
   solvePyramidPaper,
+  withTableBelow,
 } = await load("studies/pyramid/mod.ts");

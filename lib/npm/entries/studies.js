@@ -17,6 +17,7 @@ export const {
   planView,
   predictAccuracy,
   randomPoses,
+  scanPatternView,
   setupFor,
   setupOf,
   simulateFeatures,
@@ -25,5 +26,6 @@ export const {
   summariseCoverage,
   summariseSpoiled,
   sweep,
+  uncertaintyScene,
   uncertaintyView,
 } = await load("studies/mod.ts");

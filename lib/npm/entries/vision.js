@@ -7,9 +7,8 @@ export const {
   cornerMatches,
   estimateBoardPose,
   findChessboards,
-  findMarkers,
   findSegments,
-  loadMarkerDetector,
+  sampleImage,
   toGray,
   zhangClosedForm,
 } = await load("vision/mod.ts");

@@ -1,7 +1,7 @@
 /** The figures of the board method. */
-import { indices } from "../../estimation/statistics.ts";
-import { cloudView, linesLayer, outlineOf, planeLayer, pointsLayer } from "../../figures/clouds.ts";
-import { COLORS } from "../../figures/colors.ts";
+import { extent, indices } from "../../estimation/statistics.ts";
+import { cloudView, fromAbove, linesLayer, outlineOf, pointsLayer } from "../../figures/clouds.ts";
+import { COLORS, PALETTE } from "../../figures/colors.ts";
 import {
   type CloudView,
   type Group,
@@ -22,7 +22,7 @@ import {
   type Transform,
   transformPoint,
 } from "../../geometry/transform.ts";
-import type { Vec2, Vec3 } from "../../geometry/vector.ts";
+import { addScaled, centroid, dot, subtract, type Vec2, type Vec3 } from "../../geometry/vector.ts";
 import { type PointCloud, pointsOf } from "../../lidar/cloud.ts";
 import type { BoardFrame } from "../../methods/board/extract.ts";
 import type { LidarBoard } from "../../methods/board/lidar_board.ts";
@@ -108,9 +108,41 @@ function flatSeries<F extends string>(
 
 const BOARD_AXES = { x: "across (mm)", y: { label: "down (mm)", reversed: true }, equalAxes: true };
 
-/** A board's returns seen face on, with the denoised boundary split into edges. */
+/** A board's returns seen face on, with some groups of them marked and numbered. */
+export function boardPartsPlot(
+  scanned: LidarBoard,
+  parts: readonly (readonly Vec3[])[],
+  { name }: { name: string },
+): Plot {
+  const pose = invert(scanned.lidarFromPanel);
+  return plot([
+    flatSeries(pose, pointsOf(scanned.points), {
+      name: "returns",
+      style: "points",
+      color: COLORS.gray,
+    }),
+    ...parts.map((part, i) =>
+      flatSeries(pose, part, {
+        name: `${name} ${i + 1}`,
+        style: "marks",
+        color: PALETTE[i % PALETTE.length],
+      })
+    ),
+  ], { title: `The board's returns face on, and each ${name}`, ...BOARD_AXES });
+}
+
+/** How far a fitted line is drawn beyond its points, in metres. */
+const LINE_OVERHANG = 0.08;
+
+/** A board's returns seen face on, with the boundary points that each edge kept, and its line. */
 export function boardEdgesPlot(scanned: LidarBoard): Plot {
   const pose = invert(scanned.lidarFromPanel);
+  const used = scanned.edges.flatMap(({ points }) => points).length;
+  const lines = scanned.edges.flatMap(({ line: { point, direction }, points }): Vec3[] => {
+    const [first, last] = extent(points.map((one) => dot(subtract(one, point), direction)));
+    const ends = [first - LINE_OVERHANG, last + LINE_OVERHANG];
+    return [...ends.map((along) => addScaled(point, direction, along)), [NaN, NaN, NaN]];
+  });
   return plot([
     flatSeries(pose, pointsOf(scanned.points), {
       name: `${scanned.points.count} returns`,
@@ -118,9 +150,14 @@ export function boardEdgesPlot(scanned: LidarBoard): Plot {
       color: COLORS.gray,
     }),
     ...scanned.edges.map((edge, i) =>
-      flatSeries(pose, edge.points, { name: `edge ${i + 1}`, style: "marks" })
+      flatSeries(pose, edge.points, {
+        name: `edge ${i + 1}`,
+        style: "marks",
+        color: PALETTE[i % PALETTE.length],
+      })
     ),
-  ], { title: "The board's returns and edges, face on", ...BOARD_AXES });
+    flatSeries(pose, lines, { name: "fitted lines", style: "curve", color: COLORS.red }),
+  ], { title: `Face on: ${scanned.edges.length} edges through ${used} points`, ...BOARD_AXES });
 }
 
 /** The LiDAR's shades, boundary and changes of shade on the camera's board, under a pose. */
@@ -188,21 +225,27 @@ export function boardResidualPlots(
   );
 }
 
-/** All poses of the board at once: the camera's planes, and the returns by their residual. */
+/** All poses of the board at once: the camera's outlines, and the returns by their residual, at first of one pose. */
 export function boardPosesView(pairs: readonly BoardPair[], calibration: Calibration): CloudView {
-  const layers = pairs.flatMap((pair) => {
+  const layers = pairs.flatMap((pair, k) => {
     const pose = invert(boardFromLidar(pair, calibration.cameraFromLidar));
     const plane = xyPlane(pose);
     const corners = rectangle(sideOffsets(pair.seen)).map((corner) => transformPoint(pose, corner));
     const residual = pointsOf(pair.scanned.points).map((point) => signedDistance(plane, point));
     return [
-      pointsLayer(pair.scanned.points, { name: "returns", residual, size: 3 }),
-      planeLayer(corners, { name: "camera's planes", color: COLORS.green }),
+      pointsLayer(pair.scanned.points, {
+        name: `returns ${pair.index}`,
+        residual,
+        size: 2,
+        hidden: k > 0,
+      }),
       {
-        ...linesLayer(outlineOf(corners), { name: "camera's edges", color: COLORS.yellow }),
-        labels: [{ text: `${pair.index}`, at: corners[2] }],
+        ...linesLayer(outlineOf(corners), { name: "outlines", color: PALETTE[k % 5] }),
+        labels: [{ text: `${pair.index}`, at: corners[k % 4] }],
       },
     ];
   });
-  return cloudView(layers, { title: "Every pose of the board", colorBy: "residual", calibration });
+  const focus = centroid(pairs.map(({ scanned }) => scanned.lidarFromPanel.translation));
+  const title = "Every pose of the board";
+  return fromAbove(cloudView(layers, { title, colorBy: "residual", calibration, focus }));
 }

@@ -1,5 +1,5 @@
 /** The figures of the pyramid method. */
-import { indices, rms, thin } from "../../estimation/statistics.ts";
+import { indices, quantile, rms, thin } from "../../estimation/statistics.ts";
 import { table } from "../../figures/cards.ts";
 import { axesLayers, cloudView, pointsLayer } from "../../figures/clouds.ts";
 import { colorRange, COLORS, PALETTE, rampColor, SEQUENTIAL } from "../../figures/colors.ts";
@@ -10,7 +10,8 @@ import { histogram } from "../../figures/plots.ts";
 import { planeDistances } from "../../fitting/plane_pose.ts";
 import { type Camera, project } from "../../geometry/camera.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
-import { type PointCloud, selectPoints } from "../../lidar/cloud.ts";
+import { centroid, dot, scale, type Vec3 } from "../../geometry/vector.ts";
+import { cloudFromPoints, type PointCloud, pointsOf, selectPoints } from "../../lidar/cloud.ts";
 import type { RangeImage } from "../../lidar/range_image.ts";
 import type { LidarPyramid } from "../../methods/pyramid/lidar_pyramid.ts";
 import type { PyramidPair } from "../../methods/pyramid/match.ts";
@@ -65,9 +66,42 @@ export function pyramidCloudView(
     ...others.flatMap((other) => other.faces).map(({ points }) =>
       pointsLayer(fewer(points, 2000), { name: "other candidates", color: COLORS.pink, size: 3 })
     ),
-    ...axesLayers(lidarFromApex, { name: "apex" }),
+    ...axesLayers(lidarFromApex, { name: "apex axes", hasLabels: false }),
     pointsLayer(fewer(cloud, 25_000), { name: "cloud", color: COLORS.gray, size: 1 }),
   ], { title: "What the LiDAR finds", focus: lidarFromApex.translation, calibration });
+}
+
+/** Some returns in gray, and the planes that were found among them. Their colours are not those of matched faces. */
+export function planesView(
+  points: readonly Vec3[],
+  planes: readonly (readonly Vec3[])[],
+  { title }: { title: string },
+): CloudView {
+  const colors = [COLORS.pink, COLORS.yellow, COLORS.blue];
+  return cloudView([
+    ...planes.map((own, i) =>
+      pointsLayer(cloudFromPoints(own), {
+        name: `plane ${i + 1}`,
+        color: colors[i % colors.length],
+        size: 3,
+      })
+    ),
+    pointsLayer(cloudFromPoints(points), { name: "other returns", color: COLORS.gray, size: 1 }),
+  ], { title, focus: centroid(planes.flat()) });
+}
+
+/** The share of a pyramid's returns that stay above the table. The rest are its lowest tip. */
+const ABOVE_TABLE = 0.97;
+
+/** The returns that a LiDAR would give if the pyramid stood on a table. One that looks along z has y down, and any other z up. */
+export function withTableBelow(points: readonly Vec3[], { faces }: LidarPyramid): Vec3[] {
+  const own = faces.flatMap((face) => pointsOf(face.points));
+  const [x, y, z] = centroid(own);
+  const down: Vec3 = z > Math.hypot(x, y) ? [0, 1, 0] : [0, 0, -1];
+  const level = quantile(own.map((point) => dot(point, down)), ABOVE_TABLE);
+  return points.map((point) =>
+    level > 0 && dot(point, down) > level ? scale(point, level / dot(point, down)) : point
+  );
 }
 
 /** Equation 25 under each of some named poses: as histograms, and as one number each. */

@@ -7,9 +7,12 @@ export {
   pyramidNoiseStudy,
 } from "./experiments.ts";
 export {
+  planesView,
   pyramidCloudView,
   pyramidImageView,
   pyramidResidualPlots,
   rangeImageView,
+  withTableBelow,
 } from "./figures.ts";
 export { type PyramidSceneOptions, simulatePyramidRecording } from "./scene.ts";
+export { pyramidDiagram, pyramidFlatnessScene } from "./diagram.ts";

@@ -17,3 +17,5 @@ export {
   translationSearchErrors,
 } from "./experiments.ts";
 export { type RoadSceneOptions, simulateRoadRecording } from "./scene.ts";
+export { roadDiagram, roadPolesScene } from "./diagram.ts";
+export { type LaneSighting, type RoadProblem, roadProblem, threeLanes } from "./problem.ts";

@@ -15,3 +15,4 @@ export {
   sweptCloudView,
 } from "./figures.ts";
 export { simulateStripeRecording, simulateSweep, type StripeSceneOptions } from "./scene.ts";
+export { stripeDiagram, stripeSlantScene } from "./diagram.ts";

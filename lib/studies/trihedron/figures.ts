@@ -70,6 +70,17 @@ export function trihedronImageView(
   });
 }
 
+/** Runs of a scan from above. Neighbouring runs differ in colour. */
+export function runsPlot(runs: readonly (readonly Vec3[])[], { title }: { title: string }): Plot {
+  const names = ["runs 1, 4, …", "runs 2, 5, …", "runs 3, 6, …"];
+  return plot([
+    ...names.map((name, k) =>
+      seriesOf(runs.filter((_, i) => i % names.length === k).flat(), { name, style: "points" })
+    ),
+    seriesOf([[0, 0]], { name: "LiDAR", style: "marks", color: COLORS.blue }),
+  ], { title: `${title}: ${runs.length}`, x: "x (m)", y: "y (m)", equalAxes: true });
+}
+
 /** All straight runs of a scan; then the corner's three, with both kinds of control point. */
 export function trihedronScanPlots(cloud: PointCloud, { lines }: TrihedronPair): Group {
   const faces = lines.map(({ points }, i) =>

@@ -3,6 +3,7 @@ export * from "../../methods/trihedron/mod.ts";
 export { cornerPose, type Placement } from "./corner.ts";
 export { type PlacementRow, trihedronPlacementStudy, trihedronRootStudy } from "./experiments.ts";
 export {
+  runsPlot,
   trihedronCornerView,
   trihedronImageView,
   trihedronScanPlots,
@@ -10,3 +11,4 @@ export {
   trihedronValidationPlot,
 } from "./figures.ts";
 export { simulateTrihedronRecording, type TrihedronSceneOptions } from "./scene.ts";
+export { trihedronDiagram, trihedronPlacementScene } from "./diagram.ts";
