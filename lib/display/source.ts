@@ -70,7 +70,8 @@ export async function source(wanted: string | { readonly name: string }): Promis
   if (found.length === 0) {
     throw new InputError("source", `the library declares no ${name || "such thing"}`);
   }
-  const prose = ({ comment }: Declaration): string => comment.replace(/```[^]*?```/g, "");
+  const prose = ({ comment }: Declaration): string =>
+    comment.replace(/```[^]*?```/g, "").replace(/\{@link (\w+)\}/g, "$1");
   return {
     figure: "card",
     title: name,

@@ -102,7 +102,7 @@ function sensorLayers({ camera, cameraFromLidar }: Calibration, length = 0.3): C
       labels: [{ text: "LiDAR", at: [0, 0, 0] }],
     },
     {
-      ...linesLayer(edges, { name: "camera", color: COLORS.gray }),
+      ...linesLayer(edges, { name: "camera", color: "#dddddd" }),
       labels: rim.slice(0, 1).map((at) => ({ text: "camera", at })),
     },
   ];

@@ -119,7 +119,7 @@ export function checkRangeOffset(fit: JointFit): Finding | undefined {
         millimetres(offset)
       } added. The pose allows for that, and boresight correct applies it to a cloud.` +
       (isBeyond
-        ? " It is more than a sound LiDAR needs, so check its driver's calibration file."
+        ? " That is more than a correctly working LiDAR needs, so check its driver's calibration file."
         : ""),
   };
 }

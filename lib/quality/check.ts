@@ -168,7 +168,7 @@ async function judge(
   const result = await ownCalibration(recording, cameraFromLidar, options);
   const open = { holds: null, cameraFromLidar, mistakes: [] };
   const noCalibration =
-    "This recording cannot tell whether the pose holds, since it gives no sound calibration of its own.";
+    "This recording cannot tell whether the pose holds, since it gives no usable calibration of its own.";
   if (typeof result === "string") return { ...open, reasons: [noCalibration, result] };
   if (result.verdict.level === "bad") {
     return { ...open, result, reasons: [noCalibration, result.verdict.reasons[0]] };
@@ -192,7 +192,7 @@ async function judge(
     ? ""
     : `, or ${pixels.toFixed(1)} px in the image`;
   const apart = `It is ${formatPoseError(error)} from this recording's own calibration${inImage}.`;
-  const reach = `This recording shows any error beyond ${
+  const reach = `This recording would reveal any error larger than ${
     formatPoseError(limits)
   }. Its own calibration is ${result.verdict.level}.`;
 

@@ -7,7 +7,7 @@ export type PoseMistake = "inverted" | "transposed" | "body axes" | "millimetres
 
 export const MISTAKES: Readonly<Record<PoseMistake, string>> = {
   "inverted":
-    "It is inverted: it is lidarFromCamera, which takes the camera's points into the LiDAR's frame.",
+    "It is inverted: it is lidarFromCamera, which takes the camera's points into the LiDAR's coordinates.",
   "transposed": "Its rotation is transposed, as when a matrix is read column by column.",
   "body axes":
     "It has the camera's body axes (x forward, y left, z up) for the optical ones (x right, y down, z forward).",

@@ -19,7 +19,7 @@ import { bentLine } from "../figures/parts.ts";
 import { plot } from "../figures/plots.ts";
 import { degrees } from "../geometry/angle.ts";
 import { compose, invert, transformPoint } from "../geometry/transform.ts";
-import { addScaled2, centroid, type Vec2 } from "../geometry/vector.ts";
+import { addScaled2, centroid, norm, normalize, scale, type Vec2 } from "../geometry/vector.ts";
 import type { HeldOut, HeldOutFrame } from "../quality/held_out.ts";
 import { projectionSigma } from "../quality/projection.ts";
 import type { Result } from "../quality/result.ts";
@@ -129,7 +129,8 @@ export function planView(
       return [planeLayer(corners, look), { ...linesLayer(outlineOf(corners), look), labels }];
     })
   );
-  const focus = centroid(placed.map(({ translation }) => translation));
+  const places = placed.map(({ translation }) => translation);
+  const focus = scale(normalize(centroid(places)), Math.max(...places.map(norm)));
   const view = cloudView(layers, { title, calibration: setup, focus });
   return isNumbered ? fromAbove(view) : view;
 }

@@ -78,7 +78,7 @@ function checkPairs(fit: JointFit, { camera, frames }: PointsFeatures): (Finding
       level: "bad",
       reason: `The sensors come out ${
         baseline.toFixed(0)
-      } m apart. Check that the points are in metres, and in the LiDAR's own frame.`,
+      } m apart. Check that the points are in metres, and in the LiDAR's own coordinates.`,
     },
   ];
 }

@@ -69,7 +69,7 @@ function againstChance({ zScore, perFrame, cues }: BestSolution): Finding[] {
     findings.push({
       level: "weak",
       reason:
-        `Only ${backers} of ${perFrame.length} frames back this pose. Check that each image is paired with its own cloud, and that the mount did not move.`,
+        `Only ${backers} of ${perFrame.length} frames support this pose. Check that each image is paired with its own cloud, and that the mount did not move.`,
     });
   }
   if (perFrame.length < ENOUGH_FRAMES) {
@@ -99,7 +99,11 @@ function formatApart(delta: readonly number[]): string {
 
 function amongCues({ cues }: BestSolution): Finding[] {
   const each = cues.map(({ cue, zScore }) => `${CUE_NAMES[cue]} ${zScore.toFixed(1)}`).join(", ");
-  const findings = [remark(`In standard deviations above chance: ${each}.`)];
+  const findings = [
+    remark(
+      `How well each kind of evidence lines up, in standard deviations above chance: ${each}.`,
+    ),
+  ];
   const backers = cues.filter(({ shift }) => shift);
   if (backers.length > 0 && !isCrossChecked(cues)) {
     const names = backers.map(({ cue }) => CUE_NAMES[cue]).join(" and ");
@@ -164,7 +168,7 @@ function againstStart({ cameraFromLidar }: BestSolution, features: RoadFeatures)
 function originInWords({ lidarOrigin, originFrom }: CloudLayout): string {
   const place = `(${lidarOrigin.map((value) => value.toFixed(2)).join(", ")}) m`;
   return {
-    frame: "the clouds are in the LiDAR's own frame",
+    frame: "the clouds are in the LiDAR's own coordinates",
     stated: `the LiDAR stands at ${place}, as stated`,
     rings: `the clouds are in another frame, in which their rings put the LiDAR at ${place}`,
     ground:

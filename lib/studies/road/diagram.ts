@@ -92,8 +92,8 @@ export function roadDiagram(
     arrow([0, ROAD_DEPTH, 3], [0, 0, 3], { ...direction, label: "d" }),
   ], {
     title: `The vanishing point is at (${u}, ${v}) focal lengths from the image's centre`,
-    focus: [0.8, 0.4, 4],
-    eye: [-4.2, -3, -3.6],
+    focus: [0.5, 0.5, 3.2],
+    eye: [-0.9, -2.4, -3.9],
   });
 }
 
