@@ -80,7 +80,11 @@ const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
   },
   "rig-coverage": {
     title: "Four cameras and two LiDARs, all flawed, in simulation",
-    rows: async () => summariseRigs(await pool.study(rigStudy, { trials: 60 })),
+    rows: async () => summariseRigs(await pool.study(rigStudy, { trials: 60, pairwise: false })),
+  },
+  "rig-pairs": {
+    title: "The same rig, solved at once and pair by pair",
+    rows: async () => summariseRigs(await pool.study(rigStudy, { trials: 20 })),
   },
   starts: {
     title: "road from 20 starts 2° and 10 cm off: the distance from each reference",

@@ -95,13 +95,17 @@ export function layoutOf(rig: Rig): Layout {
     suspects.push({ columns: widths.map(({ wide }) => scalar(wide)), widths, chance });
     return suspects.at(-1)!;
   };
-  const views = rig.views.map(({ rigFromTarget, scans }, view) => ({
-    pose: rigFromTarget && pose(),
-    scans: scans.map(({ crossings }) => ({
+  const views = rig.views.map(({ rigFromTarget, scans }, view) => {
+    // A side's error is the image's, so all of a view's scans share it.
+    let sides: number | undefined;
+    return {
       pose: rigFromTarget && pose(),
-      sides: crossings && indices(4).map(() => scalar("side", view))[0],
-    })),
-  }));
+      scans: scans.map(({ crossings }) => ({
+        pose: rigFromTarget && pose(),
+        sides: crossings && (sides ??= indices(4).map(() => scalar("side", view))[0]),
+      })),
+    };
+  });
   const faces = rig.faces.map(pose);
   const firstShared = size;
   const targetScale = suspect([TARGET_SCALE]);

@@ -11,7 +11,7 @@ export const USUAL_NOISE = {
   spin: radians(0.05),
   sideways: 0.0015,
   depth: 0.0015,
-  /** The same for a target of several faces, which stands on the floor: about and along any axis. */
+  /** The same for a target of several faces, which stands on the floor, and between two LiDARs: about and along any axis. */
   turn: radians(0.04),
   shift: 0.0007,
   /** What neighbouring returns share, beyond their lasers' errors. */

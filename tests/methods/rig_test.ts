@@ -1,7 +1,18 @@
 import assert from "node:assert/strict";
 import * as bs from "boresight";
 import { FOUR_WAYS, simulateRigFeatures } from "../../lib/studies/board/rig_study.ts";
-import { assertBelow, assertHonest, assertNear, assertPose } from "../support/assert.ts";
+import { observeAgain } from "../../lib/fitting/joint_fit.ts";
+import { layoutOf, startOf, stepRig } from "../../lib/fitting/layout.ts";
+import { USUAL_NOISE } from "../../lib/fitting/priors.ts";
+import { rigProblem } from "../../lib/fitting/problem.ts";
+import { jointRig } from "../../lib/methods/board/rig/model.ts";
+import {
+  assertBelow,
+  assertHonest,
+  assertJacobian,
+  assertNear,
+  assertPose,
+} from "../support/assert.ts";
 import { dataPath, dataTest, readJson, scratch } from "../support/files.ts";
 import { peer } from "../support/python.ts";
 import { reasons } from "../support/recordings.ts";
@@ -127,6 +138,37 @@ Deno.test("flawed sensors that share no view are linked, and those that cannot b
   assert.throws(
     () => bs.solveFeatures({ ...features, cameras: cameras.toReversed() } as bs.RigFeatures),
     /camera "right" is not linked/,
+  );
+});
+
+Deno.test("the joint fit's derivatives hold with two cameras and two LiDARs on one board", () => {
+  const features = simulateRigFeatures(
+    bs.surroundRig({ front: 0, side: 0.2 }),
+    1,
+    new bs.Random(1),
+  );
+  const rig = jointRig(bs.matchRig(features), features);
+  assert.ok(rig.views.some(({ corners, scans }) => corners.length === 2 && scans.length === 2));
+  const layout = layoutOf(rig);
+  const start = startOf(rig, layout);
+  const views = observeAgain({ rig, layout, state: start }, 0).views.map((view) => ({
+    ...view,
+    corners: view.corners.map((own) => ({
+      ...own,
+      points: own.points.slice(0, 2),
+      pixels: own.pixels.slice(0, 2),
+    })),
+    scans: view.scans.map((scan) => ({
+      ...scan,
+      ranges: scan.ranges!.slice(0, 2),
+      crossings: scan.crossings!.slice(0, 2),
+    })),
+  }));
+  const random = new bs.Random();
+  const weights = { noise: USUAL_NOISE, repeats: views.map(() => 1), outliers: [], losses: {} };
+  assertJacobian(
+    rigProblem({ ...rig, views }, layout, weights),
+    stepRig(layout, start, start.values.map(() => random.normal(0.003))),
   );
 });
 

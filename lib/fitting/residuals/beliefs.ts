@@ -29,37 +29,46 @@ export function emitFace({ rig, layout, state }: Context, face: number, emit: Em
   });
 }
 
-/** About and along the target's x, y and z. A target of several faces has no axis that stands out. */
+/** About and along the target's x, y and z. A target of several faces has no axis that stands out, and neither has the gap between two LiDARs. */
 const SLIP_NOISE: Readonly<Record<"board" | "faces", readonly NoiseName[]>> = {
   board: ["tilt", "tilt", "spin", "sideways", "sideways", "depth"],
   faces: ["turn", "turn", "turn", "shift", "shift", "shift"],
 };
 
-/** A LiDAR's target should be where the cameras' is. Their gap, the slip, is the error that all of a scan's returns share. */
+/**
+ * A LiDAR's target should be where the cameras' is. Their gap, the slip, is the error that all of a
+ * scan's returns share. A view's further scans share the first one's slip, so they are tied to that scan.
+ */
 export function emitSlip(
   { rig, layout, state }: Context,
   { view, scan, lidar }: ScanPlace,
   emit: Emit,
 ): void {
-  const poses = [
-    layout.views[view].pose,
-    layout.lidars[lidar].pose,
-    layout.views[view].scans[scan].pose,
-  ];
-  if (poses[0] === undefined) return;
-  const row = new Row(poses.flatMap(sixFrom));
+  const { pose: viewColumn, scans: columns } = layout.views[view];
+  if (viewColumn === undefined) return;
+  const { pose, scans } = state.views[view];
+  const first = rig.views[view].scans[0].lidar;
+  const own = [layout.lidars[lidar].pose, columns[scan].pose];
+  const before = scan === 0 ? [viewColumn] : [columns[0].pose, layout.lidars[first].pose];
+  const row = new Row([...before, ...own].flatMap(sixFrom));
   const links = [
-    ...row.link(state.views[view].pose, poses[0]),
-    ...row.link(state.lidars[lidar], poses[1], true),
-    ...row.link(state.views[view].scans[scan], poses[2]),
+    ...scan === 0
+      ? row.link(pose, viewColumn)
+      : [...row.link(scans[0], before[0], true), ...row.link(state.lidars[first], before[1])],
+    ...row.link(state.lidars[lidar], own[0], true),
+    ...row.link(scans[scan], own[1]),
   ];
-  const names = SLIP_NOISE[rig.faces.length > 0 ? "faces" : "board"];
-  const turn = vectorFromRotation(chained(links).rotation);
-  const targetFromRig = chained(links.slice(1)).rotation;
+  const names = SLIP_NOISE[rig.faces.length > 0 || scan > 0 ? "faces" : "board"];
+  const { rotation } = chained(links);
+  const turn = vectorFromRotation(rotation);
+  const targetFromRig = chained(links.slice(-2)).rotation;
   logDerivative(turn).forEach((byTurn, axis) => {
     const inRig = applyTransposed(targetFromRig, byTurn);
+    const byFirstScan = scan === 0 ? [] : [scale(applyTransposed(rotation, byTurn), -1)];
     row.values.fill(0);
-    [inRig, scale(inRig, -1), byTurn].forEach((slope, k) => row.values.set(slope, links[k].at));
+    [...byFirstScan, inRig, scale(inRig, -1), byTurn].forEach((slope, k) =>
+      row.values.set(slope, links[k].at)
+    );
     emit({ error: turn[axis], row, sigma: 0, excess: names[axis], role: "tie" });
   });
   const stages = carry(links, [0, 0, 0]);

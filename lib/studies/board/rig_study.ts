@@ -89,25 +89,32 @@ export interface RigTrial {
   readonly error: PoseError;
   readonly isCovered: boolean;
   /** The error when each camera is calibrated alone against each LiDAR, and poses are chained through the first. */
-  readonly pairwise: PoseError;
+  readonly pairwise?: PoseError;
 }
 
 /** One row for every two sensors in every trial. */
 export function rigStudy(
-  options: StudyOptions & { readonly rig?: RigDesign; readonly posesPerCamera?: number } = {},
+  options: StudyOptions & {
+    readonly rig?: RigDesign;
+    readonly posesPerCamera?: number;
+    /** Also solve pair by pair, which takes most of the time. Default true. */
+    readonly pairwise?: boolean;
+  } = {},
 ): Promise<RigTrial[]> {
-  const { rig = FOUR_WAYS, posesPerCamera = 4 } = options;
+  const { rig = FOUR_WAYS, posesPerCamera = 4, pairwise = true } = options;
   return runStudy("Rigs", (random) => {
     const features = simulateRigFeatures(rig, posesPerCamera, random);
-    const alone = Object.fromEntries(features.cameras.map(({ name, withLidars }) => [
-      name,
-      Object.fromEntries(
-        withLidars.map((
-          own,
-          k,
-        ) => [features.lidars[k], unframed(solveFeatures(own!).cameraFromLidar)]),
-      ),
-    ]));
+    const alone = Object.fromEntries(
+      (pairwise ? features.cameras : []).map(({ name, withLidars }) => [
+        name,
+        Object.fromEntries(
+          withLidars.map((
+            own,
+            k,
+          ) => [features.lidars[k], unframed(solveFeatures(own!).cameraFromLidar)]),
+        ),
+      ]),
+    );
     const ofFirstCamera = alone[features.cameras[0].name];
     const chained = ({ to, from }: PairPose): SensorPose =>
       to.kind === "lidar"
@@ -121,7 +128,7 @@ export function rigStudy(
         between: `${pair.to.kind} and ${pair.from.kind}`,
         error: poseError(pair.pose, truth),
         isCovered: mahalanobisSquared(pair.covariance, poseDelta(pair.pose, truth)) < REGION_95,
-        pairwise: poseError(chained(pair), truth),
+        ...pairwise && { pairwise: poseError(chained(pair), truth) },
       };
     });
   }, options);
@@ -132,15 +139,15 @@ export function summariseRigs(trials: readonly RigTrial[]): Record<string, strin
     ([between, all]) => {
       const size = (of: "error" | "pairwise"): string =>
         formatPoseError({
-          rotation: rms(all.map((one) => one[of].rotation)),
-          translation: rms(all.map((one) => one[of].translation)),
+          rotation: rms(all.map((one) => one[of]!.rotation)),
+          translation: rms(all.map((one) => one[of]!.translation)),
         });
       return {
         between,
         poses: all.length,
         "in the 95 % region (%)": 100 * mean(all.map(({ isCovered }) => +isCovered)),
         "RMS, joint": size("error"),
-        "RMS, pair by pair": size("pairwise"),
+        ...all.every(({ pairwise }) => pairwise) && { "RMS, pair by pair": size("pairwise") },
       };
     },
   );
