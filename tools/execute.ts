@@ -66,6 +66,8 @@ export interface Job {
 }
 
 const MAX_BYTES = 25e6;
+/** A kernel keeps about one core busy. */
+const AT_ONCE = 2;
 
 /** Executes notebooks with their exercises' answers, and reports on each. Throws if any fails. */
 export async function executeAll(
@@ -74,7 +76,7 @@ export async function executeAll(
 ): Promise<Map<string, Notebook>> {
   const executed = new Map<string, Notebook>();
   const failed: string[] = [];
-  for (const name of names) {
+  const run = async (name: string): Promise<void> => {
     const source = readNotebook(name);
     const cells = [...source.cells, ...answerCells(source)];
     const { notebook, seconds, bytes, problems } = await execute(jupyter, {
@@ -89,7 +91,11 @@ export async function executeAll(
     );
     if (problems.length > 0) failed.push(name);
     executed.set(name, { ...notebook, cells: notebook.cells.slice(0, source.cells.length) });
-  }
+  };
+  const waiting = [...names];
+  await Promise.all(Array.from({ length: AT_ONCE }, async () => {
+    while (waiting.length > 0) await run(waiting.shift()!);
+  }));
   if (failed.length > 0) throw new Error(`failed: ${failed.join(", ")}`);
-  return executed;
+  return new Map(names.map((name) => [name, executed.get(name)!]));
 }

@@ -108,7 +108,7 @@ Deno.test("every method gives held-out errors and a report without scripts, in w
     const result = bs.solveFeatures(features);
     const html = await bs.reportHtml(recording, { features, result });
     assert.doesNotMatch(
-      html.replace(/base64,[^"]*/g, ""),
+      html.replace(/base64,[^"]*|xmlns="[^"]*"/g, ""),
       /<script|src=x>|https?:|NaN|No solution/,
       method,
     );
