@@ -68,7 +68,7 @@ export function roadDiagram(
   const vanishing = onImage([0, 0, 1]);
   const seen = { name: "lines in the image", color: COLORS.orange };
   const section = { name: "cross-section", color: COLORS.sky };
-  const direction = { name: "road's direction", color: COLORS.green };
+  const direction = { name: "road's direction", color: COLORS.yellow };
   const [u, v] = [right, down].map((axis) =>
     (axis[2] / ahead[2]).toFixed(2).replace("-0.00", "0.00")
   );
