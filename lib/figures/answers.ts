@@ -8,6 +8,16 @@ function numbersIn(value: unknown, path = ""): [string, number][] {
   return Object.entries(value).flatMap(([key, part]) => numbersIn(part, `${path}/${key}`));
 }
 
+/** An answer with more numbers than this is not printed. */
+const MAX_LISTED = 24;
+
+/** For a reader who checks code written elsewhere. */
+function listed(values: readonly number[]): string {
+  return values.length > MAX_LISTED
+    ? ""
+    : ` Row by row, the answer is ${values.map((value) => +value.toFixed(6)).join(", ")}.`;
+}
+
 /**
  * A card that says whether two numbers, vectors, matrices or poses agree in every entry.
  *
@@ -37,6 +47,6 @@ export function checkAnswer(
   );
   const size = `The largest difference is ${gap.toExponential(1)}`;
   return gap <= tolerance
-    ? card(`They agree. ${size}.`, "good")
+    ? card(`They agree. ${size}.${listed(wanted.map(([, value]) => value))}`, "good")
     : card(`They differ. ${size}, and ${tolerance.toExponential(0)} is allowed.`, "bad");
 }
