@@ -5,6 +5,8 @@ import { radians } from "../geometry/angle.ts";
 import { type Transform, transformPoint } from "../geometry/transform.ts";
 import {
   addScaled,
+  angleBetween,
+  centroid,
   cross,
   dot,
   normalize,
@@ -340,11 +342,36 @@ export function isCovered(pattern: BeamPattern, point: Vec3): boolean {
     return Math.asin(ray[2]) >= Math.min(...pattern.elevations) &&
       Math.asin(ray[2]) <= Math.max(...pattern.elevations);
   }
-  const rays = raysOf(pattern);
-  const cosine = Math.cos(radians(2));
-  // A fixed stride could fall on one ring of a recorded cloud every time.
-  for (let i = 0; i < 6000; i++) {
-    if (dot(rays[Math.floor(i * 0.618034 % 1 * rays.length)], ray) > cosine) return true;
+  const { rays, axis, spread } = sampleOf(pattern);
+  const cosine = Math.cos(COVERED_ANGLE);
+  return angleBetween(ray, axis) <= spread + COVERED_ANGLE &&
+    rays.some((own) => dot(own, ray) > cosine);
+}
+
+/** A direction is covered if one of so many of the pattern's rays is this near. */
+const SAMPLED_RAYS = 6000;
+const COVERED_ANGLE = radians(2);
+
+/** Those rays, and a cone that holds them. A cropped cloud's is narrow, and rules out most directions at once. */
+interface RaySample {
+  readonly rays: readonly Vec3[];
+  readonly axis: Vec3;
+  readonly spread: number;
+}
+
+const samples = new WeakMap<BeamPattern, RaySample>();
+
+function sampleOf(pattern: ListedPattern): RaySample {
+  if (!samples.has(pattern)) {
+    const all = raysOf(pattern);
+    // A fixed stride could fall on one ring of a recorded cloud every time.
+    const rays = indices(SAMPLED_RAYS).map((i) => all[Math.floor(i * 0.618034 % 1 * all.length)]);
+    const axis = centroid(rays);
+    samples.set(pattern, {
+      rays,
+      axis,
+      spread: Math.max(...rays.map((ray) => angleBetween(ray, axis))),
+    });
   }
-  return false;
+  return samples.get(pattern)!;
 }
