@@ -103,7 +103,7 @@ const PARTS: Record<string, { title: string; rows(): Promise<object[]> }> = {
       summariseSpoiled(
         await pool.study(spoiledFilesStudy, {
           seed: 11,
-          trials: 24,
+          trials: 25,
           methods: ["board", "stripe", "trihedron", "pyramid"],
         }),
       ),
