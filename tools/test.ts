@@ -7,11 +7,14 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { projectPath } from "../lib/io/project.ts";
 
+/** These start first, so that no core idles at the end. */
+const SLOW = /^(browser|released)/;
+
 const files = readdirSync(projectPath("tests"), { recursive: true, encoding: "utf8" })
   .filter((name) =>
     name.endsWith("_test.ts") &&
     (Deno.args.length === 0 || Deno.args.some((part) => name.includes(part)))
-  ).sort();
+  ).sort().sort((a, b) => Number(SLOW.test(b)) - Number(SLOW.test(a)));
 const totals = { passed: 0, failed: 0, ignored: 0 };
 const broken: string[] = [];
 

@@ -232,6 +232,6 @@ Deno.test("nothing to compile: every dependency is pinned and locked", () => {
   const { imports } = readJson(projectPath("deno.json"));
   const { specifiers } = readJson(projectPath("deno.lock"));
   for (const source of Object.values(imports).filter((one) => one.startsWith("npm:"))) {
-    assert.ok(/^npm:.+@\d+\.\d+\.\d+/.exec(source)![0] in specifiers, source);
+    assert.ok(/^npm:.+@\d+\.\d+\.\d+[^/]*/.exec(source)![0] in specifiers, source);
   }
 });
