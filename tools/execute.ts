@@ -2,6 +2,7 @@
 import type { Jupyter } from "../lib/cli/jupyter.ts";
 import { writeAtomically } from "../lib/io/files.ts";
 import { projectPath } from "../lib/io/project.ts";
+import { runAtOnce } from "./at_once.ts";
 import {
   answerCells,
   type Cell,
@@ -92,10 +93,7 @@ export async function executeAll(
     if (problems.length > 0) failed.push(name);
     executed.set(name, { ...notebook, cells: notebook.cells.slice(0, source.cells.length) });
   };
-  const waiting = [...names];
-  await Promise.all(Array.from({ length: AT_ONCE }, async () => {
-    while (waiting.length > 0) await run(waiting.shift()!);
-  }));
+  await runAtOnce(names, AT_ONCE, run);
   if (failed.length > 0) throw new Error(`failed: ${failed.join(", ")}`);
   return new Map(names.map((name) => [name, executed.get(name)!]));
 }

@@ -6,6 +6,7 @@ import { readdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { projectPath } from "../lib/io/project.ts";
+import { runAtOnce } from "./at_once.ts";
 
 /** These start first, so that no core idles at the end. */
 const SLOW = /^(browser|released)/;
@@ -34,9 +35,7 @@ async function run(file: string): Promise<void> {
   if (!success) broken.push(file);
 }
 
-await Promise.all(Array.from({ length: Math.min(4, availableParallelism()) }, async () => {
-  while (files.length > 0) await run(files.shift()!);
-}));
+await runAtOnce(files, Math.min(4, availableParallelism()), run);
 if (broken.length > 0) console.log(`\nFailures in ${broken.join(", ")}`);
 console.log(`\n${totals.passed} passed, ${totals.failed} failed, ${totals.ignored} skipped`);
 Deno.exitCode = broken.length > 0 || totals.passed === 0 ? 1 : 0;
