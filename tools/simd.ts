@@ -5,7 +5,7 @@ import { writeAtomically } from "../lib/io/files.ts";
 import { projectPath } from "../lib/io/project.ts";
 
 const sources = Object.fromEntries(
-  ["pixels", "floats", "votes"].map((
+  ["pixels", "floats", "votes", "scores"].map((
     name,
   ) => [`${name}.ts`, Deno.readTextFileSync(projectPath("tools", "simd", `${name}.as`))]),
 );

@@ -72,11 +72,15 @@ export function indices(count: number): number[] {
 /** At most `limit` items, spread over the list. The stride varies, so no period in it is missed. */
 export function thin<T>(items: readonly T[], limit: number): readonly T[] {
   if (items.length <= limit) return items;
-  return indices(limit).map((i) => {
-    const first = Math.floor(i * items.length / limit);
-    const end = Math.floor((i + 1) * items.length / limit);
-    return items[first + Math.floor(i * 0.618034 % 1 * (end - first))];
-  });
+  return indices(limit).map((i) => items[thinnedIndex(i, items.length, limit)]);
+}
+
+/** Where item `i` of {@link thin} stands in a list of `length` items. */
+export function thinnedIndex(i: number, length: number, limit: number): number {
+  const first = Math.floor(i * length / limit);
+  const end = Math.floor((i + 1) * length / limit);
+  const turns = i * 0.618034;
+  return first + Math.floor((turns - Math.floor(turns)) * (end - first));
 }
 
 /** The threshold that best splits values in two classes (Otsu, 1979), midway between their means. */

@@ -38,13 +38,22 @@ function foldCosine(camera: Camera): number {
 
 /** {@link projectWithJacobian}, or nothing if the point is outside the camera's field of view. */
 export function visibleProjection(camera: Camera, point: Vec3): Projection | undefined {
-  if (!(point[2] > foldCosine(camera) * norm(point))) return undefined;
-  const projection = projectWithJacobian(camera, point);
-  const u = projection.pixel[0];
-  const v = projection.pixel[1];
-  return u >= -0.5 && u < camera.width - 0.5 && v >= -0.5 && v < camera.height - 0.5
-    ? projection
-    : undefined;
+  return visibleProjector(camera)(point);
+}
+
+/** {@link visibleProjection} for many points. */
+export function visibleProjector(camera: Camera): (point: Vec3) => Projection | undefined {
+  const lens = lenses.get(camera.model);
+  const cosine = foldCosine(camera);
+  const right = camera.width - 0.5;
+  const bottom = camera.height - 0.5;
+  return (point) => {
+    if (!(point[2] > cosine * norm(point))) return undefined;
+    const projection = lens.project(camera, point);
+    const u = projection.pixel[0];
+    const v = projection.pixel[1];
+    return u >= -0.5 && u < right && v >= -0.5 && v < bottom ? projection : undefined;
+  };
 }
 
 /** The pixel of a point, or nothing if the point is outside the camera's field of view. */

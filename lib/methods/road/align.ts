@@ -4,12 +4,12 @@ import { EnvelopeMatrix } from "../../estimation/envelope.ts";
 import { clamp, mean } from "../../estimation/statistics.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type CameraFromLidar, perturb, poseDelta } from "../../geometry/transform.ts";
+import { scoreAt } from "./lookup.ts";
 import {
   linearise,
   type Linearised,
   motionMetric,
   PARAMETERS,
-  scoreAt,
   type ScoredFrame,
   type View,
 } from "./score.ts";

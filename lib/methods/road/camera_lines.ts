@@ -74,7 +74,7 @@ const MAX_BEARING = 1.41;
 const MAX_LINES = { paint: 9, edge: 5 };
 
 export function lengthOf(strokes: readonly Stroke[]): number {
-  return sum(strokes.map(([a, b]) => distance(a, b)));
+  return strokes.reduce((total, stroke) => total + distance(stroke[0], stroke[1]), 0);
 }
 
 function normalOf([a, b]: Stroke): Vec3 {

@@ -1,13 +1,5 @@
 /** Where the range jumps: the LiDAR's side of the edge alignment (equation 13). */
-import {
-  addScaled,
-  cross,
-  norm,
-  normalize,
-  scale,
-  subtract,
-  type Vec3,
-} from "../../geometry/vector.ts";
+import { add, cross, norm, normalize, scale, subtract, type Vec3 } from "../../geometry/vector.ts";
 import { pointAt } from "../../lidar/cloud.ts";
 import { findNeighbours, isSameSurface } from "../../lidar/neighbours.ts";
 import type { Sweep } from "../../lidar/sweep.ts";
@@ -31,44 +23,79 @@ export interface EdgePoint {
   readonly gap?: number;
 }
 
-/** The returns that are nearer than a neighbour, each moved out to where the edge most likely is. */
-export function findDepthEdges(sweep: Sweep, heights: Float32Array): EdgePoint[] {
+/** One of the four directions in which a return may be the last of its surface. */
+interface Way {
+  readonly out: Int32Array;
+  readonly back: Int32Array;
+  readonly aside: readonly [Int32Array, Int32Array];
+  /** The bit of `isOpen` that marks open space this way. */
+  readonly open: number;
+  /** Half the angle to the next ray of the ring, or 0 across rings. */
+  readonly turn: number;
+}
+
+/** The returns at which the range jumps, one way. The jumps are written to `jumps`, which is 0 elsewhere. */
+function findJumps(
+  { range, heights, isOpen }: { range: Float32Array; heights: Float32Array; isOpen: Uint8Array },
+  { out, back, open }: Way,
+  jumps: Float32Array,
+): number[] {
+  const found: number[] = [];
+  jumps.fill(0);
+  for (let i = 0; i < range.length; i++) {
+    const own = range[i];
+    const jump = out[i] >= 0 ? range[out[i]] - own : isOpen[i] & open ? Infinity : 0;
+    if (jump < MIN_JUMP.least + MIN_JUMP.perRange * own || own < MIN_RANGE) continue;
+    if (isLow(heights[i], own) || back[i] < 0 || !isSameSurface(own, range[back[i]])) continue;
+    jumps[i] = jump;
+    found.push(i);
+  }
+  return found;
+}
+
+/** Whether the neighbour `j` of the return `i` shows the same edge. */
+function continues(
+  { out, back }: Way,
+  { range, jumps }: { range: Float32Array; jumps: Float32Array },
+  i: number,
+  j: number,
+): boolean {
+  if (j < 0 || !isSameSurface(range[i], range[j])) return false;
+  return jumps[j] > 0 || out[j] >= 0 && jumps[out[j]] > 0 || back[j] >= 0 && jumps[back[j]] > 0;
+}
+
+/** The returns that are nearer than a neighbour, each moved out to where the edge most likely is. The sweep is centred on `origin`. */
+export function findDepthEdges(
+  sweep: Sweep,
+  heights: Float32Array,
+  origin: Vec3 = [0, 0, 0],
+): EdgePoint[] {
   const { cloud, range, step, axis } = sweep;
-  const { count } = cloud;
   const { next, previous, above, below, isOpen } = findNeighbours(sweep);
   const edges: EdgePoint[] = [];
-  const isBeside = (i: number, j: number): boolean => j >= 0 && isSameSurface(range[i], range[j]);
-  const ways = [
+  const ways: Way[] = [
     { out: next, back: previous, aside: [above, below], open: 1, turn: step / 2 },
     { out: previous, back: next, aside: [above, below], open: 2, turn: -step / 2 },
     { out: above, back: below, aside: [next, previous], open: 0, turn: 0 },
     { out: below, back: above, aside: [next, previous], open: 0, turn: 0 },
   ];
-  for (const { out, back, aside, open, turn } of ways) {
-    const jumps = new Float32Array(count);
-    const found: number[] = [];
-    for (let i = 0; i < count; i++) {
-      const jump = out[i] >= 0 ? range[out[i]] - range[i] : isOpen[i] & open ? Infinity : 0;
-      if (jump < MIN_JUMP.least + MIN_JUMP.perRange * range[i] || range[i] < MIN_RANGE) continue;
-      if (isLow(heights[i], range[i]) || !isBeside(i, back[i])) continue;
-      jumps[i] = jump;
-      found.push(i);
-    }
-    for (const i of found) {
-      const continues = (j: number): boolean =>
-        isBeside(i, j) && (jumps[j] > 0 || jumps[out[j]] > 0 || jumps[back[j]] > 0);
-      const nearer = pointAt(cloud, i);
-      const shift = turn === 0 || sweep.source === "strips"
-        ? scale(subtract(normalize(pointAt(cloud, out[i])), normalize(nearer)), norm(nearer) / 2)
-        : scale(cross(axis, nearer), turn);
-      edges.push({
-        point: addScaled(nearer, shift, 1),
-        kind: turn === 0 ? "level" : "upright",
-        jump: jumps[i],
-        gap: 2 * norm(shift) / range[i],
-        isOutline: continues(aside[0][i]) && continues(aside[1][i]),
-      });
-    }
+  const returns = { range, heights, isOpen, jumps: new Float32Array(cloud.count) };
+  const edgeAt = (i: number, way: Way): EdgePoint => {
+    const { out, aside, turn } = way;
+    const nearer = pointAt(cloud, i);
+    const shift = turn === 0 || sweep.source === "strips"
+      ? scale(subtract(normalize(pointAt(cloud, out[i])), normalize(nearer)), norm(nearer) / 2)
+      : scale(cross(axis, nearer), turn);
+    return {
+      point: add(add(nearer, shift), origin),
+      kind: turn === 0 ? "level" : "upright",
+      jump: returns.jumps[i],
+      gap: 2 * norm(shift) / range[i],
+      isOutline: continues(way, returns, i, aside[0][i]) && continues(way, returns, i, aside[1][i]),
+    };
+  };
+  for (const way of ways) {
+    for (const i of findJumps(returns, way, returns.jumps)) edges.push(edgeAt(i, way));
   }
   return edges;
 }

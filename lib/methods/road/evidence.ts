@@ -3,7 +3,8 @@ import { Random } from "../../estimation/random.ts";
 import { indices, mean, rms, sum } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import { type Alignment, type AlignmentModel, lineariseAll } from "./align.ts";
-import { type Linearised, scoreAt } from "./score.ts";
+import { scoreAt } from "./lookup.ts";
+import type { Linearised } from "./score.ts";
 
 /** So many wrong rotations give the spread of chance, to about 15 %. */
 const CHANCE_SAMPLES = 24;

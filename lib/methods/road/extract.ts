@@ -7,6 +7,7 @@ import { add, dot, scale } from "../../geometry/vector.ts";
 import { pointAt, type PointCloud } from "../../lidar/cloud.ts";
 import { findGround, type GroundOptions, heightsAbove } from "../../lidar/ground.ts";
 import { organiseSweep, type Sweep } from "../../lidar/sweep.ts";
+import { withDeferred } from "../../recording/deferred.ts";
 import { forEachFrame, offload, plainOptions } from "../../recording/each_frame.ts";
 import type { Features } from "../../recording/estimate.ts";
 import {
@@ -32,7 +33,7 @@ import {
   GROUND_REACH,
   type LayoutOptions,
 } from "./layout.ts";
-import { findLidarRoads, type LidarRoad } from "./lidar_lines.ts";
+import { findLidarRoads, type LidarRoad, type Spot, spotsOf } from "./lidar_lines.ts";
 import { findCurbs, findPaint, type Paint } from "./paint.ts";
 import type { ScoredFrame } from "./score.ts";
 
@@ -48,6 +49,7 @@ export interface RoadFrame extends ScoredFrame {
   readonly hasGround?: boolean;
   /** How the returns were put in rows. */
   readonly rowSource?: Sweep["source"];
+  /** The lane lines of image and cloud. They are sought when first read. */
   readonly seen?: CameraRoad;
   readonly scanned: readonly LidarRoad[];
 }
@@ -110,10 +112,7 @@ export function describeSweepEdges(
     ? heightsAbove(sweep.cloud, found)
     : new Float32Array(cloud.count).fill(Infinity);
   const paint = findPaint(sweep, heights);
-  const edges = findDepthEdges(sweep, heights).map((edge) => ({
-    ...edge,
-    point: add(edge.point, origin),
-  }));
+  const edges = findDepthEdges(sweep, heights, origin);
   const painted = paint.marks.flatMap(({ members }) =>
     members.map((i): EdgePoint => ({
       point: pointAt(cloud, i),
@@ -152,28 +151,41 @@ export function grayAt(
   return { gray: levels[level], level };
 }
 
+/** All of a frame but its lane lines, and the marks in which to seek them. */
 export function describeRoadFrame(
-  { image, cloud, lanes }: { image: Image; cloud: PointCloud; lanes?: Frame["lanes"] },
+  { image, cloud }: { image: Image; cloud: PointCloud },
   { camera, ...options }: RoadExtractOptions & { camera: Camera },
-): Omit<RoadFrame, "index"> {
+): Omit<RoadFrame, "index" | "seen" | "scanned"> & { spots: Spot[] } {
   const { sweep, heights, paint, ...scanned } = describeSweep(cloud, options);
   const { gray, level } = grayAt(image, camera, RESOLUTION);
-  const { origin = [0, 0, 0], ground } = scanned;
-  const roads = findLidarRoads(sweep.cloud, ground, [...paint.marks, ...findCurbs(sweep, heights)]);
   return {
     ...scanned,
     gray,
     maps: edgeMaps(gray, level),
     rowSource: sweep.source,
-    seen: lanes ? cameraRoadFromPixels(camera, lanes) : findCameraRoad(gray, { camera, level }),
-    scanned: roads.map((road) => ({
-      ...road,
-      lines: road.lines.map(({ kind, points }) => ({
-        kind,
-        points: points.map((point) => add(point, origin)),
-      })),
-    })),
+    spots: spotsOf(sweep.cloud, [...paint.marks, ...findCurbs(sweep, heights)]),
   };
+}
+
+/** Lane lines take longer than all else, and `best` needs those of a few frames at most. So they are sought when first read. */
+function withLines(
+  { spots, ...frame }: ReturnType<typeof describeRoadFrame> & { index: number },
+  { camera, lanes }: { camera: Camera; lanes: Frame["lanes"] },
+): RoadFrame {
+  const { gray, maps, ground, origin = [0, 0, 0] } = frame;
+  const level = Math.log2(1 / maps[0].shrink);
+  return withDeferred(frame, {
+    seen: () =>
+      lanes ? cameraRoadFromPixels(camera, lanes) : findCameraRoad(gray, { camera, level }),
+    scanned: () =>
+      findLidarRoads(spots, ground).map((road) => ({
+        ...road,
+        lines: road.lines.map(({ kind, points }) => ({
+          kind,
+          points: points.map((point) => add(point, origin)),
+        })),
+      })),
+  });
 }
 
 /** The layout of the first clouds that can be used. */
@@ -208,14 +220,14 @@ export async function extractRoadFeatures(
     task: "Finding lines and edges",
     source: (index) =>
       bothSources(imageSource(frames[index].image, camera), cloudSource(recording, index)),
-    extract: async ([image, cloud], index): Promise<RoadFrame> => ({
-      index,
-      ...await offload(options, describeRoadFrame, {
-        image: toGray(image),
-        cloud,
-        lanes: frames[index].lanes,
-      }, { ...plainOptions(options), ...layout, camera }),
-    }),
+    async extract([image, cloud], index): Promise<RoadFrame> {
+      const described = await offload(options, describeRoadFrame, { image: toGray(image), cloud }, {
+        ...plainOptions(options),
+        ...layout,
+        camera,
+      });
+      return withLines({ index, ...described }, { camera, lanes: frames[index].lanes });
+    },
   }, options);
   return { kind: "road", camera, initial, layout, frames: [...found.values()], failures };
 }

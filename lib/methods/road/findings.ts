@@ -11,7 +11,7 @@ import { isCrossChecked, LEAD, Z_SCORE } from "./cross_checks.ts";
 import type { RoadFeatures } from "./extract.ts";
 import type { CloudLayout } from "./layout.ts";
 import { whyNoLines } from "./lines.ts";
-import type { RoadMatch } from "./match.ts";
+import type { LineBatch } from "./match.ts";
 import { GUESS_GATE, type MotionOptions } from "./model.ts";
 import { givenTranslation, isInMillimetres, TRANSLATION_SIGMA, translationGuess } from "./prior.ts";
 import type { Cue } from "./score.ts";
@@ -231,8 +231,8 @@ function assumptions(
 
 export function describeRoadFit(
   solution: BestSolution,
-  { match: { lines }, features, options }: {
-    match: RoadMatch;
+  { lines: { lines, frameCount } = { lines: [], frameCount: 0 }, features, options }: {
+    lines?: LineBatch;
     features: RoadFeatures;
     options: MotionOptions;
   },
@@ -242,12 +242,11 @@ export function describeRoadFit(
     rotationDistance(one.cameraFromLidar.rotation, cameraFromLidar.rotation) < LINES_AGREE
   );
   const frames = features.frames.map((frame, k) => {
+    const reason = `lines up ${perFrame[k].toFixed(1)} σ above chance`;
+    if (k >= frameCount) return { index: frame.index, reason };
     const pairs = agreeing?.members.find(({ index }) => index === frame.index)?.pairs;
     const lanes = pairs ? `${pairs.length} lines` : `passed over for lines: ${whyNoLines(frame)}`;
-    return {
-      index: frame.index,
-      reason: `lines up ${perFrame[k].toFixed(1)} σ above chance; ${lanes}`,
-    };
+    return { index: frame.index, reason: `${reason}; ${lanes}` };
   });
   const findings = [
     ...againstChance(solution),

@@ -2,8 +2,8 @@
 import { clamp, indices } from "../../estimation/statistics.ts";
 import type { Vec3 } from "../../geometry/vector.ts";
 import { type Alignment, type AlignmentModel, atAnchor, lineariseAll } from "./align.ts";
-import { MAP_GAIN } from "./edge_maps.ts";
-import { alongValley, type Linearised, STRIDE } from "./score.ts";
+import { pitchYawScores } from "./lookup.ts";
+import { alongValley, type Linearised } from "./score.ts";
 
 /** A change (ω, δt) of the pose, and its score. */
 export interface Cell {
@@ -13,8 +13,6 @@ export interface Cell {
 
 /** A roll moves a typical point this many times less than a pitch or yaw, so it takes wider steps. */
 const ROLL_LEVER = 3;
-/** In metres. A shift that brings a point nearer than this loses it. */
-const MIN_DEPTH = 0.5;
 
 /** The angle of a pixel on one of the maps. */
 export function pixelAngle({ camera, frames }: AlignmentModel, level: number): number {
@@ -28,46 +26,6 @@ export function levelNear(model: AlignmentModel, angle: number): number {
     0,
     model.frames[0].maps.length - 1,
   );
-}
-
-/** The scores about the change `centre`, `half` steps each way in pitch and in yaw. */
-function pitchYawScores(
-  parts: readonly Linearised[],
-  centre: readonly number[],
-  { level, half, step }: { level: number; half: number; step: number },
-): Float32Array {
-  const side = 2 * half + 1;
-  const scores = new Float32Array(side * side);
-  const [pitch, yaw, roll, dx, dy, dz] = centre;
-  for (const { maps, rows } of parts) {
-    const { width, height, shrink, channels } = maps[level];
-    for (let i = 0; i < rows.length; i += STRIDE) {
-      // A shift's effect is linear but for the change of depth, which a long one cannot ignore.
-      const depth = rows[i + STRIDE - 1];
-      if (depth + dz < MIN_DEPTH) continue;
-      const nearing = depth / (depth + dz);
-      const u = rows[i] + rows[i + 4] * pitch + rows[i + 5] * yaw + rows[i + 6] * roll +
-        nearing * (rows[i + 7] * dx + rows[i + 8] * dy + rows[i + 9] * dz);
-      const v = rows[i + 1] + rows[i + 11] * pitch + rows[i + 12] * yaw + rows[i + 13] * roll +
-        nearing * (rows[i + 14] * dx + rows[i + 15] * dy + rows[i + 16] * dz);
-      const xByPitch = rows[i + 4] * step * shrink;
-      const xByYaw = rows[i + 5] * step * shrink;
-      const yByPitch = rows[i + 11] * step * shrink;
-      const yByYaw = rows[i + 12] * step * shrink;
-      const map = channels[rows[i + 3] | 0];
-      const weight = rows[i + 2] / MAP_GAIN;
-      for (let a = -half, cell = 0; a <= half; a++) {
-        let x = (u + 0.5) * shrink + a * xByPitch - half * xByYaw;
-        let y = (v + 0.5) * shrink + a * yByPitch - half * yByYaw;
-        for (let b = 0; b < side; b++, cell++, x += xByYaw, y += yByYaw) {
-          if (x >= 0 && y >= 0 && x < width && y < height) {
-            scores[cell] += weight * map[(y | 0) * width + (x | 0)];
-          }
-        }
-      }
-    }
-  }
-  return scores;
 }
 
 /** The local maxima over pitch and yaw, within `reach` of each of some changes. */

@@ -1,5 +1,5 @@
 /** Parallel lines on the road in a sweep: their direction, offsets and heights (section III-A). */
-import { extent, indices, mean, minBy, sum } from "../../estimation/statistics.ts";
+import { extent, indices, mean, minBy } from "../../estimation/statistics.ts";
 import { radians, wrapAngle } from "../../geometry/angle.ts";
 import { addMatrices, scatter, symmetricEigen } from "../../geometry/matrix3.ts";
 import type { Plane } from "../../geometry/plane.ts";
@@ -63,7 +63,8 @@ export interface LidarRoad {
   readonly lines: readonly LidarLine[];
 }
 
-interface Spot {
+/** The middle of a mark. */
+export interface Spot {
   readonly point: Vec3;
   readonly kind: LidarLine["kind"];
 }
@@ -75,7 +76,7 @@ function bitCount(bits: number): number {
 }
 
 /** For each offset, in how many stretches along the road it has a mark. One ring fills only one. */
-function coverage(flat: Float64Array, angle: number): number[] {
+function coverage(flat: Float64Array, angle: number): Int32Array {
   const cells = new Int32Array(Math.ceil(2 * ASIDE / BIN) + 1);
   const cos = Math.cos(angle);
   const sin = Math.sin(angle);
@@ -86,7 +87,10 @@ function coverage(flat: Float64Array, angle: number): number[] {
     cells[((aside + ASIDE) / BIN) | 0] |= 1 <<
       (STRETCHES * Math.sqrt((along - NEAR) / (FAR - NEAR)));
   }
-  return indices(cells.length - 1).map((bin) => bitCount(cells[bin] | cells[bin + 1]));
+  for (let bin = 0; bin + 1 < cells.length; bin++) {
+    cells[bin] = bitCount(cells[bin] | cells[bin + 1]);
+  }
+  return cells.subarray(0, -1);
 }
 
 /** Fits one direction to all lines, and gathers each line's marks afresh. */
@@ -121,32 +125,30 @@ function refineLines(
   return { direction, up: cross(direction, leftOf()), lines };
 }
 
-/**
- * The likeliest directions with their lines, by a Hough transform. The LiDAR cannot tell where the
- * camera looks, so the road behind is offered as well as the road ahead.
- */
-export function findLidarRoads(
-  cloud: PointCloud,
-  { normal }: Plane<"lidar">,
-  marks: readonly GroundMark[],
-): LidarRoad[] {
-  const spots = marks.map(({ members, kind }) => ({
+/** The marks that are near enough to be part of a line. */
+export function spotsOf(cloud: PointCloud, marks: readonly GroundMark[]): Spot[] {
+  return marks.map(({ members, kind }) => ({
     kind,
     point: centroid(members.map((i) => pointAt(cloud, i))),
   }))
     .filter(({ point }) => norm(point) < MAX_RANGE);
+}
+
+/**
+ * The likeliest directions with their lines, by a Hough transform. The LiDAR cannot tell where the
+ * camera looks, so the road behind is offered as well as the road ahead.
+ */
+export function findLidarRoads(spots: readonly Spot[], { normal }: Plane<"lidar">): LidarRoad[] {
   const [u, v] = perpendiculars(normal);
   const flat = new Float64Array(spots.flatMap(({ point }) => [dot(point, u), dot(point, v)]));
   let votes = indices(ANGLES).map((k) => {
     const angle = 2 * Math.PI * k / ANGLES;
     const counts = coverage(flat, angle);
-    return {
-      angle,
-      counts,
-      strength: sum(
-        counts.map((count) => count > CHANCE_CROSSINGS ? (count - CHANCE_CROSSINGS) ** 2 : 0),
-      ),
-    };
+    let strength = 0;
+    for (let bin = 0; bin < counts.length; bin++) {
+      strength += Math.max(0, counts[bin] - CHANCE_CROSSINGS) ** 2;
+    }
+    return { angle, counts, strength };
   });
   const roads: LidarRoad[] = [];
   for (let rank = 0; rank < MAX_ROADS; rank++) {

@@ -3,6 +3,7 @@ import { minBy, sum } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, meanPose } from "../../geometry/transform.ts";
+import { remember } from "../remember.ts";
 import type { RoadFeatures, RoadFrame } from "./extract.ts";
 import { translationGuess } from "./prior.ts";
 import { type LineSolution, solveLines } from "./three_lines.ts";
@@ -39,15 +40,26 @@ function oncePerFrame<One extends { index: number }>(group: readonly One[]): One
   return group.filter(({ index }, k) => index !== group[k - 1]?.index);
 }
 
-/** The rotations that the lines allow, the best supported first. Each frame backs several. */
-export function solveRoadLines(features: RoadFeatures): LineConsensus[] {
-  const { frames } = features;
+function solutionsOf(features: RoadFeatures, frame: RoadFrame): LineConsensus["members"] {
+  const { index, seen } = frame;
+  if (!seen) return [];
   const measured = translationGuess(features);
   const guess = { ...measured, sigma: Math.max(measured.sigma, LEAST_PRIOR_SIGMA) };
-  const found: LineConsensus[] = [];
-  let left = frames.flatMap(({ index, seen, scanned }) =>
-    seen ? solveLines({ seen, scanned }, guess).map((solution) => ({ ...solution, index })) : []
+  return remember(
+    frame,
+    { stage: "lines", inputs: guess },
+    () =>
+      solveLines({ seen, scanned: frame.scanned }, guess).map((solution) => ({
+        ...solution,
+        index,
+      })),
   );
+}
+
+/** The rotations that the lines allow, the best supported first. Each frame backs several. */
+export function solveRoadLines(features: RoadFeatures): LineConsensus[] {
+  const found: LineConsensus[] = [];
+  let left = features.frames.flatMap((frame) => solutionsOf(features, frame));
   while (left.length > 0 && found.length < MAX_ROTATIONS) {
     const groups = left.map(({ cameraFromLidar: { rotation } }) =>
       left.filter((other) => rotationDistance(other.cameraFromLidar.rotation, rotation) < AGREEMENT)

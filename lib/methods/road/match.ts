@@ -1,14 +1,43 @@
 /** The road method's match: the rotations under which the sensors' lane lines coincide. */
+import { withDeferred } from "../../recording/deferred.ts";
 import type { RoadFeatures, RoadFrame } from "./extract.ts";
 import { type LineConsensus, solveRoadLines } from "./lines.ts";
 
 export interface RoadMatch {
   /** Every frame, since its edges count even if it shows no lines. */
   readonly pairs: readonly RoadFrame[];
-  /** The best supported first. */
+  /** The best supported first. They are worked out when first read. */
   readonly lines: readonly LineConsensus[];
 }
 
+/** The rotations that the lines of the first `frameCount` frames give. */
+export interface LineBatch {
+  readonly lines: readonly LineConsensus[];
+  readonly frameCount: number;
+}
+
+/** A rotation on which so many frames agree is worth a search, before any more lines are sought. */
+const AGREEING_FRAMES = 2;
+/** If so many frames show none, all are looked at. */
+const MAX_FIRST_FRAMES = 10;
+
+const featuresBehind = new WeakMap<RoadMatch, RoadFeatures>();
+
 export function matchRoad(features: RoadFeatures): RoadMatch {
-  return { pairs: features.frames, lines: solveRoadLines(features) };
+  const match = withDeferred({ pairs: features.frames }, { lines: () => solveRoadLines(features) });
+  featuresBehind.set(match, features);
+  return match;
+}
+
+/** The lines of as few frames as agree on a rotation, then those of all. A user's own match has only the latter. */
+export function* lineBatches(match: RoadMatch): Generator<LineBatch> {
+  const features = featuresBehind.get(match);
+  const most = Math.min(MAX_FIRST_FRAMES, match.pairs.length - 1);
+  for (let frameCount = AGREEING_FRAMES; features && frameCount <= most; frameCount++) {
+    const lines = solveRoadLines({ ...features, frames: features.frames.slice(0, frameCount) });
+    if (!(lines[0]?.members.length >= AGREEING_FRAMES)) continue;
+    yield { lines: lines.slice(0, 1), frameCount };
+    break;
+  }
+  yield { lines: match.lines, frameCount: match.pairs.length };
 }

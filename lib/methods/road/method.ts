@@ -2,7 +2,7 @@
 import type { Estimate, Fit, Solution, VariantOptions } from "../../recording/estimate.ts";
 import { solveWith } from "../driver.ts";
 import { builtIn, type Method, type StageOptions } from "../method.ts";
-import { type BestOptions, solveRoadBest } from "./best.ts";
+import { type BestOptions, solveFromPeaks } from "./best.ts";
 import {
   describeRoadFrame,
   extractRoadFeatures,
@@ -13,6 +13,7 @@ import { describeRoadFit } from "./findings.ts";
 import { roadRefit } from "./held_out.ts";
 import { matchRoad, type RoadMatch } from "./match.ts";
 import { type PaperOptions, rotationFromLines, solveRoadPaper } from "./paper.ts";
+import { peaksUnder } from "./peaks.ts";
 import { guessedPose, translationGuess } from "./prior.ts";
 
 export interface RoadSolveOptions extends VariantOptions, StageOptions, BestOptions, PaperOptions {}
@@ -35,10 +36,12 @@ export const roadMethod: Method<RoadFeatures, RoadMatch, RoadExtractOptions & Ro
     },
     best(match, all, options): Fit {
       const features = { ...all, frames: match.pairs };
-      return describeRoadFit(
-        solveRoadBest(features, { ...options, lines: match.lines }),
-        { match, features, options },
-      );
+      const { peaks, lines } = peaksUnder(features, match, options);
+      return describeRoadFit(solveFromPeaks(features, peaks, options), {
+        lines,
+        features,
+        options,
+      });
     },
     residualUnit: "px",
     refit: roadRefit,

@@ -3,14 +3,14 @@
  * evaluation costs a few multiplications and one look-up per point, for any lens.
  */
 import { inverted, product } from "../../estimation/small_matrix.ts";
-import { indices, sum, thin } from "../../estimation/statistics.ts";
+import { indices, sum, thinnedIndex } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
-import { type Camera, unproject, visibleProjection } from "../../geometry/camera.ts";
+import { type Camera, unproject, visibleProjector } from "../../geometry/camera.ts";
 import { apply, applyTransposed } from "../../geometry/matrix3.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
-import { addScaled, cross, dot, norm, normalize, type Vec3 } from "../../geometry/vector.ts";
+import { addScaled, cross, dot, normalize, type Vec3 } from "../../geometry/vector.ts";
 import type { EdgePoint } from "./depth_edges.ts";
-import { type EdgeMap, MAP_GAIN } from "./edge_maps.ts";
+import type { EdgeMap } from "./edge_maps.ts";
 
 /** So many of a frame's points tell how a change of pose moves them all. */
 const METRIC_POINTS = 400;
@@ -67,6 +67,29 @@ function weightOf({ gap = 0, isOutline }: EdgePoint): number {
   return Math.min(1, SHARP_GAP / gap) * (isOutline ? 1 : WEIGHT.lone);
 }
 
+/** x, y, z, the weight, and the channel in an upright camera. */
+const PACKED = 5;
+const CHANNELS = { upright: 0, level: 1, paint: BRIGHTNESS };
+const packed = new WeakMap<readonly EdgePoint[], Float32Array>();
+
+/** A frame's points side by side in memory, since a search reads them hundreds of times. */
+function packedEdges(points: readonly EdgePoint[]): Float32Array {
+  const known = packed.get(points);
+  if (known) return known;
+  const values = new Float32Array(PACKED * points.length);
+  for (let k = 0; k < points.length; k++) {
+    const edge = points[k];
+    for (let axis = 0; axis < 3; axis++) values[PACKED * k + axis] = edge.point[axis];
+    values[PACKED * k + 3] = weightOf(edge);
+    values[PACKED * k + 4] = CHANNELS[edge.kind];
+  }
+  packed.set(points, values);
+  return values;
+}
+
+/** Where rows are written before it is known how many are in view. */
+let rowRoom = new Float32Array(0);
+
 /** Where a frame is looked at from. */
 export interface View {
   readonly camera: Camera;
@@ -105,7 +128,11 @@ export function linearise(frame: ScoredFrame, view: View): Linearised {
   const [mx, my, mz] = apply(rotation, ahead);
   const maxSlope = viewSlope(camera);
   const mostContrasts = Math.ceil(share * view.contrastCount);
-  const rows = new Float32Array(STRIDE * (points.length + mostContrasts));
+  const needed = STRIDE * (points.length + mostContrasts);
+  if (rowRoom.length < needed) rowRoom = new Float32Array(needed);
+  const rows = rowRoom;
+  const projection = visibleProjector(camera);
+  const [tx, ty, tz] = translation;
   let i = 0;
   const addRow = (x: number, y: number, z: number, weight: number, channel: number): void => {
     const forward = x * aheadX + y * aheadY + z * aheadZ - aheadOfOrigin;
@@ -118,8 +145,8 @@ export function linearise(frame: ScoredFrame, view: View): Linearised {
     const ax = r0 * x + r1 * y + r2 * z + mx * drift;
     const ay = r3 * x + r4 * y + r5 * z + my * drift;
     const az = r6 * x + r7 * y + r8 * z + mz * drift;
-    const point: Vec3 = [ax + translation[0], ay + translation[1], az + translation[2]];
-    const seen = norm(point) >= MIN_DEPTH && visibleProjection(camera, point);
+    const point: Vec3 = [ax + tx, ay + ty, az + tz];
+    const seen = dot(point, point) >= MIN_DEPTH ** 2 && projection(point);
     if (!seen) return;
     rows[i++] = seen.pixel[0];
     rows[i++] = seen.pixel[1];
@@ -143,11 +170,21 @@ export function linearise(frame: ScoredFrame, view: View): Linearised {
 
   const hasEdges = cues.includes("edges");
   const hasPaint = cues.includes("paint");
-  for (const edge of share < 1 ? thin(points, Math.ceil(share * points.length)) : points) {
-    const { point, kind } = edge;
-    if (!(kind === "paint" ? hasPaint : hasEdges)) continue;
-    const channel = kind === "paint" ? BRIGHTNESS : kind === "upright" ? upright : 1 - upright;
-    addRow(point[0], point[1], point[2], weightOf(edge), channel);
+  const edges = packedEdges(points);
+  const count = hasEdges || hasPaint
+    ? Math.min(points.length, Math.ceil(share * points.length))
+    : 0;
+  for (let k = 0; k < count; k++) {
+    const at = PACKED * (share < 1 ? thinnedIndex(k, points.length, count) : k);
+    const channel = edges[at + 4];
+    if (!(channel === BRIGHTNESS ? hasPaint : hasEdges)) continue;
+    addRow(
+      edges[at],
+      edges[at + 1],
+      edges[at + 2],
+      edges[at + 3],
+      channel === BRIGHTNESS ? channel : channel ^ upright,
+    );
   }
   const end = cues.includes("intensity") ? i + STRIDE * mostContrasts : 0;
   for (let k = 0; k < contrasts.length && i < end; k += 4) {
@@ -159,7 +196,7 @@ export function linearise(frame: ScoredFrame, view: View): Linearised {
       BRIGHTNESS,
     );
   }
-  return { maps, rows: rows.subarray(0, i) };
+  return { maps, rows: rows.slice(0, i) };
 }
 
 const viewSlopes = new WeakMap<Camera, number>();
@@ -176,76 +213,6 @@ function viewSlope(camera: Camera): number {
     viewSlopes.set(camera, Math.max(...slopes));
   }
   return viewSlopes.get(camera)!;
-}
-
-/** The score after a change `delta` of the seven parameters. Its gradient is added to `gradient`. */
-export function scoreAt(
-  { maps, rows }: Linearised,
-  level: number,
-  delta: ArrayLike<number>,
-  gradient?: Float64Array,
-): number {
-  const { width, height, shrink, channels } = maps[level];
-  const d0 = delta[0];
-  const d1 = delta[1];
-  const d2 = delta[2];
-  const d3 = delta[3];
-  const d4 = delta[4];
-  const d5 = delta[5];
-  const d6 = delta[6];
-  let total = 0;
-  let g0 = 0;
-  let g1 = 0;
-  let g2 = 0;
-  let g3 = 0;
-  let g4 = 0;
-  let g5 = 0;
-  let g6 = 0;
-  for (let i = 0; i < rows.length; i += STRIDE) {
-    const u = rows[i] + rows[i + 4] * d0 + rows[i + 5] * d1 + rows[i + 6] * d2 + rows[i + 7] * d3 +
-      rows[i + 8] * d4 + rows[i + 9] * d5 + rows[i + 10] * d6;
-    const v = rows[i + 1] + rows[i + 11] * d0 + rows[i + 12] * d1 + rows[i + 13] * d2 +
-      rows[i + 14] * d3 +
-      rows[i + 15] * d4 + rows[i + 16] * d5 + rows[i + 17] * d6;
-    const x = (u + 0.5) * shrink - 0.5;
-    const y = (v + 0.5) * shrink - 0.5;
-    if (!(x >= 1 && y >= 1 && x < width - 2 && y < height - 2)) continue;
-    const map = channels[rows[i + 3] | 0];
-    const weight = rows[i + 2] / MAP_GAIN;
-    // A quadratic B-spline, so that the score has no kinks at the pixels.
-    const column = (x + 0.5) | 0;
-    const row = (y + 0.5) | 0;
-    const a = x - column;
-    const b = y - row;
-    const a0 = (0.5 - a) * (0.5 - a) / 2;
-    const a2 = (0.5 + a) * (0.5 + a) / 2;
-    const a1 = 1 - a0 - a2;
-    const b0 = (0.5 - b) * (0.5 - b) / 2;
-    const b2 = (0.5 + b) * (0.5 + b) / 2;
-    const b1 = 1 - b0 - b2;
-    const m = row * width + column;
-    const t = m - width;
-    const l = m + width;
-    const top = a0 * map[t - 1] + a1 * map[t] + a2 * map[t + 1];
-    const middle = a0 * map[m - 1] + a1 * map[m] + a2 * map[m + 1];
-    const bottom = a0 * map[l - 1] + a1 * map[l] + a2 * map[l + 1];
-    total += weight * (b0 * top + b1 * middle + b2 * bottom);
-    if (!gradient) continue;
-    const before = b0 * map[t - 1] + b1 * map[m - 1] + b2 * map[l - 1];
-    const centre = b0 * map[t] + b1 * map[m] + b2 * map[l];
-    const after = b0 * map[t + 1] + b1 * map[m + 1] + b2 * map[l + 1];
-    const byU = weight * shrink * ((0.5 - a) * (centre - before) + (0.5 + a) * (after - centre));
-    const byV = weight * shrink * ((0.5 - b) * (middle - top) + (0.5 + b) * (bottom - middle));
-    g0 += byU * rows[i + 4] + byV * rows[i + 11];
-    g1 += byU * rows[i + 5] + byV * rows[i + 12];
-    g2 += byU * rows[i + 6] + byV * rows[i + 13];
-    g3 += byU * rows[i + 7] + byV * rows[i + 14];
-    g4 += byU * rows[i + 8] + byV * rows[i + 15];
-    g5 += byU * rows[i + 9] + byV * rows[i + 16];
-    g6 += byU * rows[i + 10] + byV * rows[i + 17];
-  }
-  if (gradient) [g0, g1, g2, g3, g4, g5, g6].forEach((slope, k) => gradient[k] += slope);
-  return total;
 }
 
 /** The weighted sum of the squared motions of the points across their edges, as a 7×7 matrix. */

@@ -1,5 +1,4 @@
 /** The uncertainty of an alignment: from how its parts, cues and rivals disagree, and how sharp its peak is. */
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { weakest, widen } from "../../estimation/covariance.ts";
 import { plus, transposed } from "../../estimation/small_matrix.ts";
 import { indices, quantile, rms, sum, thin } from "../../estimation/statistics.ts";
@@ -13,9 +12,11 @@ import {
   SKEW_SIGMAS,
 } from "./align.ts";
 import { type CueCheck, isCrossChecked, LEAD, oddsOf, type Rival } from "./cross_checks.ts";
+import { scoreAt } from "./lookup.ts";
 import { priorSigmas } from "./model.ts";
 import { TRANSLATION_SIGMA } from "./prior.ts";
-import { type Linearised, PARAMETERS, poseMetric, scoreAt, STRIDE } from "./score.ts";
+import { type Linearised, PARAMETERS, poseMetric, STRIDE } from "./score.ts";
+import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 
 /** This share of the points tells how far away the scene is. */
 const DEPTH_SHARE = 0.1;

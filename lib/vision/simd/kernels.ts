@@ -15,12 +15,16 @@ type Kernels = Record<
   | "centre"
   | "quotients"
   | "turnVotes"
-  | "bestStretch",
+  | "bestStretch"
+  | "intoBlocks"
+  | "splineScore"
+  | "turnScores"
+  | "sumVectors",
   (...args: number[]) => number
 >;
 
 /** A kernel may run this far past the end of an array. */
-const SLACK = 64;
+export const SLACK = 64;
 const PAGE = 65536;
 
 export class Scratch {

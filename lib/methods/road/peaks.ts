@@ -1,0 +1,110 @@
+/** Which searches are run, from which starts, until the score's highest peak is known. */
+import { mean } from "../../estimation/statistics.ts";
+import { radians } from "../../geometry/angle.ts";
+import type { Mat3 } from "../../geometry/matrix3.ts";
+import { rotationDistance } from "../../geometry/rotation.ts";
+import { perturb } from "../../geometry/transform.ts";
+import { remember } from "../remember.ts";
+import { isConclusive, LEAD, Z_SCORE } from "./cross_checks.ts";
+import type { RoadFeatures } from "./extract.ts";
+import { type LineBatch, lineBatches, type RoadMatch } from "./match.ts";
+import { motionModel, type MotionOptions } from "./model.ts";
+import { type Peak, PeakSearch, type Start, turnedAbout, upOf, zScoreOf } from "./search.ts";
+
+export interface FoundPeaks {
+  /** The highest first. */
+  readonly peaks: readonly Peak[];
+  /** The lane lines that had to be sought. */
+  readonly lines?: LineBatch;
+}
+
+/** The best few rotations from the lines are tried. */
+const LINE_STARTS = 3;
+
+/** Starts nearer than this lead to the same peaks. */
+const SAME_START = radians(1.5);
+
+/** So many of the highest peaks get the wide search over translations. */
+const SHIFTED_PEAKS = 2;
+
+/** The rotations to start from, the cheapest first. Each is worked out only when it is asked for. */
+function* starts(
+  features: RoadFeatures,
+  batches: Iterable<LineBatch>,
+  search: PeakSearch,
+): Generator<[Start, Mat3, LineBatch?]> {
+  const given = features.initial?.cameraFromLidar;
+  if (given) yield ["initial", given.rotation];
+  let last: LineBatch | undefined;
+  for (last of batches) {
+    for (const { cameraFromLidar: { rotation } } of last.lines.slice(0, LINE_STARTS)) {
+      yield ["lines", rotation, last];
+      // Lines look the same ahead and behind.
+      yield ["lines", turnedAbout(rotation, upOf(features), Math.PI), last];
+    }
+  }
+  // A given start that beats chance does not point the wrong way.
+  if (given && zScoreOf(search.peaks[0]) > Z_SCORE.chance) return;
+  for (const rotation of search.headings()) yield ["ground", rotation, last];
+}
+
+/** Widens the search until one peak is clear of chance and of all its rivals. */
+function findPeaks(features: RoadFeatures, match: RoadMatch, options: MotionOptions): FoundPeaks {
+  let lines: LineBatch | undefined;
+  const search = new PeakSearch(features, options);
+  const tried: Mat3[] = [];
+  const isSettled = (): boolean => isConclusive(search.peaks);
+  for (const [start, rotation, batch] of starts(features, lineBatches(match), search)) {
+    lines = batch;
+    if (tried.some((other) => rotationDistance(other, rotation) < SAME_START)) continue;
+    tried.push(rotation);
+    search.around(rotation, start, "quick");
+    if (search.isBlank) return { peaks: search.peaks, lines };
+    if (!isSettled() && start === "initial") search.around(rotation, start, "thorough");
+    if (!isSettled() && tried.length === 1) search.farFromGuess(rotation, start);
+    if (!isSettled()) continue;
+    // Distant things line up under a wrong translation too.
+    search.shifting(
+      search.peaks[0],
+      zScoreOf(search.peaks[0]) > Z_SCORE.beyondDoubt ? "quick" : "thorough",
+    );
+    if (isSettled()) return { peaks: search.peaks, lines };
+  }
+  // The best peak so far may lie on the slope of a higher one that no start reached.
+  search.around(search.peaks[0].pose.rotation, search.peaks[0].start, "thorough");
+  const close = search.peaks.filter((peak) =>
+    zScoreOf(search.peaks[0]) - zScoreOf(peak) < LEAD.ambiguous
+  );
+  for (const peak of close.slice(0, SHIFTED_PEAKS)) search.shifting(peak, "thorough");
+  return { peaks: search.peaks, lines };
+}
+
+/**
+ * The peaks under some options. They are first sought with each frame's speed free, which needs no
+ * option, and are kept with the match. So another option starts from the same optimum, and a result
+ * does not depend on what was solved before it. Only if no peak is clear do the options join the search.
+ */
+export function peaksUnder(
+  features: RoadFeatures,
+  match: RoadMatch,
+  options: MotionOptions,
+): FoundPeaks {
+  const { skew, exposureAzimuth = 0 } = motionModel(options, features.layout);
+  const free = remember(
+    match,
+    { stage: "peaks", inputs: [] },
+    () => findPeaks(features, match, {}),
+  );
+  if (skew === motionModel({}, features.layout).skew && exposureAzimuth === 0) return free;
+  if (!isConclusive(free.peaks)) return findPeaks(features, match, options);
+  const peaks = free.peaks.map((peak) => {
+    const skews = peak.skews.map((own) => skew ?? own);
+    // A later exposure is made from farther along the road.
+    return {
+      ...peak,
+      skews,
+      pose: perturb(peak.pose, [0, 0, 0, 0, 0, exposureAzimuth * mean(skews)]),
+    };
+  });
+  return { ...free, peaks };
+}
