@@ -2,6 +2,7 @@
 import { BoresightError, InputError } from "./errors.ts";
 import { isPlanar } from "./lidar/scan.ts";
 import { runMethod } from "./methods/driver.ts";
+import { methods, methodsNamed } from "./methods/loaded.ts";
 import {
   builtInMethods,
   kindOf,
@@ -11,13 +12,7 @@ import {
 } from "./methods/method.ts";
 import { checkOptions } from "./methods/options.ts";
 import { pointsMethod, startFromPairs } from "./methods/points/method.ts";
-import {
-  type AnyFeatures,
-  type MethodExtractOptions,
-  methods,
-  methodsNamed,
-  type MethodSolveOptions,
-} from "./methods/registry.ts";
+import type { AnyFeatures, MethodExtractOptions, MethodSolveOptions } from "./methods/registry.ts";
 import { assess, type Result, withFrameIds } from "./quality/result.ts";
 import { chosenFrames, type FrameFailure, type Recording } from "./recording/recording.ts";
 import { hasSeveralSensors } from "./recording/sensors.ts";
@@ -80,7 +75,11 @@ function skippedFrames({ frames }: Recording, { frames: chosen }: ExtractOptions
   );
 }
 
-async function extract(recording: Recording, options: ExtractOptions): Promise<MethodFeatures> {
+/** {@link extractFeatures} for options that are known to be spelt right. */
+export async function extract(
+  recording: Recording,
+  options: ExtractOptions,
+): Promise<MethodFeatures> {
   const method = await methodFor(recording, options);
   const isClicked = method.name === pointsMethod.name;
   const started = isClicked ? recording : startFromPairs(recording);
@@ -116,7 +115,8 @@ export function optionsBehind(result: Result): SolveOptions {
   return solvedWith.get(result) ?? {};
 }
 
-function solve(features: MethodFeatures, options: SolveOptions): Result {
+/** {@link solveFeatures} for options that are known to be spelt right. */
+export function solve(features: MethodFeatures, options: SolveOptions): Result {
   const result = assess(runMethod(methodOf(features, options), features, options));
   solvedWith.set(result, { ...options });
   return result;

@@ -5,7 +5,7 @@ import { projectPath } from "../lib/io/project.ts";
 
 const LAYERS = [
   ["errors.ts"],
-  ["registry.ts"],
+  ["registry.ts", "simd"],
   ["geometry"],
   ["estimation"],
   ["vision", "lidar"],

@@ -5,7 +5,7 @@ import { writeAtomically } from "../lib/io/files.ts";
 import { projectPath } from "../lib/io/project.ts";
 
 const sources = Object.fromEntries(
-  ["pixels", "floats", "votes", "scores"].map((
+  ["pixels", "floats", "votes", "scores", "envelope", "text", "regions", "corners"].map((
     name,
   ) => [`${name}.ts`, Deno.readTextFileSync(projectPath("tools", "simd", `${name}.as`))]),
 );
@@ -16,7 +16,7 @@ const { error, stderr, binary } = await asc.compileString(sources, {
 });
 if (error || !binary) throw new Error(`${stderr}`);
 
-const path = projectPath("lib", "vision", "simd", "binary.ts");
+const path = projectPath("lib", "simd", "binary.ts");
 const text =
   `/** Written by \`deno task simd\` from the sources in \`tools/simd\`. */\nexport const BINARY: string =\n  "${
     toBase64(binary)

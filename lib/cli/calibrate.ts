@@ -1,7 +1,7 @@
 /** `boresight calibrate`. */
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { type CalibrateOptions, extractFeatures, solveFeatures } from "../calibrate.ts";
+import { type CalibrateOptions, extract, solve } from "../calibrate.ts";
 import { InputError } from "../errors.ts";
 import type { Camera } from "../geometry/camera.ts";
 import { writeAtomically } from "../io/files.ts";
@@ -15,8 +15,6 @@ import { formatResult } from "../quality/summary.ts";
 import { describeFrame, type Variant } from "../recording/estimate.ts";
 import type { Recording } from "../recording/recording.ts";
 import { hasSeveralSensors, pairRecording } from "../recording/sensors.ts";
-import { advisePose } from "../studies/advice.ts";
-import { setupOf } from "../studies/recorded_setup.ts";
 import { WorkerPool } from "../workers/pool.ts";
 import {
   type Arguments,
@@ -27,6 +25,7 @@ import {
   refuseToReplace,
   showProgress,
 } from "./command.ts";
+import { loadMethod } from "./load_method.ts";
 import { ROAD_FLAGS, roadOptionsOf } from "./road_flags.ts";
 
 function cropOf(args: Arguments): Box | undefined {
@@ -83,7 +82,7 @@ function withCameraSigma(recording: Recording, args: Arguments): Recording {
 /** A worker has to start and warm up, which fewer frames than this do not repay. One core is left to decode images. */
 const FRAMES_PER_WORKER = 20;
 
-async function extract(
+async function featuresOf(
   recording: Recording,
   options: CalibrateOptions,
   args: Arguments,
@@ -93,7 +92,7 @@ async function extract(
   const [workers] = numbersOf(args, "workers", { count: 1, whole: true }) ??
     [Math.min(repaid, availableParallelism() - 1, 8)];
   using pool = workers > 1 ? new WorkerPool(workers) : undefined;
-  if (cache === undefined) return await extractFeatures(recording, { ...options, pool });
+  if (cache === undefined) return await extract(recording, { ...options, pool }) as AnyFeatures;
   return await (await import("../io/stored/feature_cache.ts")).cachedFeatures(recording, {
     ...options,
     pool,
@@ -137,8 +136,9 @@ export const calibrateCommand: Command = {
       args,
     );
     for (const warning of recording.warnings ?? []) console.error(`warning: ${warning}`);
-    const features = await extract(recording, options, args);
-    const result = withFrameIds(solveFeatures(features, options), recording);
+    await loadMethod(recording);
+    const features = await featuresOf(recording, options, args);
+    const result = withFrameIds(solve(features, options), recording);
     const isJson = args.switches.has("json");
     if (isJson) {
       for (const frame of result.frames) {
@@ -147,6 +147,8 @@ export const calibrateCommand: Command = {
     }
     console.log(isJson ? resultToJson(result) : formatResult(result));
     if (args.switches.has("next-pose")) {
+      const { advisePose } = await import("../studies/advice.ts");
+      const { setupOf } = await import("../studies/recorded_setup.ts");
       const { words } = advisePose(await setupOf(recording, { features, result }), result);
       console[isJson ? "error" : "log"](`\nNext: ${words}`);
     }

@@ -1,3 +1,7 @@
+/** Sparse symmetric matrices, and their factors. */
+import { type Scratch, withScratch } from "../simd/kernels.ts";
+import { indices } from "./statistics.ts";
+
 /**
  * Symmetric matrices stored by their envelope: each row from its first non-zero column to the
  * diagonal. Cholesky's factor has the same shape, so a problem that lists its per-frame parameters
@@ -7,8 +11,10 @@ export class EnvelopeMatrix {
   /** `rows[i][k]` is the entry at row `i`, column `i - k`. */
   readonly rows: Float64Array[] = [];
 
-  constructor(readonly size: number) {
-    for (let i = 0; i < size; i++) this.rows.push(new Float64Array(Math.min(i + 1, 8)));
+  constructor(readonly size: number, rows?: Float64Array[]) {
+    for (let i = 0; i < size; i++) {
+      this.rows.push(rows?.[i] ?? new Float64Array(Math.min(i + 1, 8)));
+    }
   }
 
   static fromDense(dense: readonly (readonly number[])[]): EnvelopeMatrix {
@@ -57,27 +63,28 @@ export class EnvelopeMatrix {
   cholesky(damping = 0, tolerance = 1e-13): Cholesky | undefined {
     const starts = new Int32Array(this.size + 1);
     for (let i = 0; i < this.size; i++) starts[i + 1] = starts[i] + this.rows[i].length;
-    const lower = new Float64Array(starts[this.size]);
-    for (let i = 0; i < this.size; i++) {
-      const row = this.rows[i];
-      const at = starts[i];
-      // A parameter that no residual touches is held still by the damping alone.
-      const diagonal = row[0] === 0 ? damping : row[0] * (1 + damping);
-      let pivot = diagonal;
-      for (let k = row.length - 1; k > 0; k--) {
-        const other = starts[i - k];
-        const shared = Math.min(row.length - k, starts[i - k + 1] - other);
-        let value = row[k];
-        for (let m = 1; m < shared; m++) value -= lower[at + k + m] * lower[other + m];
-        value /= lower[other];
-        lower[at + k] = value;
-        pivot -= value * value;
-      }
-      if (!(pivot > tolerance * diagonal)) return undefined;
-      lower[at] = Math.sqrt(pivot);
-    }
-    return new Cholesky(lower, starts);
+    return withScratch((scratch) => {
+      const [matrix, startsAt] = reserveEnvelope(scratch, starts);
+      const lower = scratch.doubles(matrix, starts[this.size]);
+      for (let i = 0; i < this.size; i++) lower.set(this.rows[i], starts[i]);
+      const isRegular = scratch.kernels.factorEnvelope(
+        matrix,
+        startsAt,
+        this.size,
+        damping,
+        tolerance,
+      );
+      return isRegular ? new Cholesky(lower.slice(), starts) : undefined;
+    });
   }
+}
+
+/** The addresses of room for a matrix, and of a copy of where its rows start. */
+function reserveEnvelope(scratch: Scratch, starts: Int32Array): [number, number] {
+  const matrix = scratch.reserve(8 * starts[starts.length - 1]);
+  const startsAt = scratch.reserve(starts.byteLength);
+  scratch.integers(startsAt, starts.length).set(starts);
+  return [matrix, startsAt];
 }
 
 /** The factor `L` of `A = L Lᵀ`. */
@@ -98,6 +105,26 @@ export class Cholesky {
     return x;
   }
 
+  /** {@link whiten} for a `b` with few entries, whose columns ascend. A frame's residual then costs only that frame and what is shared. */
+  whitenSparse(columns: readonly number[], values: ArrayLike<number>): SparseVector {
+    const { lower, starts } = this;
+    const places: number[] = [];
+    const entries: number[] = [];
+    for (let i = columns[0], next = 0; i + 1 < starts.length; i++) {
+      const at = starts[i];
+      const first = i + 1 - (starts[i + 1] - at);
+      let value = 0;
+      for (; next < columns.length && columns[next] === i; next++) value += values[next];
+      for (let k = places.length - 1; k >= 0 && places[k] >= first; k--) {
+        value -= lower[at + i - places[k]] * entries[k];
+      }
+      if (value === 0) continue;
+      places.push(i);
+      entries.push(value / lower[at]);
+    }
+    return { places, entries };
+  }
+
   /** `A⁻¹ b`. */
   solve(b: ArrayLike<number>): Float64Array {
     const { lower, starts } = this;
@@ -115,37 +142,17 @@ export class Cholesky {
   selectedInverse(): EnvelopeMatrix {
     const { lower, starts } = this;
     const size = starts.length - 1;
-    const inverse = new EnvelopeMatrix(size);
-    const below: number[][] = Array.from({ length: size }, () => []);
-    for (let i = 0; i < size; i++) {
-      const first = i + 1 - (starts[i + 1] - starts[i]);
-      inverse.reach(i, first);
-      for (let j = first; j < i; j++) below[j].push(i);
-    }
-    const { rows } = inverse;
-    for (let j = size - 1; j >= 0; j--) {
-      const pivot = lower[starts[j]];
-      const others = below[j];
-      const factors = Float64Array.from(others, (i) => lower[starts[i] + i - j] / pivot);
-      const totals = new Float64Array(others.length);
-      for (let a = 0; a < others.length; a++) {
-        const i = others[a];
-        const row = rows[i];
-        let total = row[0] * factors[a];
-        for (let b = 0; b < a; b++) {
-          const value = row[i - others[b]];
-          total += value * factors[b];
-          totals[b] += value * factors[a];
-        }
-        totals[a] += total;
-      }
-      rows[j][0] = 1 / (pivot * pivot);
-      for (let a = 0; a < others.length; a++) {
-        rows[others[a]][others[a] - j] = -totals[a];
-        rows[j][0] += totals[a] * factors[a];
-      }
-    }
-    return inverse;
+    const entries = withScratch((scratch) => {
+      const [matrix, startsAt] = reserveEnvelope(scratch, starts);
+      const work = scratch.reserve(3 * 8 * size);
+      scratch.doubles(matrix, lower.length).set(lower);
+      scratch.kernels.invertEnvelope(matrix, startsAt, size, work);
+      return scratch.doubles(matrix, lower.length).slice();
+    });
+    return new EnvelopeMatrix(
+      size,
+      indices(size).map((i) => entries.subarray(starts[i], starts[i + 1])),
+    );
   }
 
   /** The logarithm of `A`'s determinant. */
@@ -159,16 +166,25 @@ export class Cholesky {
 
   /** The rows and columns `columns` of `A⁻¹`. */
   inverseBlock(columns: readonly number[]): number[][] {
-    const unit = new Float64Array(this.starts.length - 1);
-    const solved = columns.map((column) => {
-      unit[column] = 1;
-      const x = this.solve(unit);
-      unit[column] = 0;
-      return x;
-    });
-    // Both halves are read from one triangle, so the result is symmetric to the last bit.
-    return columns.map((_, i) =>
-      columns.map((_, j) => solved[Math.min(i, j)][columns[Math.max(i, j)]])
-    );
+    const whitened = columns.map((column) => this.whitenSparse([column], [1]));
+    const lower = whitened.map((a, i) => whitened.slice(0, i + 1).map((b) => sparseInner(a, b)));
+    return columns.map((_, i) => columns.map((_, j) => lower[Math.max(i, j)][Math.min(i, j)]));
   }
+}
+
+/** The entries of a vector that are not zero, by ascending place. */
+export interface SparseVector {
+  readonly places: readonly number[];
+  readonly entries: readonly number[];
+}
+
+export function sparseInner(a: SparseVector, b: SparseVector): number {
+  let total = 0;
+  for (let i = a.places.length - 1, j = b.places.length - 1; i >= 0 && j >= 0;) {
+    const gap = a.places[i] - b.places[j];
+    if (gap === 0) total += a.entries[i--] * b.entries[j--];
+    else if (gap > 0) i--;
+    else j--;
+  }
+  return total;
 }

@@ -79,7 +79,9 @@ export interface Layout {
 }
 
 export function sixFrom(column: number | undefined): number[] {
-  return column === undefined ? [] : indices(6).map((i) => column + i);
+  return column === undefined
+    ? []
+    : [column, column + 1, column + 2, column + 3, column + 4, column + 5];
 }
 
 export function layoutOf(rig: Rig): Layout {

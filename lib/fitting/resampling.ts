@@ -1,6 +1,6 @@
 /** What leaving out each view in turn would do, to first order and without solving again. */
 import { type Covariance, widen } from "../estimation/covariance.ts";
-import type { Cholesky } from "../estimation/envelope.ts";
+import { type Cholesky, sparseInner, type SparseVector } from "../estimation/envelope.ts";
 import { inverted, plus, product, type Rows, transposed } from "../estimation/small_matrix.ts";
 import { minBy, sum } from "../estimation/statistics.ts";
 import { withoutCorners } from "./noise.ts";
@@ -33,29 +33,22 @@ export function deleteEachView(
 ): Deletion[] {
   const ties = new Map<
     number,
-    { error: number; gain: number; row: Float64Array; excess: NoiseName }[]
+    { error: number; gain: number; row: SparseVector; excess: NoiseName }[]
   >();
   visitResiduals(withoutCorners(context), outliers, (residual, view) => {
     if (residual.role !== "tie" || outliers.includes(view!)) return;
     const sigma = sigmaOf(residual, noise);
     const error = residual.error / sigma;
     const gain = Math.sqrt((losses.tie?.weight(error * error) ?? 1) / repeats[view!]);
-    const row = new Float64Array(context.layout.size);
-    residual.row.columns.forEach((column, k) =>
-      row[column] += gain * residual.row.values[k] / sigma
-    );
+    const slopes = residual.row.values.map((value) => gain * value / sigma);
+    const row = factor.whitenSparse(residual.row.columns, slopes);
     ties.set(view!, [...ties.get(view!) ?? [], { error, gain, row, excess: residual.excess! }]);
   });
-  const inner = (a: Float64Array, b: Float64Array): number => {
-    let total = 0;
-    for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-    return total;
-  };
+  const units = columns.map((column) => factor.whitenSparse([column], [1]));
   return [...ties].map(([view, own]) => {
-    const moves = own.map(({ row }) => factor.solve(row));
     // The hat matrix H is the share of each tie's error that the fit has absorbed.
     const left = own.map(({ row }, i) =>
-      moves.map((move, j) => (i === j ? 1 + RIDGE : 0) - inner(row, move))
+      own.map((other, j) => (i === j ? 1 + RIDGE : 0) - sparseInner(row, other.row))
     );
     const spread = inverted(left);
     const unabsorbed = own.map(({ error, excess }, i) => ({
@@ -63,7 +56,7 @@ export function deleteEachView(
       error: error / Math.max(LEAST_REDUNDANCY, left[i][i]),
     }));
     const errors = own.map(({ error }) => [error]);
-    const influence = columns.map((column) => moves.map((move) => move[column]));
+    const influence = units.map((unit) => own.map(({ row }) => sparseInner(unit, row)));
     const reach = product(influence, spread);
     return {
       view,

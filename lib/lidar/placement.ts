@@ -1,7 +1,7 @@
 /** Places a rectangle of a known size over votes in a plane. */
 import { indices } from "../estimation/statistics.ts";
 import type { Vec2 } from "../geometry/vector.ts";
-import { withScratch } from "../vision/simd/kernels.ts";
+import { withScratch } from "../simd/kernels.ts";
 
 /** The rectangle's turn, and its middle along its own turned axes. */
 export interface Placement {

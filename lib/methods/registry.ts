@@ -1,7 +1,4 @@
-/** The known methods. */
-import { InputError } from "../errors.ts";
-import type { MethodName } from "../recording/recording.ts";
-import { Registry } from "../registry.ts";
+/** The known methods: all the built-in ones, and those that users add. */
 import { targets } from "../targets/registry.ts";
 import type { BoardExtractOptions, BoardFeatures } from "./board/extract.ts";
 import { boardMethod, type BoardSolveOptions } from "./board/method.ts";
@@ -9,7 +6,8 @@ import type { PlanarBoardFeatures } from "./board/planar/extract.ts";
 import { planarBoardMethod } from "./board/planar/method.ts";
 import type { RigFeatures } from "./board/rig/extract.ts";
 import { rigMethod } from "./board/rig/method.ts";
-import { kindOf, type Method } from "./method.ts";
+import { methodNames, methods, methodsNamed } from "./loaded.ts";
+import type { Method } from "./method.ts";
 import type { PointsFeatures } from "./points/extract.ts";
 import { pointsMethod } from "./points/method.ts";
 import type { PyramidExtractOptions, PyramidFeatures } from "./pyramid/extract.ts";
@@ -39,10 +37,8 @@ export type AnyFeatures =
   | { readonly kind: "pyramid" } & PyramidFeatures
   | { readonly kind: "points" } & PointsFeatures;
 
-/** By the kind of their features. */
-export const methods: Registry<Method> = new Registry<Method>(
-  "method",
-  [
+for (
+  const method of [
     boardMethod,
     planarBoardMethod,
     rigMethod,
@@ -51,9 +47,8 @@ export const methods: Registry<Method> = new Registry<Method>(
     roadMethod,
     pyramidMethod,
     pointsMethod,
-  ],
-  kindOf,
-);
+  ]
+) methods.addBuiltIn(method);
 
 /** Makes a method known, with its target, so that a `recording.json` may name it. */
 export function registerMethod(method: Method): void {
@@ -61,17 +56,4 @@ export function registerMethod(method: Method): void {
   if (method.target && !targets.all().includes(method.target)) targets.add(method.target);
 }
 
-/** What `method` may hold in `recording.json`. */
-export function methodNames(): MethodName[] {
-  return [...new Set(methods.all().map(({ name }) => name))];
-}
-
-/** The methods of a name. There are two where 2D and 3D LiDARs need different ones. */
-export function methodsNamed(name: MethodName): Method[] {
-  const named = methods.all().filter((method) => method.name === name);
-  if (named.length > 0) return named;
-  throw new InputError(
-    "method",
-    `expected one of ${methodNames().join(", ")}, got ${JSON.stringify(name)}`,
-  );
-}
+export { methodNames, methods, methodsNamed };

@@ -4,7 +4,8 @@
  * where the image best matches its own reflection through that point.
  */
 import { cross2, length2, type Vec2 } from "../geometry/vector.ts";
-import { blurRegion, changeLevel, type Image, sample } from "./image.ts";
+import { withScratch } from "../simd/kernels.ts";
+import { blurInto, changeLevel, type Image, sample } from "./image.ts";
 
 /** A corner, with the pixel steps to its next neighbours along the board's two axes. */
 export interface CornerGuess {
@@ -43,8 +44,11 @@ export function levelFor(levels: readonly Image[], guess: CornerGuess, pixels: n
   return Math.max(0, Math.min(levels.length - 1, level));
 }
 
-/** Whole-pixel offsets, one of each opposite pair, that stay within the four squares. */
-function windowOffsets(guess: CornerGuess, shrink: number, radius: number): number[] {
+/** Whole-pixel offsets, one of each opposite pair, that stay within the four squares. They count along rows of `size`. */
+function windowOffsets(
+  guess: CornerGuess,
+  { shrink, radius, size }: { shrink: number; radius: number; size: number },
+): number[] {
   const { across, down } = guess;
   const area = Math.abs(cross2(across, down));
   const limit = Math.max(
@@ -57,7 +61,7 @@ function windowOffsets(guess: CornerGuess, shrink: number, radius: number): numb
       if (x * x + y * y > radius * radius + 1) continue;
       const a = x * down[1] - y * down[0];
       const b = x * across[1] - y * across[0];
-      if (Math.abs(a) <= limit && Math.abs(b) <= limit) offsets.push(x, y);
+      if (Math.abs(a) <= limit && Math.abs(b) <= limit) offsets.push(y * size + x);
     }
   }
   return offsets;
@@ -86,53 +90,48 @@ export function refineCorner(
   const left = Math.round(start[0]) - half;
   const top = Math.round(start[1]) - half;
   const taps = squareWidth(guess) < FINE_SQUARE ? 3 : 5;
-  const { data } = blurRegion(gray, { left, top, width: size, height: size }, taps);
-  const offsets = windowOffsets(guess, 2 ** -level, reach);
-  let x = start[0] - left;
-  let y = start[1] - top;
-  let squares = 0;
-  for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-    const a = x - Math.floor(x);
-    const b = y - Math.floor(y);
-    const centre = Math.floor(y) * size + Math.floor(x);
-    const w00 = (1 - a) * (1 - b);
-    const w10 = a * (1 - b);
-    const w01 = (1 - a) * b;
-    const w11 = a * b;
-    const at = (i: number): number =>
-      w00 * data[i] + w10 * data[i + 1] + w01 * data[i + size] + w11 * data[i + size + 1];
-    let xx = 0;
-    let xy = 0;
-    let yy = 0;
-    let xr = 0;
-    let yr = 0;
-    squares = 0;
-    for (let k = 0; k < offsets.length; k += 2) {
-      const offset = offsets[k + 1] * size + offsets[k];
-      const p = centre + offset;
-      const q = centre - offset;
-      const residual = at(p) - at(q);
-      const gx = (at(p + 1) - at(p - 1) - at(q + 1) + at(q - 1)) / 2;
-      const gy = (at(p + size) - at(p - size) - at(q + size) + at(q - size)) / 2;
-      squares += residual * residual;
-      xx += gx * gx;
-      xy += gx * gy;
-      yy += gy * gy;
-      xr += gx * residual;
-      yr += gy * residual;
+  const offsets = windowOffsets(guess, { shrink: 2 ** -level, radius: reach, size });
+  return withScratch((scratch) => {
+    const grid = blurInto(scratch, gray, {
+      region: { left, top, width: size, height: size },
+      taps,
+    });
+    const work = scratch.reserve(4 * size * size);
+    const offsetsAt = scratch.reserve(4 * offsets.length);
+    const sumsAt = scratch.reserve(8 * 6);
+    const sums = scratch.doubles(sumsAt, 6);
+    scratch.integers(offsetsAt, offsets.length).set(offsets);
+    let x = start[0] - left;
+    let y = start[1] - top;
+    for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+      const column = Math.floor(x);
+      const row = Math.floor(y);
+      scratch.kernels.symmetrySums(
+        grid,
+        size,
+        row * size + column,
+        x - column,
+        y - row,
+        offsetsAt,
+        offsets.length,
+        reach,
+        work,
+        sumsAt,
+      );
+      const [, xx, xy, yy, xr, yr] = sums;
+      const det = xx * yy - xy * xy;
+      const dx = (xy * yr - yy * xr) / det;
+      const dy = (xy * xr - xx * yr) / det;
+      x += dx;
+      y += dy;
+      if (!(Math.abs(x - half) < MAX_TRAVEL && Math.abs(y - half) < MAX_TRAVEL)) return undefined;
+      if (dx * dx + dy * dy < CONVERGED ** 2) break;
     }
-    const det = xx * yy - xy * xy;
-    const dx = (xy * yr - yy * xr) / det;
-    const dy = (xy * xr - xx * yr) / det;
-    x += dx;
-    y += dy;
-    if (!(Math.abs(x - half) < MAX_TRAVEL && Math.abs(y - half) < MAX_TRAVEL)) return undefined;
-    if (dx * dx + dy * dy < CONVERGED ** 2) break;
-  }
-  return {
-    pixel: changeLevel([x + left, y + top], level),
-    asymmetry: Math.sqrt(2 * squares / offsets.length),
-  };
+    return {
+      pixel: changeLevel([x + left, y + top], level),
+      asymmetry: Math.sqrt(sums[0] / offsets.length),
+    };
+  });
 }
 
 /** Where each of the four squares is read, in squares from the corner. */

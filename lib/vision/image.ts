@@ -1,6 +1,6 @@
 /** Images as typed arrays, and the few operations that every detector needs. */
 import { clamp } from "../estimation/statistics.ts";
-import { type Scratch, withScratch } from "./simd/kernels.ts";
+import { type Scratch, withScratch } from "../simd/kernels.ts";
 
 /**
  * A pyramid level whose shorter side has fewer pixels is the last: half of it would show too
@@ -37,6 +37,9 @@ export interface Region {
 
 /** Pixels per call of a kernel: few enough to stay in the processor's cache. */
 const BAND = 16384;
+
+/** Up to so many pixels, a loop copies a row sooner than a view of it is made. */
+const SHORT_ROW = 48;
 
 /** An image's luminance. A gray image is given back as it is. */
 export function toGray(image: Image): Image {
@@ -119,14 +122,14 @@ export function blurInto(
   const bytes = scratch.bytes(padded, count);
   const first = clamp(2 - left, 0, stride);
   const end = clamp(gray.width + 2 - left, first, stride);
+  const { data } = gray;
   for (let y = 0, at = 0; at < count; y++, at += stride) {
     const row = clamp(top + y - 2, 0, gray.height - 1) * gray.width;
-    bytes.fill(gray.data[row], at, at + first).fill(
-      gray.data[row + gray.width - 1],
-      at + end,
-      at + stride,
-    );
-    bytes.set(gray.data.subarray(row + left - 2 + first, row + left - 2 + end), at + first);
+    const from = row + left - 2;
+    for (let x = 0; x < first; x++) bytes[at + x] = data[row];
+    for (let x = end; x < stride; x++) bytes[at + x] = data[row + gray.width - 1];
+    if (stride > SHORT_ROW) bytes.set(data.subarray(from + first, from + end), at + first);
+    else for (let x = first; x < end; x++) bytes[at + x] = data[from + x];
   }
   scratch.kernels.blur(padded, line, out, width, height, taps);
   return out;

@@ -1,6 +1,7 @@
 /** Points that look like the meeting of four squares: the seeds from which chessboards grow. */
 import type { Vec2 } from "../geometry/vector.ts";
-import { blurRegion, type FloatImage, type Image, sample } from "./image.ts";
+import { withScratch } from "../simd/kernels.ts";
+import { blurInto, type FloatImage, type Image, sample } from "./image.ts";
 
 export interface Saddle {
   readonly pixel: Vec2;
@@ -63,49 +64,42 @@ function testRing(smooth: FloatImage, x: number, y: number): Saddle | undefined 
   return changes === 2 ? { pixel: [x, y], edges: [edges[0], edges[1]], contrast } : undefined;
 }
 
-/** The negated determinant of the Hessian, which peaks where the brightness has a saddle. */
-function saddleResponse({ width, height, data }: FloatImage): Float32Array {
-  const response = new Float32Array(data.length);
-  for (let y = 1; y < height - 1; y++) {
-    for (let i = y * width + 1, end = i + width - 2; i < end; i++) {
-      const twice = 2 * data[i];
-      const up = i - width;
-      const down = i + width;
-      const xy = (data[down + 1] - data[down - 1] - data[up + 1] + data[up - 1]) / 4;
-      response[i] = xy * xy - (data[i - 1] + data[i + 1] - twice) * (data[up] + data[down] - twice);
-    }
-  }
-  return response;
+/** One Newton step from a pixel to where the gradient vanishes. At an outer corner it lands far away. */
+function saddleNear(smooth: FloatImage, i: number): Saddle | undefined {
+  const { width, data: s } = smooth;
+  const up = i - width;
+  const down = i + width;
+  const gx = (s[i + 1] - s[i - 1]) / 2;
+  const gy = (s[down] - s[up]) / 2;
+  const xx = s[i - 1] + s[i + 1] - 2 * s[i];
+  const yy = s[up] + s[down] - 2 * s[i];
+  const xy = (s[down + 1] - s[down - 1] - s[up + 1] + s[up - 1]) / 4;
+  const response = xy * xy - xx * yy;
+  const dx = (yy * gx - xy * gy) / response;
+  const dy = (xx * gy - xy * gx) / response;
+  if (!(dx * dx + dy * dy < MAX_NEWTON_STEP ** 2)) return undefined;
+  return testRing(smooth, i % width + dx, Math.floor(i / width) + dy);
 }
 
 /** The saddles of a gray image, strongest first. */
 export function findSaddles(gray: Image): Saddle[] {
   const { width, height } = gray;
-  const smooth = blurRegion(gray, { left: 0, top: 0, width, height }, 5);
-  const s = smooth.data;
-  const r = saddleResponse(smooth);
-  const saddles: Saddle[] = [];
-  for (let y = BORDER; y < height - BORDER; y++) {
-    for (let x = BORDER, i = y * width + BORDER; x < width - BORDER; x++, i++) {
-      const peak = r[i];
-      const up = i - width;
-      const down = i + width;
-      if (
-        peak < MIN_RESPONSE || peak <= r[i - 1] || peak < r[i + 1] || peak <= r[up] ||
-        peak < r[down] ||
-        peak <= r[up - 1] || peak <= r[up + 1] || peak < r[down - 1] || peak < r[down + 1]
-      ) continue;
-      // One Newton step to where the gradient vanishes. At an outer corner it lands far away.
-      const gx = (s[i + 1] - s[i - 1]) / 2;
-      const gy = (s[down] - s[up]) / 2;
-      const xx = s[i - 1] + s[i + 1] - 2 * s[i];
-      const yy = s[up] + s[down] - 2 * s[i];
-      const xy = (s[down + 1] - s[down - 1] - s[up + 1] + s[up - 1]) / 4;
-      const dx = (yy * gx - xy * gy) / peak;
-      const dy = (xx * gy - xy * gx) / peak;
-      const saddle = dx * dx + dy * dy < MAX_NEWTON_STEP ** 2 && testRing(smooth, x + dx, y + dy);
+  const count = width * height;
+  return withScratch((scratch) => {
+    const blurred = blurInto(scratch, gray, {
+      region: { left: 0, top: 0, width, height },
+      taps: 5,
+    });
+    const response = scratch.reserve(4 * count);
+    const peaks = scratch.reserve(4 * count);
+    scratch.kernels.saddleResponse(blurred, response, width, height);
+    const found = scratch.kernels.localPeaks(response, width, height, BORDER, MIN_RESPONSE, peaks);
+    const smooth = { width, height, data: scratch.floats(blurred, count) };
+    const saddles: Saddle[] = [];
+    for (const peak of scratch.integers(peaks, found)) {
+      const saddle = saddleNear(smooth, peak);
       if (saddle) saddles.push(saddle);
     }
-  }
-  return saddles.sort((a, b) => b.contrast - a.contrast);
+    return saddles.sort((a, b) => b.contrast - a.contrast);
+  });
 }

@@ -3,8 +3,8 @@
  * common gradient direction grow into regions, and a region is kept if noise would not produce it.
  */
 import type { Vec2 } from "../geometry/vector.ts";
+import { type Scratch, withScratch } from "../simd/kernels.ts";
 import { blurInto, type Image, type Region, toGray } from "./image.ts";
-import { Scratch, withScratch } from "./simd/kernels.ts";
 
 /** An image of N pixels holds about N to this power rectangles: LSD's number of tests. */
 const TESTS_EXPONENT = 2.5;
@@ -31,7 +31,7 @@ const ANGLE_TOLERANCE = Math.PI / 8;
 /** The cosines of that tolerance, and of a half and a quarter of it, for regrowing a region. */
 const COSINES = [1, 2, 4].map((part) => Math.cos(ANGLE_TOLERANCE / part));
 
-/** Unit gradients between pixels. A pixel is `free` until a region claims it. */
+/** Unit gradients between pixels, in scratch memory. A pixel is `free` until a region claims it. */
 interface Gradients {
   readonly width: number;
   readonly x: Float32Array;
@@ -40,66 +40,37 @@ interface Gradients {
   readonly free: Uint8Array;
   /** The usable pixels, strongest first. */
   readonly order: Int32Array;
+  /** The pixels of the latest region, its seed first. */
+  readonly members: Int32Array;
 }
 
-/** The arrays are views of the scratch memory. */
+/** The counting sort's bins of strength, and one more. */
+const BIN_BYTES = 4 * 257;
+
 function gradients(
   scratch: Scratch,
   gray: Image,
-  { region, minGradient }: { region: Region; minGradient: number },
+  { region, minGradient, mask }: { region: Region; minGradient: number; mask?: Uint8Array },
 ): Gradients {
   const { width, height } = region;
   const count = width * height;
   const smooth = blurInto(scratch, gray, { region, taps: 3 });
-  const places = [0, 1, 2].map(() => scratch.reserve(4 * count));
-  scratch.kernels.unitGradients(smooth, ...places, width, height, minGradient);
-  const [x, y, strength] = places.map((address) => scratch.floats(address, count));
-  const free = new Uint8Array(count);
-  const starts = new Int32Array(257);
-  const usable = new Int32Array(x.buffer, smooth, count);
-  let used = 0;
-  // Written without a branch, which the processor could not predict on a noisy image.
-  for (let i = 0; i < count; i++) {
-    usable[used] = i;
-    used += free[i] = +(strength[i] > 0);
-  }
-  // Counting sort by strength, in 256 bins.
-  for (let k = 0; k < used; k++) starts[256 - (strength[usable[k]] | 0)]++;
-  for (let bin = 1; bin <= 256; bin++) starts[bin] += starts[bin - 1];
-  const order = new Int32Array(used);
-  for (let k = 0; k < used; k++) order[starts[255 - (strength[usable[k]] | 0)]++] = usable[k];
-  return { width, x, y, strength, free, order };
-}
-
-/** Claims the connected pixels whose gradient agrees with the region's mean. Returns how many. */
-function grow(field: Gradients, members: Int32Array, seed: number, cosine: number): number {
-  const { width, x, y, free } = field;
-  let sumX = x[seed];
-  let sumY = y[seed];
-  let minDot = cosine;
-  let count = 1;
-  members[0] = seed;
-  free[seed] = 0;
-  for (let next = 0; next < count; next++) {
-    const at = members[next];
-    const up = at - width;
-    const down = at + width;
-    // A bit mask of the free neighbours, so that the loop visits only those.
-    let open = free[up - 1] | free[up] << 1 | free[up + 1] << 2 | free[at - 1] << 4 |
-      free[at + 1] << 6 |
-      free[down - 1] << 8 | free[down] << 9 | free[down + 1] << 10;
-    for (; open !== 0; open &= open - 1) {
-      const bit = 31 - Math.clz32(open & -open);
-      const i = up + (bit >> 2) * width + (bit & 3) - 1;
-      if (x[i] * sumX + y[i] * sumY < minDot) continue;
-      free[i] = 0;
-      members[count++] = i;
-      sumX += x[i];
-      sumY += y[i];
-      minDot = cosine * Math.sqrt(sumX * sumX + sumY * sumY);
-    }
-  }
-  return count;
+  const [x, y, strength, order] = [0, 1, 2, 3].map(() => scratch.reserve(4 * count));
+  const [free, bins] = [count, BIN_BYTES].map((bytes) => scratch.reserve(bytes));
+  scratch.kernels.unitGradients(smooth, x, y, strength, width, height, minGradient);
+  if (mask) scratch.bytes(free, count).set(mask);
+  else scratch.bytes(free, count).fill(1);
+  // The blurred image is done with, so its room serves for lists of pixels.
+  const used = scratch.kernels.orderPixels(strength, free, count, smooth, bins, order);
+  return {
+    width,
+    x: scratch.floats(x, count),
+    y: scratch.floats(y, count),
+    strength: scratch.floats(strength, count),
+    free: scratch.bytes(free, count),
+    order: scratch.integers(order, used),
+    members: scratch.integers(smooth, used),
+  };
 }
 
 interface Rectangle extends Segment {
@@ -109,8 +80,8 @@ interface Rectangle extends Segment {
 }
 
 /** The region's axis, from its moments weighted by gradient strength. */
-function fitRectangle(field: Gradients, members: Int32Array, count: number): Rectangle {
-  const { width, strength } = field;
+function fitRectangle(field: Gradients, count: number): Rectangle {
+  const { width, strength, members } = field;
   let total = 0;
   let cx = 0;
   let cy = 0;
@@ -169,38 +140,63 @@ function significance(aligned: number, area: number): number {
 
 /** The straight edges of an image, to a fraction of a pixel. */
 export function findSegments(image: Image, options: SegmentOptions = {}): Segment[] {
+  return segmentsWithin(image, options);
+}
+
+/** {@link findSegments} among the region's pixels whose `mask` is 1, and not 0. */
+export function segmentsWithin(
+  image: Image,
+  options: SegmentOptions & { readonly mask?: Uint8Array },
+): Segment[] {
   const {
     minGradient = 3,
     minLength = 6,
     region = { left: 0, top: 0, width: image.width, height: image.height },
+    mask,
   } = options;
   if (!(region.width >= 3 && region.height >= 3)) return [];
   const gray = toGray(image);
-  return withScratch((scratch) =>
-    segmentsOf(gradients(scratch, gray, { region, minGradient }), { region, minLength })
-  );
+  return withScratch((scratch) => {
+    const cursor = scratch.reserve(4);
+    const field = gradients(scratch, gray, { region, minGradient, mask });
+    scratch.integers(cursor, 1)[0] = 0;
+    return segmentsOf(scratch, field, { region, minLength, cursor });
+  });
 }
 
 function segmentsOf(
+  { kernels: { growRegion, nextRegion } }: Scratch,
   field: Gradients,
-  { region, minLength }: { region: Region; minLength: number },
+  { region, minLength, cursor }: { region: Region; minLength: number; cursor: number },
 ): Segment[] {
-  const { order, free } = field;
-  const members = new Int32Array(order.length);
+  const { width, order, free, members } = field;
+  const [x, y, freeAt, membersAt, orderAt] = [field.x, field.y, free, members, order].map((
+    { byteOffset },
+  ) => byteOffset);
   const segments: Segment[] = [];
   const logTests = TESTS_EXPONENT * Math.log(region.width * region.height);
-  const minPixels = logTests / significance(1, 1);
+  const minPixels = Math.ceil(logTests / significance(1, 1));
   const toImage = ([u, v]: Vec2): Vec2 => [u + region.left + 0.5, v + region.top + 0.5];
-  for (let next = 0; next < order.length; next++) {
-    const seed = order[next];
-    if (!free[seed]) continue;
+  for (;;) {
+    let count = nextRegion(
+      x,
+      y,
+      freeAt,
+      width,
+      membersAt,
+      orderAt,
+      order.length,
+      cursor,
+      COSINES[0],
+      minPixels,
+    );
+    if (count === 0) return segments;
     // A region that fills little of its box is a curve or a corner: regrow it more strictly.
-    for (let attempt = 0;; attempt++) {
-      const count = grow(field, members, seed, COSINES[attempt]);
-      if (count < minPixels) break;
-      const { from, to, length, area } = fitRectangle(field, members, count);
-      if (count < MIN_DENSITY * area && attempt + 1 < COSINES.length) {
+    for (let attempt = 1; count >= minPixels; attempt++) {
+      const { from, to, length, area } = fitRectangle(field, count);
+      if (count < MIN_DENSITY * area && attempt < COSINES.length) {
         for (let k = 1; k < count; k++) free[members[k]] = 1;
+        count = growRegion(x, y, freeAt, width, membersAt, members[0], COSINES[attempt]);
         continue;
       }
       if (length >= minLength && significance(count, area) > logTests) {
@@ -209,5 +205,4 @@ function segmentsOf(
       break;
     }
   }
-  return segments;
 }

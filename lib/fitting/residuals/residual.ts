@@ -35,8 +35,15 @@ export class Row {
   readonly values: Float64Array;
 
   constructor(columns: readonly number[]) {
-    // By way of a typed array, so that the engine keeps them as integers.
-    this.columns = [...Int32Array.from(columns).sort()];
+    // An insertion sort, since they come nearly in order. `| 0` has the engine keep them as integers.
+    const sorted: number[] = [];
+    for (let k = 0; k < columns.length; k++) {
+      const column = columns[k] | 0;
+      let place = sorted.push(column) - 1;
+      for (; place > 0 && sorted[place - 1] > column; place--) sorted[place] = sorted[place - 1];
+      sorted[place] = column;
+    }
+    this.columns = sorted;
     this.values = new Float64Array(columns.length);
   }
 

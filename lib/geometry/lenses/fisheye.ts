@@ -3,6 +3,7 @@ import type { Vec2, Vec3 } from "../vector.ts";
 import type { Camera, LensModel, Projection } from "./lens_model.ts";
 
 const MAX_NEWTON_STEPS = 30;
+const COEFFICIENTS = ["k1", "k2", "k3", "k4"];
 
 /** The fisheye's image radius, in focal lengths, at an angle off the axis; and its derivative. */
 function fisheyeRadius(d: readonly number[], theta: number): Vec2 {
@@ -17,7 +18,10 @@ function fisheyeRadius(d: readonly number[], theta: number): Vec2 {
   ];
 }
 
-function projectFisheye(camera: Camera, [x, y, z]: Vec3): Projection {
+function projectFisheye(camera: Camera, point: Vec3): Projection {
+  const x = point[0];
+  const y = point[1];
+  const z = point[2];
   const { fx, fy } = camera;
   const r = Math.sqrt(x * x + y * y);
   const range2 = r * r + z * z;
@@ -54,9 +58,10 @@ function unprojectFisheye({ fx, fy, cx, cy, distortion }: Camera, pixel: Vec2): 
 }
 
 function byCoefficient({ fx, fy }: Camera, name: string, point: Vec3): Vec2 {
-  const order = Number(name[1]);
-  const radius = Math.hypot(point[0], point[1]) || 1e-300;
-  const gain = Math.atan2(radius, point[2]) ** (2 * order + 1) / radius;
+  const radius = Math.sqrt(point[0] * point[0] + point[1] * point[1]) || 1e-300;
+  const theta = Math.atan2(radius, point[2]);
+  let gain = theta / radius;
+  for (let order = COEFFICIENTS.indexOf(name); order >= 0; order--) gain *= theta * theta;
   return [fx * gain * point[0], fy * gain * point[1]];
 }
 
@@ -64,7 +69,7 @@ function byCoefficient({ fx, fy }: Camera, name: string, point: Vec3): Vec2 {
 export const fisheyeLens: LensModel = {
   name: "fisheye",
   aliases: ["equidistant"],
-  coefficients: ["k1", "k2", "k3", "k4"],
+  coefficients: COEFFICIENTS,
   maxAngle: Math.PI,
   exportedAs: { openCv: "fisheye", kalibr: "equidistant" },
   project: projectFisheye,

@@ -71,6 +71,13 @@ export function axesAmong(fields: readonly string[]): number[][] {
   });
 }
 
+function finiteRows(x: ArrayLike<number>, y: ArrayLike<number>, z: ArrayLike<number>): Int32Array {
+  const kept = new Int32Array(x.length);
+  let count = 0;
+  for (let i = 0; i < x.length; i++) if (Number.isFinite(x[i] + y[i] + z[i])) kept[count++] = i;
+  return kept.subarray(0, count);
+}
+
 /** Finds fields by their usual names, in any case and order. Rows without finite x, y, z drop out. */
 export function cloudFromFields(
   fields: readonly string[],
@@ -93,10 +100,8 @@ export function cloudFromFields(
     }
     return { values: column(at), metres: inUnit(fields[at], METRES, file) };
   });
-  const [x, y, z] = axes.map((axis) => axis.values);
-  const kept = new Int32Array(x.length);
-  let count = 0;
-  for (let i = 0; i < x.length; i++) if (Number.isFinite(x[i] + y[i] + z[i])) kept[count++] = i;
+  const kept = finiteRows(axes[0].values, axes[1].values, axes[2].values);
+  const count = kept.length;
   const positions = new Float64Array(3 * count);
   axes.forEach(({ values, metres }, axis) => {
     for (let k = 0; k < count; k++) positions[3 * k + axis] = values[kept[k]] * metres;

@@ -1,11 +1,11 @@
 /** The Point Cloud Library's PCD format: ascii, binary and binary_compressed. */
 import { InputError } from "../../errors.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
+import { readPlainNumbers } from "../text/plain_numbers.ts";
+import { decodeText, encodingOf, parseNumber, quote } from "../text/text.ts";
 import { checkPointCount, type CloudFile, cloudFromFields } from "./cloud_fields.ts";
 import { isNumberType, readColumn, sizeOf, viewOf } from "./columns.ts";
 import { decompressLzf, LZF_MAX_RATIO } from "./lzf.ts";
-import { readPlainNumbers } from "../text/plain_numbers.ts";
-import { decodeText, encodingOf, parseNumber, quote } from "../text/text.ts";
 
 interface Header {
   readonly fields: readonly string[];
@@ -19,9 +19,21 @@ interface Header {
   readonly end: number;
 }
 
+/** In bytes: what a header usually fits in, and the most that it may take. */
+const HEADER_SIZES = [1024, 65536];
+
+function dataLine(bytes: Uint8Array): RegExpExecArray | null {
+  let found: RegExpExecArray | null = null;
+  for (const size of HEADER_SIZES) {
+    const start = new TextDecoder("latin1").decode(bytes.subarray(0, size));
+    found = /^[ \t]*DATA[ \t]+(\S+)[ \t]*(\r*\n|\r|$)/im.exec(start);
+    if (found?.[0].endsWith("\n")) break;
+  }
+  return found;
+}
+
 function parseHeader(bytes: Uint8Array, name: string): Header {
-  const start = new TextDecoder("latin1").decode(bytes.subarray(0, 65536));
-  const last = /^[ \t]*DATA[ \t]+(\S+)[ \t]*(\r*\n|\r|$)/im.exec(start);
+  const last = dataLine(bytes);
   if (!last) {
     throw new InputError(name, "the PCD header has no DATA line; the file may be truncated");
   }
@@ -77,7 +89,7 @@ function asciiColumns(
   const values = new Float64Array(points * width);
   const columnOf = (field: number): Float64Array => {
     const column = new Float64Array(points);
-    for (let i = 0; i < points; i++) column[i] = values[i * width + starts[field]];
+    for (let i = 0, at = starts[field]; i < points; i++, at += width) column[i] = values[at];
     return column;
   };
   if (readPlainNumbers(body, values, width)) return columnOf;

@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
 import type { Vec2, Vec3 } from "../../geometry/vector.ts";
 import type { FlashLidar } from "../../lidar/range_image.ts";
-import { methodNames } from "../../methods/registry.ts";
+import { methodNames } from "../../methods/loaded.ts";
 import type { Frame, Recording, Target } from "../../recording/recording.ts";
 import { targetKeys } from "../../targets/registry.ts";
 import type { TargetKey } from "../../targets/target_type.ts";

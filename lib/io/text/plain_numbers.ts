@@ -1,46 +1,50 @@
 /** A quick way through text that holds nothing but rows of plain decimal numbers. */
+import { withScratch } from "../../simd/kernels.ts";
 import { parseNumber } from "./text.ts";
 
-const POWERS = Float64Array.from({ length: 23 }, (_, k) => Number(`1e${k}`));
+const POWERS = Float64Array.from({ length: 16 }, (_, k) => Number(`1e${k}`));
 const NEWLINE = 10;
-const SPACE = 32;
-const MINUS = 45;
-const POINT = 46;
-const ZERO = 48;
+/** In bytes: so much text is read at a time, which stays in the processor's cache. */
+const BAND = 65536;
+/** A longer word is no number. */
+const MAX_WORD = 40;
 
 /** Fills `values` with rows of `width`. False if the text is anything else, and the careful reader must say what. */
 export function readPlainNumbers(bytes: Uint8Array, values: Float64Array, width: number): boolean {
-  const end = bytes.length;
-  let count = 0;
-  let rowStart = 0;
-  for (let at = 0; at <= end;) {
-    let byte = at < end ? bytes[at] : NEWLINE;
-    if (byte <= SPACE) {
-      if (byte === NEWLINE && count !== rowStart && count !== (rowStart += width)) return false;
-      at++;
-      continue;
+  return withScratch((scratch) => {
+    const mostWords = BAND / 2 + 1;
+    const [text, powers, numbers, others] = [
+      BAND + 1,
+      POWERS.byteLength,
+      8 * mostWords,
+      12 * mostWords + 4,
+    ]
+      .map((size) => scratch.reserve(size));
+    scratch.doubles(powers, POWERS.length).set(POWERS);
+    let filled = 0;
+    for (let at = 0; at < bytes.length;) {
+      const most = bytes.subarray(at, at + BAND);
+      const band = at + BAND >= bytes.length
+        ? most
+        : most.subarray(0, most.lastIndexOf(NEWLINE) + 1);
+      const copy = scratch.bytes(text, band.length + 1);
+      copy.set(band);
+      copy[band.length] = NEWLINE;
+      const count = scratch.kernels.plainNumbers(text, copy.length, width, powers, numbers, others);
+      if (band.length === 0 || count < 0 || filled + count > values.length) return false;
+      values.set(scratch.doubles(numbers, count), filled);
+      const words = scratch.integers(others + 4, 3 * scratch.integers(others, 1)[0]);
+      for (let k = 0; k < words.length; k += 3) {
+        const word = band.subarray(words[k + 1], words[k + 2]);
+        const value = word.length < MAX_WORD
+          ? parseNumber(String.fromCharCode(...word))
+          : undefined;
+        if (value === undefined) return false;
+        values[filled + words[k]] = value;
+      }
+      filled += count;
+      at += band.length;
     }
-    const start = at;
-    const isNegative = byte === MINUS;
-    let whole = 0;
-    let digits = 0;
-    let pointAt = -1;
-    let isPlain = true;
-    for (at += +isNegative; at < end && (byte = bytes[at]) > SPACE; at++) {
-      if (byte >= ZERO && byte <= ZERO + 9) {
-        whole = 10 * whole + (byte - ZERO);
-        digits++;
-      } else if (byte === POINT && pointAt < 0) pointAt = digits;
-      else isPlain = false;
-    }
-    // Up to 15 digits, one division rounds exactly as a full parser does.
-    const value = isPlain && digits > 0 && digits <= 15
-      ? (isNegative ? -whole : whole) / POWERS[pointAt < 0 ? 0 : digits - pointAt]
-      : at - start < 40
-      ? parseNumber(String.fromCharCode(...bytes.subarray(start, at)))
-      : undefined;
-    if (value === undefined || count === values.length) return false;
-    values[count++] = value;
-  }
-  return count === values.length;
+    return filled === values.length;
+  });
 }

@@ -3,8 +3,8 @@
  * zero mean and about unit variance around every pixel. A point that lands anywhere by chance, or
  * outside the image, scores nothing, so neither foliage nor pushing points out of view pays.
  */
+import { type Scratch, withScratch } from "../../simd/kernels.ts";
 import type { Image } from "../../vision/image.ts";
-import { Scratch, withScratch } from "../../vision/simd/kernels.ts";
 
 /** The image's noise in square roots of gray levels, and by what factor each halving lowers it. */
 const NOISE_FLOOR = { finest: 0.1, fall: 1.4 };

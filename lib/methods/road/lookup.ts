@@ -1,6 +1,6 @@
 /** Reads a frame's maps under its linearised points, four points at a time. */
-import { Scratch } from "../../vision/simd/kernels.ts";
-import { Resident } from "../../vision/simd/resident.ts";
+import { Scratch } from "../../simd/kernels.ts";
+import { Resident } from "../../simd/resident.ts";
 import { type EdgeMap, MAP_GAIN } from "./edge_maps.ts";
 import { type Linearised, PARAMETERS, STRIDE } from "./score.ts";
 

@@ -6,10 +6,11 @@ import { extent, indices } from "../../estimation/statistics.ts";
 import { type Camera, pixelsPerRadian, projectVisible, unproject } from "../../geometry/camera.ts";
 import { intersectRay, xyPlane } from "../../geometry/plane.ts";
 import { invert, transformPoint } from "../../geometry/transform.ts";
-import { norm, type Vec2, type Vec3 } from "../../geometry/vector.ts";
+import { norm, type Vec2 } from "../../geometry/vector.ts";
 import type { CameraFromBoard } from "../../vision/board_pose.ts";
-import { changeLevel, type Image } from "../../vision/image.ts";
-import { findSegments, type Segment } from "../../vision/segments.ts";
+import { changeLevel, type Image, type Region } from "../../vision/image.ts";
+import { fillPolygon } from "../../vision/mask.ts";
+import { type Segment, segmentsWithin } from "../../vision/segments.ts";
 import { isDarkAt, type Pattern, patternSize, sidePoint, SIDES, toSide } from "./layout.ts";
 
 /** The least width of a square, in pixels, on the level where lines are sought. */
@@ -84,19 +85,51 @@ export function leverAt(pattern: Pattern, side: number, offset: number): number 
   return Math.max(1, offset / (lastCorner(pattern, side) + usualMargin(pattern) / 2)) ** 2;
 }
 
-/** The line segments around a board, found on a level where its squares are 16 to 32 pixels. */
-export function segmentsAround(
-  levels: readonly Image[],
-  { camera, cameraFromBoard, pattern, margin }: PatternView,
-): Segment[] {
+/** In squares: how far past the searched margin a line is still followed, to see whether it stops at a corner. */
+const FOLLOWED = 1;
+/** So many points outline each side of a mask. */
+const SIDE_SAMPLES = 6;
+
+/** The image of the rectangle that lies `margin` outside the outermost corners, if the image holds all of it. */
+function frameAround(
+  { camera, cameraFromBoard, pattern }: PatternView,
+  margin: number,
+): Vec2[] | undefined {
+  const pixels = SIDES.flatMap((side) =>
+    indices(SIDE_SAMPLES).map((k) => {
+      const along = (2 * k / SIDE_SAMPLES - 1) * (lastCorner(pattern, side + 1) + margin);
+      const point = sidePoint(side, along, lastCorner(pattern, side) + margin);
+      return projectVisible(camera, transformPoint(cameraFromBoard, point));
+    })
+  );
+  return pixels.every((pixel) => pixel !== undefined) ? pixels : undefined;
+}
+
+/** The pixels of a level's region that can show a side: not those of the pattern, nor those far from it. */
+function rimMask(view: PatternView, region: Region, level: number): Uint8Array {
+  const [inner, outer] = [0, view.margin + FOLLOWED * view.pattern.squareSize].map((margin) =>
+    frameAround(view, margin)?.map((pixel) => changeLevel(pixel, -level))
+  );
+  const mask = new Uint8Array(region.width * region.height).fill(outer ? 0 : 1);
+  if (outer) fillPolygon(mask, region, { polygon: outer, value: 1 });
+  if (inner) fillPolygon(mask, region, { polygon: inner, value: 0 });
+  return mask;
+}
+
+/** The visible pixels of a grid over the pattern and its margin. */
+function gridWithin({ camera, cameraFromBoard, pattern, margin }: PatternView): Vec2[] {
   const [x, y] = [0, 1].map((side) => lastCorner(pattern, side) + margin);
   const steps = indices(REGION_SAMPLES).map((k) => 2 * k / (REGION_SAMPLES - 1) - 1);
-  const pixels = steps.flatMap((i) => steps.map((j): Vec3 => [x * i, y * j, 0])).flatMap(
-    (point) => {
-      const pixel = projectVisible(camera, transformPoint(cameraFromBoard, point));
-      return pixel ? [pixel] : [];
-    },
-  );
+  return steps.flatMap((i) =>
+    steps.map((j) => projectVisible(camera, transformPoint(cameraFromBoard, [x * i, y * j, 0])))
+  )
+    .filter((pixel) => pixel !== undefined);
+}
+
+/** The line segments around a board, found on a level where its squares are 16 to 32 pixels. */
+export function segmentsAround(levels: readonly Image[], view: PatternView): Segment[] {
+  const { camera, cameraFromBoard, pattern, margin } = view;
+  const pixels = frameAround(view, margin) ?? gridWithin(view);
   if (pixels.length === 0) return [];
   const squarePixels = pixelsPerRadian(camera) * pattern.squareSize /
     norm(cameraFromBoard.translation);
@@ -110,8 +143,13 @@ export function segmentsAround(
     const [low, high] = extent(pixels.map((pixel) => changeLevel(pixel, -level)[axis]));
     return [Math.max(0, Math.floor(low - spare)), Math.min(limit, Math.ceil(high + spare))];
   });
+  if (right <= left || bottom <= top) return [];
   const region = { left, top, width: right - left, height: bottom - top };
-  return findSegments(image, { region, minGradient: MIN_GRADIENT })
+  return segmentsWithin(image, {
+    region,
+    minGradient: MIN_GRADIENT,
+    mask: rimMask(view, region, level),
+  })
     .map(({ from, to }) => ({ from: changeLevel(from, level), to: changeLevel(to, level) }));
 }
 

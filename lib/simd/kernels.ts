@@ -1,5 +1,5 @@
 /** The WebAssembly kernels of `tools/simd`, and the scratch memory that they work in. */
-import { StageError } from "../../errors.ts";
+import { StageError } from "../errors.ts";
 import { BINARY } from "./binary.ts";
 
 /** Their arguments are addresses and sizes, as their sources say. */
@@ -19,7 +19,16 @@ type Kernels = Record<
   | "intoBlocks"
   | "splineScore"
   | "turnScores"
-  | "sumVectors",
+  | "sumVectors"
+  | "factorEnvelope"
+  | "invertEnvelope"
+  | "plainNumbers"
+  | "orderPixels"
+  | "growRegion"
+  | "nextRegion"
+  | "saddleResponse"
+  | "localPeaks"
+  | "symmetrySums",
   (...args: number[]) => number
 >;
 
@@ -27,18 +36,30 @@ type Kernels = Record<
 export const SLACK = 64;
 const PAGE = 65536;
 
+/** Growing is slow, and pages that are never written to cost nothing. */
+const SPARE_PAGES = 256;
+
+let compiled: WebAssembly.Module | undefined;
+
+function compile(): WebAssembly.Module {
+  const letters = atob(BINARY);
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  return new WebAssembly.Module(bytes);
+}
+
 export class Scratch {
   readonly kernels: Kernels;
   readonly #memory: WebAssembly.Memory;
+  #buffer: ArrayBuffer;
   /** The first free address. */
   top = PAGE;
 
   constructor() {
-    const { exports } = new WebAssembly.Instance(
-      new WebAssembly.Module(Uint8Array.from(atob(BINARY), (letter) => letter.charCodeAt(0))),
-    );
+    const { exports } = new WebAssembly.Instance(compiled ??= compile());
     this.kernels = exports as Kernels;
     this.#memory = exports.memory as WebAssembly.Memory;
+    this.#buffer = this.#memory.buffer;
   }
 
   /** The address of room that holds anything. Views made before this call may be void after it. */
@@ -51,8 +72,10 @@ export class Scratch {
         "it is too large to work on; scale it down, and its intrinsics with it",
       );
     }
-    const missing = this.top - this.#memory.buffer.byteLength;
-    if (missing > 0) this.#memory.grow(Math.ceil(missing / PAGE));
+    const missing = this.top - this.#buffer.byteLength;
+    if (missing <= 0) return address;
+    this.#memory.grow(Math.ceil(missing / PAGE) + SPARE_PAGES);
+    this.#buffer = this.#memory.buffer;
     return address;
   }
 
@@ -64,15 +87,19 @@ export class Scratch {
   }
 
   bytes(address: number, count: number): Uint8Array {
-    return new Uint8Array(this.#memory.buffer, address, count);
+    return new Uint8Array(this.#buffer, address, count);
   }
 
   integers(address: number, count: number): Int32Array {
-    return new Int32Array(this.#memory.buffer, address, count);
+    return new Int32Array(this.#buffer, address, count);
   }
 
   floats(address: number, count: number): Float32Array {
-    return new Float32Array(this.#memory.buffer, address, count);
+    return new Float32Array(this.#buffer, address, count);
+  }
+
+  doubles(address: number, count: number): Float64Array {
+    return new Float64Array(this.#buffer, address, count);
   }
 }
 
