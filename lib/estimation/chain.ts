@@ -1,7 +1,13 @@
 /** A point carried through several transforms, with the derivatives by each: the chain rule, once. */
 import { apply, applyTransposed, type Mat3 } from "../geometry/matrix3.ts";
-import { compose, identity, invert, type Transform } from "../geometry/transform.ts";
-import { add, cross, subtract, type Vec3 } from "../geometry/vector.ts";
+import {
+  compose,
+  identity,
+  invert,
+  type Transform,
+  transformPoint,
+} from "../geometry/transform.ts";
+import { subtract, type Vec3 } from "../geometry/vector.ts";
 
 export interface Link {
   readonly pose: { readonly rotation: Mat3; readonly translation: Vec3 };
@@ -18,10 +24,11 @@ export function reversed(links: readonly Link[]): Link[] {
 /** The point before the first link, and after each. */
 export function carry(links: readonly Link[], point: Vec3): Vec3[] {
   const stages = [point];
-  for (const { pose: { rotation, translation }, isInverse } of links) {
+  for (let k = 0; k < links.length; k++) {
+    const { pose, isInverse } = links[k];
     point = isInverse
-      ? applyTransposed(rotation, subtract(point, translation))
-      : add(apply(rotation, point), translation);
+      ? applyTransposed(pose.rotation, subtract(point, pose.translation))
+      : transformPoint(pose, point);
     stages.push(point);
   }
   return stages;
@@ -37,11 +44,20 @@ export function carryBack(
     const { pose: { rotation, translation }, at, isInverse } = links[k];
     const sign = isInverse ? -1 : 1;
     const outer = isInverse ? apply(rotation, slope) : slope;
-    const byTurn = cross(subtract(stages[isInverse ? k : k + 1], translation), outer);
-    for (let i = 0; i < 3; i++) {
-      row[at + i] += sign * byTurn[i];
-      row[at + 3 + i] += sign * outer[i];
-    }
+    // Written out, since a fit passes here once per link of every residual.
+    const stage = stages[isInverse ? k : k + 1];
+    const armX = sign * (stage[0] - translation[0]);
+    const armY = sign * (stage[1] - translation[1]);
+    const armZ = sign * (stage[2] - translation[2]);
+    const x = outer[0];
+    const y = outer[1];
+    const z = outer[2];
+    row[at] += armY * z - armZ * y;
+    row[at + 1] += armZ * x - armX * z;
+    row[at + 2] += armX * y - armY * x;
+    row[at + 3] += sign * x;
+    row[at + 4] += sign * y;
+    row[at + 5] += sign * z;
     slope = isInverse ? outer : applyTransposed(rotation, slope);
   }
   return slope;

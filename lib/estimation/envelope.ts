@@ -52,6 +52,19 @@ export class EnvelopeMatrix {
     return total;
   }
 
+  /** A matrix of zeros with the same envelope. */
+  zerosLike(): EnvelopeMatrix {
+    const starts = this.#starts();
+    return overEntries(new Float64Array(starts[this.size]), starts);
+  }
+
+  /** Where each row would start if all lay one after another, and where the last would end. */
+  #starts(): Int32Array {
+    const starts = new Int32Array(this.size + 1);
+    for (let i = 0; i < this.size; i++) starts[i + 1] = starts[i] + this.rows[i].length;
+    return starts;
+  }
+
   clear(): void {
     for (const row of this.rows) row.fill(0);
   }
@@ -61,8 +74,7 @@ export class EnvelopeMatrix {
    * under `tolerance` times its diagonal entry: that parameter follows from the earlier ones.
    */
   cholesky(damping = 0, tolerance = 1e-13): Cholesky | undefined {
-    const starts = new Int32Array(this.size + 1);
-    for (let i = 0; i < this.size; i++) starts[i + 1] = starts[i] + this.rows[i].length;
+    const starts = this.#starts();
     return withScratch((scratch) => {
       const [matrix, startsAt] = reserveEnvelope(scratch, starts);
       const lower = scratch.doubles(matrix, starts[this.size]);
@@ -77,6 +89,14 @@ export class EnvelopeMatrix {
       return isRegular ? new Cholesky(lower.slice(), starts) : undefined;
     });
   }
+}
+
+function overEntries(entries: Float64Array, starts: Int32Array): EnvelopeMatrix {
+  const size = starts.length - 1;
+  return new EnvelopeMatrix(
+    size,
+    indices(size).map((i) => entries.subarray(starts[i], starts[i + 1])),
+  );
 }
 
 /** The addresses of room for a matrix, and of a copy of where its rows start. */
@@ -110,6 +130,7 @@ export class Cholesky {
     const { lower, starts } = this;
     const places: number[] = [];
     const entries: number[] = [];
+    const whitened = { places, entries };
     for (let i = columns[0], next = 0; i + 1 < starts.length; i++) {
       const at = starts[i];
       const first = i + 1 - (starts[i + 1] - at);
@@ -122,7 +143,7 @@ export class Cholesky {
       places.push(i);
       entries.push(value / lower[at]);
     }
-    return { places, entries };
+    return whitened;
   }
 
   /** `A⁻¹ b`. */
@@ -149,10 +170,7 @@ export class Cholesky {
       scratch.kernels.invertEnvelope(matrix, startsAt, size, work);
       return scratch.doubles(matrix, lower.length).slice();
     });
-    return new EnvelopeMatrix(
-      size,
-      indices(size).map((i) => entries.subarray(starts[i], starts[i + 1])),
-    );
+    return overEntries(entries, starts);
   }
 
   /** The logarithm of `A`'s determinant. */

@@ -42,15 +42,19 @@ export interface LeastSquaresSummary<State> {
   covariance(columns: readonly number[]): number[][] | undefined;
 }
 
+/** A residual's derivatives without the zeros. The quadratic loop then meets one kind of array, whatever a problem passes. */
+let usedColumns = new Int32Array(64);
+let usedSlopes = new Float64Array(64);
+
 class NormalEquations {
   readonly information: EnvelopeMatrix;
   readonly descent: Float64Array;
   cost = 0;
   count = 0;
 
-  constructor(size: number) {
-    this.information = new EnvelopeMatrix(size);
-    this.descent = new Float64Array(size);
+  constructor(information: EnvelopeMatrix) {
+    this.information = information;
+    this.descent = new Float64Array(information.size);
   }
 
   build<State>(problem: LeastSquaresProblem<State>, state: State): void {
@@ -65,18 +69,35 @@ class NormalEquations {
     const weight = loss ? loss.weight(squared) : 1;
     this.cost += loss ? loss.cost(squared) : squared;
     this.count++;
-    const { information, descent } = this;
-    const first = columns[0];
+    if (columns.length > usedColumns.length) {
+      usedColumns = new Int32Array(columns.length);
+      usedSlopes = new Float64Array(columns.length);
+    }
+    let count = 0;
     for (let a = 0; a < columns.length; a++) {
+      const slope = derivatives[a];
+      usedColumns[count] = columns[a];
+      usedSlopes[count] = slope;
+      count += +(slope !== 0);
+    }
+    this.#accumulate(count, weight, residual);
+  };
+
+  /** Adds the outer product of the first `count` used slopes. */
+  #accumulate(count: number, weight: number, residual: number): void {
+    const { information, descent } = this;
+    const columns = usedColumns;
+    const slopes = usedSlopes;
+    const first = columns[0];
+    for (let a = 0; a < count; a++) {
       const i = columns[a];
-      const weighted = weight * derivatives[a];
-      if (weighted === 0) continue;
+      const weighted = weight * slopes[a];
       let row = information.rows[i];
       if (row.length <= i - first) row = information.reach(i, first);
       descent[i] -= weighted * residual;
-      for (let b = 0; b <= a; b++) row[i - columns[b]] += weighted * derivatives[b];
+      for (let b = 0; b <= a; b++) row[i - columns[b]] += weighted * slopes[b];
     }
-  };
+  }
 }
 
 /**
@@ -100,8 +121,8 @@ export function levenbergMarquardt<State>(
   options: LeastSquaresOptions = {},
 ): LeastSquaresSummary<State> {
   const { maxIterations = 50, tolerance = 1e-10 } = options;
-  let here = new NormalEquations(problem.size);
-  let there = new NormalEquations(problem.size);
+  let here = new NormalEquations(new EnvelopeMatrix(problem.size));
+  let there: NormalEquations | undefined;
   let state = start;
   let damping = 1e-8;
   here.build(problem, state);
@@ -119,6 +140,7 @@ export function levenbergMarquardt<State>(
         break;
       }
       const moved = problem.step(state, delta);
+      there ??= new NormalEquations(here.information.zerosLike());
       there.build(problem, moved);
       if (there.cost < here.cost) {
         [state, here, there] = [moved, there, here];

@@ -28,7 +28,10 @@ export function applyTransposed(matrix: Mat3, vector: Vec3): Vec3 {
 }
 
 /** The matrix with rows and columns exchanged. */
-export function transpose([a, b, c]: Mat3): Mat3 {
+export function transpose(matrix: Mat3): Mat3 {
+  const a = matrix[0];
+  const b = matrix[1];
+  const c = matrix[2];
   return [[a[0], b[0], c[0]], [a[1], b[1], c[1]], [a[2], b[2], c[2]]];
 }
 
@@ -63,37 +66,54 @@ export function skew([x, y, z]: Vec3): Mat3 {
   return [[0, -z, y], [z, 0, -x], [-y, x, 0]];
 }
 
+/** Eight sweeps, which is more than any matrix needs. */
+const JACOBI_TURNS = 24;
+/** What Jacobi's method works on, row by row. */
+const jacobiMatrix = new Float64Array(9);
+const jacobiVectors = new Float64Array(9);
+
+/** The rotation that zeroes the entry between the axis `p` and the next. */
+function turnAway(p: number): void {
+  const a = jacobiMatrix;
+  const v = jacobiVectors;
+  const q = (p + 1) % 3;
+  const r = (p + 2) % 3;
+  const off = a[3 * p + q];
+  if (Math.abs(off) <= 1e-18 * (Math.abs(a[4 * p]) + Math.abs(a[4 * q]))) return;
+  const theta = (a[4 * q] - a[4 * p]) / (2 * off);
+  const tan = (theta < 0 ? -1 : 1) / (Math.abs(theta) + Math.sqrt(theta * theta + 1));
+  const cos = 1 / Math.sqrt(tan * tan + 1);
+  const sin = tan * cos;
+  const rp = a[3 * r + p];
+  const rq = a[3 * r + q];
+  a[4 * p] -= tan * off;
+  a[4 * q] += tan * off;
+  a[3 * p + q] = a[3 * q + p] = 0;
+  a[3 * r + p] = a[3 * p + r] = cos * rp - sin * rq;
+  a[3 * r + q] = a[3 * q + r] = sin * rp + cos * rq;
+  for (let k = 0; k < 3; k++) {
+    const kp = v[3 * p + k];
+    const kq = v[3 * q + k];
+    v[3 * p + k] = cos * kp - sin * kq;
+    v[3 * q + k] = sin * kp + cos * kq;
+  }
+}
+
 /** Eigenvalues of a symmetric matrix, ascending, and their unit vectors. Jacobi's method. */
 export function symmetricEigen(matrix: Mat3): { values: Vec3; vectors: Mat3 } {
-  const a = matrix.map((row) => [...row]);
-  const v = IDENTITY3.map((row) => [...row]);
-  for (let turn = 0; turn < 24; turn++) {
-    const p = turn % 3;
-    const q = (p + 1) % 3;
-    const r = (p + 2) % 3;
-    const off = a[p][q];
-    if (Math.abs(off) <= 1e-18 * (Math.abs(a[p][p]) + Math.abs(a[q][q]))) continue;
-    const theta = (a[q][q] - a[p][p]) / (2 * off);
-    const tan = (theta < 0 ? -1 : 1) / (Math.abs(theta) + Math.sqrt(theta * theta + 1));
-    const cos = 1 / Math.sqrt(tan * tan + 1);
-    const sin = tan * cos;
-    const rp = a[r][p];
-    const rq = a[r][q];
-    a[p][p] -= tan * off;
-    a[q][q] += tan * off;
-    a[p][q] = a[q][p] = 0;
-    a[r][p] = a[p][r] = cos * rp - sin * rq;
-    a[r][q] = a[q][r] = sin * rp + cos * rq;
-    for (let k = 0; k < 3; k++) {
-      const kp = v[p][k];
-      const kq = v[q][k];
-      v[p][k] = cos * kp - sin * kq;
-      v[q][k] = sin * kp + cos * kq;
-    }
+  const a = jacobiMatrix;
+  const v = jacobiVectors;
+  for (let k = 0; k < 9; k++) {
+    a[k] = matrix[k / 3 | 0][k % 3];
+    v[k] = +(k % 4 === 0);
   }
-  const [i, j, k] = [0, 1, 2].sort((m, n) => a[m][m] - a[n][n]);
-  const vector = (n: number): Vec3 => [v[n][0], v[n][1], v[n][2]];
-  return { values: [a[i][i], a[j][j], a[k][k]], vectors: [vector(i), vector(j), vector(k)] };
+  for (let turn = 0; turn < JACOBI_TURNS; turn++) turnAway(turn % 3);
+  const order = [0, 1, 2].sort((m, n) => a[4 * m] - a[4 * n]);
+  const vector = (n: number): Vec3 => [v[3 * n], v[3 * n + 1], v[3 * n + 2]];
+  return {
+    values: [a[4 * order[0]], a[4 * order[1]], a[4 * order[2]]],
+    vectors: [vector(order[0]), vector(order[1]), vector(order[2])],
+  };
 }
 
 /** The weighted sum of `(p - centre)(p - centre)ᵀ`. */

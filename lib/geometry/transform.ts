@@ -1,13 +1,13 @@
 /** Rigid transforms. Frames are type parameters, so a product in the wrong order does not compile. */
 import { InputError } from "../errors.ts";
-import { apply, applyTransposed, IDENTITY3, type Mat3, multiply, transpose } from "./matrix3.ts";
+import { applyTransposed, IDENTITY3, type Mat3, multiply, transpose } from "./matrix3.ts";
 import {
   nearestRotation,
   rotationDistance,
   rotationFromVector,
   vectorFromRotation,
 } from "./rotation.ts";
-import { add, distance, scale, subtract, type Vec3 } from "./vector.ts";
+import { add, distance, dot, scale, subtract, type Vec3 } from "./vector.ts";
 
 /** Maps points of the frame `From` to the frame `To`: `p_to = rotation p_from + translation`. */
 export interface Transform<To extends string, From extends string> {
@@ -69,7 +69,12 @@ export function transformPoint<A extends string, B extends string>(
   aFromB: Transform<A, B>,
   point: Vec3,
 ): Vec3 {
-  return add(apply(aFromB.rotation, point), aFromB.translation);
+  const { rotation, translation } = aFromB;
+  return [
+    dot(rotation[0], point) + translation[0],
+    dot(rotation[1], point) + translation[1],
+    dot(rotation[2], point) + translation[2],
+  ];
 }
 
 /** Moves a pose by (ω, δt) to `exp(ω) R`, `t + δt`: the convention of every covariance. */

@@ -37,18 +37,26 @@ export function cloudFromPoints(points: readonly Vec3[]): PointCloud {
   return { count: points.length, positions };
 }
 
+function copyChosen<Values extends Float64Array | Float32Array | Uint16Array>(
+  from: Values,
+  to: Values,
+  chosen: readonly number[],
+  width: number,
+): void {
+  for (let k = 0; k < chosen.length; k++) {
+    for (let i = 0; i < width; i++) to[width * k + i] = from[width * chosen[k] + i];
+  }
+}
+
 /** The listed points, with their intensities and rings. */
 export function selectPoints(cloud: PointCloud, chosen: readonly number[]): PointCloud {
   const count = chosen.length;
   const positions = new Float64Array(3 * count);
   const intensity = cloud.intensity && new Float32Array(count);
   const ring = cloud.ring && new Uint16Array(count);
-  for (let k = 0; k < count; k++) {
-    const i = chosen[k];
-    for (let axis = 0; axis < 3; axis++) positions[3 * k + axis] = cloud.positions[3 * i + axis];
-    if (intensity) intensity[k] = cloud.intensity![i];
-    if (ring) ring[k] = cloud.ring![i];
-  }
+  copyChosen(cloud.positions, positions, chosen, 3);
+  if (intensity) copyChosen(cloud.intensity!, intensity, chosen, 1);
+  if (ring) copyChosen(cloud.ring!, ring, chosen, 1);
   return { count, positions, intensity, ring };
 }
 

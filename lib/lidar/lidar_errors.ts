@@ -50,13 +50,14 @@ export function darknessOf(intensity: number, { dark, bright }: ShadeLevels): nu
 
 /** The unit vectors in which a ray moves with its elevation and its azimuth, and where it starts per unit of `originSlope`. */
 export function beamAxes(ray: Vec3, axis: Vec3): { up: Vec3; sideways: Vec3; origin: Vec3 } {
-  const sideways = cross(axis, ray);
-  const cosine = Math.max(norm(sideways), 1e-9);
+  const turning = cross(axis, ray);
+  const secant = 1 / Math.max(norm(turning), 1e-9);
+  const sideways = scale(turning, secant);
+  // Beyond 45° the lasers cannot go on spreading along the axis, or they would leave the housing.
   return {
-    up: scale(cross(ray, sideways), 1 / cosine),
-    sideways: scale(sideways, 1 / cosine),
-    // Beyond 45° the lasers cannot go on spreading along the axis, or they would leave the housing.
-    origin: scale(axis, clamp(dot(ray, axis) / cosine, -1, 1)),
+    up: cross(ray, sideways),
+    sideways,
+    origin: scale(axis, clamp(dot(ray, axis) * secant, -1, 1)),
   };
 }
 

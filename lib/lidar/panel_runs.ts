@@ -88,6 +88,12 @@ const HULL_DIRECTIONS = 64;
 /** How many returns stand for it. More would move it by less than the tolerance. */
 const MAX_HULL_RAYS = 1500;
 
+function farthestAlong(xs: Float64Array, ys: Float64Array, [cos, sin]: Vec2): number {
+  let reach = -Infinity;
+  for (let i = 0; i < xs.length; i++) reach = Math.max(reach, cos * xs[i] + sin * ys[i]);
+  return reach;
+}
+
 /**
  * The marks that lie on or outside the convex hull of a panel's returns, to within `tolerance` in
  * metres. A panel is convex, so any other is the end of a ring that closed, or met a dropout.
@@ -103,12 +109,12 @@ export function onHull(
     return [dot(point, u), dot(point, v)];
   };
   const spots = thin(rays, MAX_HULL_RAYS).map(laid);
+  const xs = new Float64Array(spots.map((spot) => spot[0]));
+  const ys = new Float64Array(spots.map((spot) => spot[1]));
   const supports = indices(HULL_DIRECTIONS).map((k) => {
     const cos = Math.cos(2 * Math.PI * k / HULL_DIRECTIONS);
     const sin = Math.sin(2 * Math.PI * k / HULL_DIRECTIONS);
-    let reach = -Infinity;
-    for (const spot of spots) reach = Math.max(reach, cos * spot[0] + sin * spot[1]);
-    return { cos, sin, reach };
+    return { cos, sin, reach: farthestAlong(xs, ys, [cos, sin]) };
   });
   return marks.filter(({ ray }) => {
     const [x, y] = laid(ray);

@@ -2,7 +2,7 @@
  * How much a placed rectangle looks like a free-standing flat panel. Each ray is evidence: a panel
  * stops the rays that meet it, all in one plane, and the rays that pass around it go well beyond.
  */
-import { extent, mean, median, rms } from "../estimation/statistics.ts";
+import { extent, indices, median, rms } from "../estimation/statistics.ts";
 import type { Vec2 } from "../geometry/vector.ts";
 
 // In units of the panel's short side.
@@ -27,57 +27,73 @@ const CLOSED_SIDE = 0.3;
 /** The extra weight of a ray that passes through the panel. One stopped before it may be a hand. */
 const THROUGH_WEIGHT = 2;
 
-/** Where a ray crosses a plane, and how far in front of the plane it ended. */
-export interface Crossing {
-  readonly index: number;
-  readonly x: number;
-  readonly y: number;
-  readonly height: number;
+/** Where some rays cross a plane, and how far in front of the plane each ended. */
+export interface Crossings {
+  readonly x: Float64Array;
+  readonly y: Float64Array;
+  readonly height: Float64Array;
 }
 
 /** How far outside a centred rectangle a crossing is, as a share of the short side. */
-export function outside({ x, y }: Crossing, size: Vec2): number {
-  return Math.max(Math.abs(x) - size[0] / 2, Math.abs(y) - size[1] / 2) /
+export function outside({ x, y }: Crossings, ray: number, size: Vec2): number {
+  return Math.max(Math.abs(x[ray]) - size[0] / 2, Math.abs(y[ray]) - size[1] / 2) /
     Math.min(size[0], size[1]);
 }
 
 /** How far the returns reach in four directions. A round or a slanted thing falls short. */
-function filling(members: readonly Crossing[], [width, height]: Vec2): number {
+function filling({ x, y }: Crossings, members: readonly number[], [width, height]: Vec2): number {
   let product = 1;
   for (const [i, j] of [[1, 0], [0, 1], [1, 1], [1, -1]]) {
-    const [low, high] = extent(members.map(({ x, y }) => i * x / width + j * y / height));
+    const [low, high] = extent(members.map((ray) => i * x[ray] / width + j * y[ray] / height));
     product *= Math.min(1, (high - low) / (i + Math.abs(j)));
   }
   return Math.sqrt(product);
 }
 
+/** The rectangle is three cells each way, and its rim reaches into a further one on each side. */
+const CELLS = 5;
+
 /** The heights of nine cells differ by noise alone on a board, and by more on a car or a person. */
-function flatness(members: readonly Crossing[], size: Vec2, noise: number): number {
-  const cellOf = ({ x, y }: Crossing): number =>
-    Math.round(3 * x / size[0]) * 8 + Math.round(3 * y / size[1]);
-  const cells = [...Map.groupBy(members, cellOf).values()].filter((cell) =>
-    cell.length >= MIN_CELL_RAYS
-  );
-  if (cells.length < MIN_CELLS) return 0;
-  const heights = cells.map((cell) => mean(cell.map((ray) => ray.height)));
+function flatness(
+  { x, y, height }: Crossings,
+  members: readonly number[],
+  { size, noise }: { size: Vec2; noise: number },
+): number {
+  const counts = new Int32Array(CELLS * CELLS);
+  const totals = new Float64Array(CELLS * CELLS);
+  for (let k = 0; k < members.length; k++) {
+    const ray = members[k];
+    const cell = (Math.round(3 * x[ray] / size[0]) + 2) * CELLS + Math.round(3 * y[ray] / size[1]) +
+      2;
+    counts[cell]++;
+    totals[cell] += height[ray];
+  }
+  const heights = indices(counts.length).filter((cell) => counts[cell] >= MIN_CELL_RAYS).map((
+    cell,
+  ) => totals[cell] / counts[cell]);
+  if (heights.length < MIN_CELLS) return 0;
   const level = median(heights);
-  const allowed = BEND * Math.min(...size) + noise * Math.sqrt(cells.length / members.length);
-  return 1 / (1 + (rms(heights.map((height) => height - level)) / allowed) ** 2);
+  const allowed = BEND * Math.min(...size) + noise * Math.sqrt(heights.length / members.length);
+  return 1 / (1 + (rms(heights.map((own) => own - level)) / allowed) ** 2);
 }
 
 /** A side with no rays beside it, or with something in front of it, counts as partly open. */
-function freedom(rays: readonly Crossing[], size: Vec2, threshold: number): number {
+function freedom(
+  { x, y, height }: Crossings,
+  beside: readonly number[],
+  { size, threshold }: { size: Vec2; threshold: number },
+): number {
   const gap = Math.max(2 * threshold, CLEAR_GAP * Math.min(...size));
-  const open = [0, 1, 2, 3].map(() => UNSEEN_OPENNESS);
+  const open = new Float64Array(4).fill(UNSEEN_OPENNESS);
   const counts = [1, 1, 1, 1];
-  for (const ray of rays) {
-    const beyond = outside(ray, size);
-    if (beyond < RIM || beyond > SURROUNDINGS) continue;
-    const isSideways = Math.abs(ray.x) - size[0] / 2 > Math.abs(ray.y) - size[1] / 2;
-    const side = isSideways ? (ray.x > 0 ? 0 : 2) : ray.y > 0 ? 1 : 3;
+  for (let k = 0; k < beside.length; k++) {
+    const ray = beside[k];
+    const isSideways = Math.abs(x[ray]) - size[0] / 2 > Math.abs(y[ray]) - size[1] / 2;
+    const side = isSideways ? (x[ray] > 0 ? 0 : 2) : y[ray] > 0 ? 1 : 3;
     counts[side]++;
-    if (ray.height > threshold) open[side] += HIDDEN_OPENNESS;
-    else if (ray.height < -threshold) open[side] += Math.min(1, -ray.height / gap);
+    open[side] += height[ray] > threshold
+      ? HIDDEN_OPENNESS
+      : +(height[ray] < -threshold) * Math.min(1, -height[ray] / gap);
   }
   return open.reduce(
     (product, value, side) => product * (CLOSED_SIDE + (1 - CLOSED_SIDE) * value / counts[side]),
@@ -87,18 +103,22 @@ function freedom(rays: readonly Crossing[], size: Vec2, threshold: number): numb
 
 /** From 0 to 1, for crossings in the rectangle's own axes. */
 export function panelScore(
-  rays: readonly Crossing[],
+  rays: Crossings,
   size: Vec2,
   { threshold, noise }: { threshold: number; noise: number },
 ): number {
-  const members = rays.filter((ray) =>
-    Math.abs(ray.height) < threshold && outside(ray, size) < RIM
-  );
-  const strays = rays.filter((ray) =>
-    Math.abs(ray.height) >= threshold && outside(ray, size) < -INSIDE
-  );
-  const through = strays.filter((ray) => ray.height < 0).length;
-  const solidity = members.length / (members.length + strays.length + THROUGH_WEIGHT * through);
-  return solidity * filling(members, size) * flatness(members, size, noise) *
-      freedom(rays, size, threshold) || 0;
+  const members: number[] = [];
+  const beside: number[] = [];
+  let strays = 0;
+  for (let ray = 0; ray < rays.height.length; ray++) {
+    const height = rays.height[ray];
+    const beyond = outside(rays, ray, size);
+    if (beyond >= RIM) {
+      if (beyond <= SURROUNDINGS) beside.push(ray);
+    } else if (Math.abs(height) < threshold) members.push(ray);
+    else if (beyond < -INSIDE) strays += height < 0 ? 1 + THROUGH_WEIGHT : 1;
+  }
+  const solidity = members.length / (members.length + strays);
+  return solidity * filling(rays, members, size) * flatness(rays, members, { size, noise }) *
+      freedom(rays, beside, { size, threshold }) || 0;
 }

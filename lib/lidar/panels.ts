@@ -1,6 +1,6 @@
 /** Flat rectangular panels of a known size, in a whole scan. */
 import { Random } from "../estimation/random.ts";
-import { robustSigma, thin } from "../estimation/statistics.ts";
+import { indices, robustSigma, thin } from "../estimation/statistics.ts";
 import { radians } from "../geometry/angle.ts";
 import { transpose } from "../geometry/matrix3.ts";
 import {
@@ -28,7 +28,7 @@ import {
 import { BUNDLE, bundleRays, bundlesThrough } from "./bundles.ts";
 import { filterPoints, pointAt, type PointCloud, selectPoints } from "./cloud.ts";
 import { facesSensor, findFlatSpots, type FlatSpot } from "./flat_spots.ts";
-import { type Crossing, outside, panelScore } from "./panel_score.ts";
+import { type Crossings, outside, panelScore } from "./panel_score.ts";
 import { placeRectangle, type Vote } from "./placement.ts";
 import { findPlane } from "./planes.ts";
 
@@ -99,57 +99,69 @@ const SURROUNDINGS = 0.9;
 const MIN_RANGE = 0.05;
 
 /** A cloud with its rays bundled. */
-type Bundled = PointCloud & { readonly cones: Float64Array };
+interface Bundled extends PointCloud {
+  readonly cones: Float64Array;
+}
+
+function bundle(cloud: PointCloud): Bundled {
+  const { count, positions, intensity, ring } = cloud;
+  return { count, positions, intensity, ring, cones: bundleRays(cloud) };
+}
 
 /** The points whose rays cross a spot's plane within `radius` of its centre. */
 function raysThrough(cloud: Bundled, { plane, centre }: FlatSpot, radius: number): number[] {
-  const [nx, ny, nz] = plane.normal;
-  const [cx, cy, cz] = centre;
-  const { offset } = plane;
-  const p = cloud.positions;
   const found: number[] = [];
+  const positions = cloud.positions.subarray(0, 3 * cloud.count);
+  const spot = Float64Array.of(...plane.normal, plane.offset, ...centre, radius);
   for (const first of bundlesThrough(cloud.cones, centre, radius)) {
-    for (let index = first, end = Math.min(cloud.count, first + BUNDLE); index < end; index++) {
-      const px = p[3 * index];
-      const py = p[3 * index + 1];
-      const pz = p[3 * index + 2];
-      const towards = nx * px + ny * py + nz * pz;
-      // Everything is multiplied by `towards`, which spares a division.
-      const dx = offset * px + towards * cx;
-      const dy = offset * py + towards * cy;
-      const dz = offset * pz + towards * cz;
-      if (dx * dx + dy * dy + dz * dz <= radius * radius * towards * towards && towards < 0) {
-        found.push(index);
-      }
-    }
+    addThrough(positions, first, spot, found);
   }
   return found;
 }
 
-/** Where some of those rays cross it. */
+/** The same for one bundle. `spot` holds the normal, the offset, the centre and the radius. */
+function addThrough(p: Float64Array, first: number, spot: Float64Array, found: number[]): void {
+  const end = Math.min(p.length, 3 * (first + BUNDLE));
+  for (let i = 3 * first, index = first; i < end; i += 3, index++) {
+    const towards = spot[0] * p[i] + spot[1] * p[i + 1] + spot[2] * p[i + 2];
+    // Everything is multiplied by `towards`, which spares a division.
+    const dx = spot[3] * p[i] + towards * spot[4];
+    const dy = spot[3] * p[i + 1] + towards * spot[5];
+    const dz = spot[3] * p[i + 2] + towards * spot[6];
+    const reach = spot[7] * towards;
+    if (dx * dx + dy * dy + dz * dz <= reach * reach && towards < 0) found.push(index);
+  }
+}
+
+/** Where some of those rays cross it, from the spot's centre along two axes in its plane. */
 function crossings(
   { positions: p }: PointCloud,
-  { plane, centre }: FlatSpot,
+  { plane: { normal, offset }, centre, axes: [u, v] }: FlatSpot & { axes: readonly [Vec3, Vec3] },
   rays: readonly number[],
-): Crossing[] {
-  const [u, v] = perpendiculars(plane.normal);
-  const [nx, ny, nz] = plane.normal;
-  return rays.map((index) => {
-    const px = p[3 * index];
-    const py = p[3 * index + 1];
-    const pz = p[3 * index + 2];
-    const towards = nx * px + ny * py + nz * pz;
-    const gain = -plane.offset / towards;
+): Crossings {
+  const all = new Float64Array(3 * rays.length);
+  const [x, y, height] = [0, 1, 2].map((k) => all.subarray(k * rays.length, (k + 1) * rays.length));
+  const found = { x, y, height };
+  for (let k = 0; k < rays.length; k++) {
+    const px = p[3 * rays[k]];
+    const py = p[3 * rays[k] + 1];
+    const pz = p[3 * rays[k] + 2];
+    const towards = normal[0] * px + normal[1] * py + normal[2] * pz;
+    const gain = -offset / towards;
     const dx = gain * px - centre[0];
     const dy = gain * py - centre[1];
     const dz = gain * pz - centre[2];
-    return {
-      index,
-      x: dx * u[0] + dy * u[1] + dz * u[2],
-      y: dx * v[0] + dy * v[1] + dz * v[2],
-      height: towards + plane.offset,
-    };
-  });
+    x[k] = dx * u[0] + dy * u[1] + dz * u[2];
+    y[k] = dx * v[0] + dy * v[1] + dz * v[2];
+    height[k] = towards + offset;
+  }
+  return found;
+}
+
+/** Returns on the plane want to be inside the rectangle, and those that passed it outside. */
+function votesOf({ x, y, height }: Crossings, threshold: number): Vote[] {
+  return thin(indices(height.length).filter((ray) => height[ray] < threshold), VOTING_RAYS)
+    .map((ray) => ({ x: x[ray], y: y[ray], vote: height[ray] > -threshold ? 1 : -1 }));
 }
 
 /** The plane and the noise of the returns in the middle of a spot. */
@@ -191,40 +203,35 @@ function appraise(
   const threshold = planeThreshold ??
     Math.min(INLIER_SIGMAS * spot.noise + BOARD_BEND, MAX_THICKNESS * short);
   const near = raysThrough(cloud, spot, radius);
-  const rays = crossings(cloud, spot, thin(near, SCORED_RAYS));
-  const votes = thin(rays.filter((ray) => ray.height < threshold), VOTING_RAYS)
-    .map(({ x, y, height }): Vote => ({ x, y, vote: height > -threshold ? 1 : -1 }));
+  const sample = thin(near, SCORED_RAYS);
   const [u, v] = perpendiculars(spot.plane.normal);
   const { angle, middle } = along
     ? { angle: Math.atan2(dot(along, v), dot(along, u)), middle: [0, 0] }
-    : placeRectangle(votes, size);
+    : placeRectangle(votesOf(crossings(cloud, { ...spot, axes: [u, v] }, sample), threshold), size);
   const cos = Math.cos(angle);
   const sin = Math.sin(angle);
-  const placed = ({ index, x, y, height }: Crossing): Crossing => ({
-    index,
-    x: cos * x + sin * y - middle[0],
-    y: cos * y - sin * x - middle[1],
-    height,
-  });
 
   const away = scale(spot.plane.normal, -1);
   const across = addScaled(scale(u, cos), v, sin);
   const second = addScaled(scale(v, cos), u, -sin);
+  const centre = addScaled(addScaled(spot.centre, across, middle[0]), second, middle[1]);
+  const placed = { ...spot, centre, axes: [across, second] } as const;
   return {
-    score: panelScore(rays.map(placed), size, { threshold, noise: spot.noise }),
+    score: panelScore(crossings(cloud, placed, sample), size, { threshold, noise: spot.noise }),
     lidarFromPanel: {
       rotation: transpose([across, cross(away, across), away]),
-      translation: addScaled(addScaled(spot.centre, across, middle[0]), second, middle[1]),
+      translation: centre,
     },
     collect(): Pick<Panel, "points" | "blocked"> {
       const members: number[] = [];
       const blocked: Vec3[] = [];
-      for (const ray of crossings(cloud, spot, near)) {
-        const beyond = outside(placed(ray), size);
-        if (ray.height < -threshold || beyond > BLOCKING_MARGIN) continue;
-        if (ray.height < threshold && beyond < MEMBER_MARGIN) members.push(ray.index);
-        else blocked.push(normalize(pointAt(cloud, ray.index)));
-      }
+      const rays = crossings(cloud, placed, near);
+      near.forEach((index, ray) => {
+        const beyond = outside(rays, ray, size);
+        if (rays.height[ray] < -threshold || beyond > BLOCKING_MARGIN) return;
+        if (rays.height[ray] < threshold && beyond < MEMBER_MARGIN) members.push(index);
+        else blocked.push(normalize(pointAt(cloud, index)));
+      });
       // Thinning would break up the rings, whose spacing places the border.
       const kept = cloud.ring ? members : thin(members, MAX_PANEL_POINTS);
       return { points: selectPoints(cloud, kept), blocked };
@@ -241,7 +248,7 @@ export function findPanels(cloud: PointCloud, size: Vec2, options: PanelOptions 
   });
   const short = Math.min(...size);
   const threshold = planeThreshold ?? Math.min(START_NOISE, SEARCH_THICKNESS * short);
-  const bundled = { ...cloud, cones: bundleRays(cloud) };
+  const bundled = bundle(cloud);
   const ranked = findFlatSpots(shell, size, { threshold, seed, accept })
     .flatMap((spot) => appraise(bundled, spot, { size, planeThreshold }) ?? [])
     .filter(({ score }) => score > MIN_SCORE).sort((a, b) => b.score - a.score);
@@ -278,7 +285,7 @@ export function panelsAt(
   const short = Math.min(...size);
   const guess: FlatSpot = { plane: xyPlane(expected), centre: expected.translation };
   const cone = coneOf(cloud, guess.centre, SURROUNDINGS * length2(size) + depthTolerance);
-  const bundled = { ...cone, cones: bundleRays(cone) };
+  const bundled = bundle(cone);
   const core = thin(raysThrough(bundled, guess, short / 2), CORE_RAYS).map((i) => pointAt(cone, i));
   const nearby = core.filter((point) =>
     Math.abs(signedDistance(guess.plane, point)) < depthTolerance

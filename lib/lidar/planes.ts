@@ -4,7 +4,7 @@ import { ransac } from "../estimation/ransac.ts";
 import { indices, mean, rms } from "../estimation/statistics.ts";
 import { apply, inverse, type Mat3, scatter, symmetricEigen } from "../geometry/matrix3.ts";
 import { fitPlane, type Plane, planeThrough, signedDistance } from "../geometry/plane.ts";
-import { addScaled, dot, norm, scale, subtract, type Vec3 } from "../geometry/vector.ts";
+import { dot, norm, scale, subtract, type Vec3 } from "../geometry/vector.ts";
 
 export interface PlaneSearchOptions {
   /** The largest distance of an inlier from the plane. */
@@ -67,13 +67,13 @@ export interface RangePlane {
  * By what factor the errors of groups, such as rings, exceed what independent noise explains. Each
  * laser has its own bias, so a thousand points on ten rings are far from a thousand measurements.
  */
-function overdispersion(errors: readonly number[], groups: ArrayLike<number>): number {
+function overdispersion(errors: Float64Array, groups: ArrayLike<number>): number {
   const parts = [...Map.groupBy(indices(errors.length), (i) => groups[i]).values()];
   if (parts.length < 4) return 1;
   let between = 0;
   for (const part of parts) between += part.length * mean(part.map((i) => errors[i])) ** 2;
   const freedom = parts.length - 2;
-  const ratio = between / freedom / (mean(errors.map((e) => e * e)) + 1e-12);
+  const ratio = between / freedom / (rms(errors) ** 2 + 1e-12);
   return ratio > 1 + 3 * Math.sqrt(2 / freedom) ? ratio : 1;
 }
 
@@ -96,30 +96,64 @@ export function withoutRangeWalk(
   return bright.length >= 20 && Math.abs(mean(a) - mean(b)) > 3 * noise ? bright : chosen;
 }
 
+/** Gauss-Newton steps. The plane of least squares is a start so near that these settle it. */
+const RANGE_FIT_STEPS = 4;
+
+/** Writes each range's error under a plane, and the three derivatives of that. */
+function lineariseRanges(
+  points: readonly Vec3[],
+  inverseRange: Vec3,
+  { errors, slopes }: Record<"errors" | "slopes", Float64Array>,
+): void {
+  for (let i = 0; i < points.length; i++) {
+    const point = points[i];
+    const range = norm(point);
+    const share = dot(inverseRange, point);
+    errors[i] = range - range / share;
+    for (let axis = 0; axis < 3; axis++) {
+      slopes[3 * i + axis] = point[axis] * range / (share * share);
+    }
+  }
+}
+
+/** The weighted sum of vectors that lie one after another. */
+function weightedSum(vectors: Float64Array, weights: Float64Array, stride = 1): Vec3 {
+  let x = 0;
+  let y = 0;
+  let z = 0;
+  for (let i = 0, k = 0; i < vectors.length; i += 3, k += stride) {
+    x += weights[k] * vectors[i];
+    y += weights[k] * vectors[i + 1];
+    z += weights[k] * vectors[i + 2];
+  }
+  return [x, y, z];
+}
+
+/** The sum of `v vᵀ` over such vectors. */
+function outerSum(vectors: Float64Array): Mat3 {
+  const row = (axis: number): Vec3 => weightedSum(vectors, vectors.subarray(axis), 3);
+  return [row(0), row(1), row(2)];
+}
+
 /** The maximum-likelihood plane when the error is along each ray. `groups` may share a bias. */
 export function fitRangePlane(points: readonly Vec3[], groups: ArrayLike<number>): RangePlane {
   const start = fitPlane(points);
-  const ranges = points.map(norm);
   let inverseRange = scale(start.normal, -1 / start.offset);
   let byRangeOffset: Vec3 = [0, 0, 0];
-  let errors: number[] = [];
   let information = scatter([], [0, 0, 0]);
-  for (let iteration = 0; iteration < 4; iteration++) {
-    const shares = points.map((point) => dot(inverseRange, point));
-    const slopes = points.map((point, i) => scale(point, ranges[i] / shares[i] ** 2));
-    errors = ranges.map((range, i) => range - range / shares[i]);
-    information = scatter(slopes, [0, 0, 0]);
-    let gradient: Vec3 = [0, 0, 0];
-    let offsetGradient: Vec3 = [0, 0, 0];
-    slopes.forEach((slope, i) => {
-      gradient = addScaled(gradient, slope, errors[i]);
-      offsetGradient = subtract(offsetGradient, slope);
-    });
+  const errors = new Float64Array(points.length);
+  const slopes = new Float64Array(3 * points.length);
+  const ones = new Float64Array(points.length).fill(1);
+  for (let iteration = 0; iteration < RANGE_FIT_STEPS; iteration++) {
+    lineariseRanges(points, inverseRange, { errors, slopes });
+    information = outerSum(slopes);
     const covariance = inverse(information);
-    inverseRange = subtract(inverseRange, apply(covariance, gradient));
-    byRangeOffset = apply(covariance, offsetGradient);
+    inverseRange = subtract(inverseRange, apply(covariance, weightedSum(slopes, errors)));
+    if (iteration === RANGE_FIT_STEPS - 1) {
+      byRangeOffset = scale(apply(covariance, weightedSum(slopes, ones)), -1);
+    }
   }
-  const squares = errors.reduce((total, error) => total + error * error, 0);
+  const squares = rms(errors) ** 2 * errors.length;
   const rangeNoise = Math.max(1e-4, Math.sqrt(squares / Math.max(1, points.length - 3)));
   const { values, vectors } = symmetricEigen(information);
   const row = (i: number): Vec3 =>

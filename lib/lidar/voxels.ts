@@ -56,24 +56,35 @@ export class NeighbourGrid {
 
   /** The indices of the points within `radius` of a place. */
   within([x, y, z]: Vec3, radius: number): number[] {
-    const p = this.cloud.positions;
     const found: number[] = [];
+    const ball = Float64Array.of(x, y, z, radius);
     const cell = (value: number): number => Math.floor(value / this.size);
-    for (let i = cell(x - radius); i <= cell(x + radius); i++) {
-      for (let j = cell(y - radius); j <= cell(y + radius); j++) {
-        for (let k = cell(z - radius); k <= cell(z + radius); k++) {
+    const [lastI, lastJ, lastK] = [cell(x + radius), cell(y + radius), cell(z + radius)];
+    for (let i = cell(x - radius); i <= lastI; i++) {
+      for (let j = cell(y - radius); j <= lastJ; j++) {
+        for (let k = cell(z - radius); k <= lastK; k++) {
           const members = this.#cells.get(cellKey(i, j, k));
-          if (!members) continue;
-          for (const n of members) {
-            const dx = p[3 * n] - x;
-            const dy = p[3 * n + 1] - y;
-            const dz = p[3 * n + 2] - z;
-            if (dx * dx + dy * dy + dz * dz <= radius * radius) found.push(n);
-          }
+          if (members) addInBall(this.cloud.positions, members, ball, found);
         }
       }
     }
     return found;
+  }
+}
+
+/** Adds those of `members` to `found` that lie in a ball: its centre, then its radius. */
+function addInBall(
+  p: Float64Array,
+  members: readonly number[],
+  ball: Float64Array,
+  found: number[],
+): void {
+  for (let k = 0; k < members.length; k++) {
+    const n = members[k];
+    const dx = p[3 * n] - ball[0];
+    const dy = p[3 * n + 1] - ball[1];
+    const dz = p[3 * n + 2] - ball[2];
+    if (dx * dx + dy * dy + dz * dz <= ball[3] * ball[3]) found.push(n);
   }
 }
 

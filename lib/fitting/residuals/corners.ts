@@ -33,7 +33,8 @@ export function emitCorners(
   const size = 1 + state.values[scaleColumn];
   const bend = bendOf(context);
   const { values } = row;
-  corners.points.forEach((place, k) => {
+  for (let k = 0; k < corners.points.length; k++) {
+    const place = corners.points[k];
     const bent = bendTerms(rig, place);
     const stages = carry(links, [size * place[0], size * place[1], dot(bend, bent)]);
     const point = stages[links.length];
@@ -53,5 +54,5 @@ export function emitCorners(
         role: "corner",
       });
     }
-  });
+  }
 }

@@ -32,7 +32,9 @@ export function emitCrossings(
     ].map((column) => row.at(column));
     const faceFromLidar = chained(links);
     for (const crossing of own) {
-      const { place: [x, y], normal: [nx, ny], side, metresPerRadian, sigma } = crossing;
+      const { normal, side, metresPerRadian, sigma } = crossing;
+      const nx = normal[0];
+      const ny = normal[1];
       const beam = beams.aim(crossing.ray, crossing);
       const direction = apply(faceFromLidar.rotation, beam.direction);
       const bent = bendTerms(rig, crossing.place);
@@ -46,7 +48,7 @@ export function emitCrossings(
       const slope = carryBack(links, stages, { slope: [nx, ny, -slide], row: row.values });
       beams.addAim(beam, crossing, { slope, range });
       for (let i = 0; bendAt >= 0 && i < 3; i++) row.values[bendAt + i] = slide * bent[i];
-      const line = nx * x + ny * y;
+      const line = nx * crossing.place[0] + ny * crossing.place[1];
       row.values[scaleAt] = -line;
       let error = nx * hit[0] + ny * hit[1] - line * (1 + values[scaleColumn]);
       if (side === undefined) {

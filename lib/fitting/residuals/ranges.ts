@@ -24,9 +24,9 @@ export function emitRanges(
       const stages = carry(links, addScaled(beam.origin, beam.direction, range));
       const onFace = stages[links.length];
       const bent = bendTerms(context.rig, onFace);
-      const [byX, byY] = bendSlopes(context.rig, bend, onFace);
+      const tilt = bendSlopes(context.rig, bend, onFace);
       row.values.fill(0);
-      const slope = carryBack(links, stages, { slope: [-byX, -byY, 1], row: row.values });
+      const slope = carryBack(links, stages, { slope: [-tilt[0], -tilt[1], 1], row: row.values });
       beams.addAim(beam, observation, { slope, range });
       beams.addRange(measured, observation, dot(slope, beam.direction));
       for (let i = 0; bendAt >= 0 && i < 3; i++) row.values[bendAt + i] = -bent[i];

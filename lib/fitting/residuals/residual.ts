@@ -73,9 +73,12 @@ export function bendOf({ layout: { bend }, state: { values } }: Context): Vec3 {
 }
 
 /** The slopes of the bent surface along x and y. */
-export function bendSlopes({ halfSize }: Rig, [xx, xy, yy]: Vec3, place: Vec2 | Vec3): Vec2 {
+export function bendSlopes({ halfSize }: Rig, bend: Vec3, place: Vec2 | Vec3): Vec2 {
   if (!halfSize) return [0, 0];
   const x = place[0] / halfSize[0];
   const y = place[1] / halfSize[1];
-  return [(2 * xx * x + xy * y) / halfSize[0], (2 * yy * y + xy * x) / halfSize[1]];
+  return [
+    (2 * bend[0] * x + bend[1] * y) / halfSize[0],
+    (2 * bend[2] * y + bend[1] * x) / halfSize[1],
+  ];
 }

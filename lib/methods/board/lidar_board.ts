@@ -30,7 +30,7 @@ import { findPanels, type Panel } from "../../lidar/panels.ts";
 import { fitRangePlane, type RangePlane, withoutRangeWalk } from "../../lidar/planes.ts";
 import { deriveRings } from "../../lidar/rings.ts";
 import { type CameraBoard, outlineSize } from "../../targets/chessboard/camera_board.ts";
-import { nearestSide, SIDES, toSide } from "../../targets/chessboard/layout.ts";
+import { nearestSide, sidePoint, SIDES } from "../../targets/chessboard/layout.ts";
 import { denoisedEnds, fitEdge, type LidarEdge, splitAtCorner } from "./lidar_edges.ts";
 
 /** Something in a scan that could be the board. */
@@ -135,12 +135,9 @@ function fitRectangle(
           for (const point of points) {
             const moved = transformPoint(pose, point);
             const { side, beyond } = nearestSide(offsets, moved);
-            const slopes = [
-              -toSide(side, moved)[0],
-              toSide(side, [1, 0])[1],
-              toSide(side, [0, 1])[1],
-            ];
-            add(beyond / sigma, columns, slopes.map((slope) => slope / sigma), loss);
+            const outwards = sidePoint(side, 0, 1 / sigma);
+            const byTurn = moved[0] * outwards[1] - moved[1] * outwards[0];
+            add(beyond / sigma, columns, [byTurn, outwards[0], outwards[1]], loss);
           }
           // Where no ring crosses a pair of sides, the first placement stands.
           for (const axis of [0, 1]) add(0, [axis + 1], [HOLD_WEIGHT / sigma]);

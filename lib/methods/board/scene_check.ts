@@ -61,7 +61,10 @@ const IN_FRONT = 0.8;
 export function sampleReturns(cloud: PointCloud): PointCloud {
   const count = Math.min(cloud.count, SAMPLED_RETURNS);
   // Steps of the golden ratio never fall in with the order in which the lasers fire.
-  const spread = (k: number): number => Math.floor(k * (Math.sqrt(5) - 1) / 2 % 1 * cloud.count);
+  const spread = (k: number): number => {
+    const turns = k * (Math.sqrt(5) - 1) / 2;
+    return Math.floor((turns - Math.floor(turns)) * cloud.count);
+  };
   return selectPoints(cloud, count < cloud.count ? indices(count).map(spread) : indices(count));
 }
 

@@ -23,9 +23,10 @@ export function patternSize({ size, squareSize }: Pattern): Vec2 {
 }
 
 /** A point of the board as (along a side, outwards). Along runs towards the next side. */
-export function toSide(side: number, [x, y]: Vec2 | Vec3): Vec2 {
-  const [i, j] = OUTWARDS[side];
-  return [i * y - j * x, i * x + j * y];
+export function toSide(side: number, point: Vec2 | Vec3): Vec2 {
+  const i = OUTWARDS[side][0];
+  const j = OUTWARDS[side][1];
+  return [i * point[1] - j * point[0], i * point[0] + j * point[1]];
 }
 
 /** The inverse of {@link toSide}. */
@@ -34,47 +35,44 @@ export function sidePoint(side: number, along: number, outwards: number): Vec3 {
   return [i * outwards - j * along, j * outwards + i * along, 0];
 }
 
-/** How far a point is beyond each of the four sides at `offsets`; negative inside. */
-function beyondSides(offsets: readonly number[], point: Vec2 | Vec3): number[] {
-  return [
-    point[0] - offsets[0],
-    point[1] - offsets[1],
-    -point[0] - offsets[2],
-    -point[1] - offsets[3],
-  ];
-}
-
 /** The side whose line a point is nearest to from inside, or farthest beyond; and how far beyond. */
 export function nearestSide(
   offsets: readonly number[],
   point: Vec2 | Vec3,
 ): { side: number; beyond: number } {
-  const all = beyondSides(offsets, point);
-  const beyond = Math.max(...all);
-  return { side: all.indexOf(beyond), beyond };
+  let side = 0;
+  let beyond = point[0] - offsets[0];
+  for (let other = 1; other < 4; other++) {
+    const past = (other < 2 ? 1 : -1) * point[other % 2] - offsets[other];
+    if (!(past > beyond)) continue;
+    side = other;
+    beyond = past;
+  }
+  return { side, beyond };
 }
 
 /** A point of the board in squares from the first inner corner. */
-export function inSquares({ size, squareSize }: Pattern, [x, y]: Vec2 | Vec3): Vec2 {
-  return [x / squareSize + (size[0] - 1) / 2, y / squareSize + (size[1] - 1) / 2];
+export function inSquares({ size, squareSize }: Pattern, point: Vec2 | Vec3): Vec2 {
+  return [point[0] / squareSize + (size[0] - 1) / 2, point[1] / squareSize + (size[1] - 1) / 2];
 }
 
 /** The colour that the pattern has at a point, or would have if it went on that far. */
 export function isDarkAt(pattern: Pattern, point: Vec2 | Vec3): boolean {
   if (pattern.print) return isPrintedAt(pattern.print, point);
-  const [column, row] = inSquares(pattern, point);
-  return ((Math.floor(column) + Math.floor(row)) % 2 === 0) === pattern.firstSquareDark;
+  const place = inSquares(pattern, point);
+  return ((Math.floor(place[0]) + Math.floor(place[1])) % 2 === 0) === pattern.firstSquareDark;
 }
 
 /** Whether a point is on the pattern, and farther than `blur` squares from any change of shade. */
-export function isClearAt(pattern: Pattern, [x, y]: Vec2 | Vec3, blur: number): boolean {
+export function isClearAt(pattern: Pattern, point: Vec2 | Vec3, blur: number): boolean {
   const { print, size, squareSize } = pattern;
   if (!print) {
-    return inSquares(pattern, [x, y]).every((at, axis) =>
+    return inSquares(pattern, point).every((at, axis) =>
       at > -0.5 && at < size[axis] - 0.5 && Math.abs(at - Math.round(at)) > blur
     );
   }
   // Bare board would agree with any turn, so only the markers and squares count, and their opposites.
+  const [x, y] = point;
   const isDark = isPrintedAt(print, [x, y]);
   return (isDark || isPrintedAt(print, [-x, -y])) &&
     OUTWARDS.every(([i, j]) =>
