@@ -15,22 +15,23 @@ export function explain(error: unknown): string {
   return messageOf(error);
 }
 
-export async function readBytes(path: string): Promise<Uint8Array> {
+/** The read itself blocks. If it did not, a frame that is read ahead would wait for the busy main thread before it could be decoded. */
+export function readBytes(path: string): Promise<Uint8Array> {
   let problem: string;
   try {
-    const { isDirectory, isFile, size } = await Deno.stat(path);
+    const { isDirectory, isFile, size } = Deno.statSync(path);
     if (isDirectory) problem = "is a folder, not a file";
     else if (!isFile) problem = NOT_REGULAR;
     else if (size > MAX_FILE_BYTES) problem = `has ${size} bytes; the limit is ${MAX_FILE_BYTES}`;
     else {
-      const bytes = await Deno.readFile(path);
-      if (bytes.length > 0) return bytes;
+      const bytes = Deno.readFileSync(path);
+      if (bytes.length > 0) return Promise.resolve(bytes);
       problem = "the file is empty";
     }
   } catch (error) {
     problem = explain(error);
   }
-  throw new InputError(path, problem);
+  return Promise.reject(new InputError(path, problem));
 }
 
 export async function exists(path: string): Promise<boolean> {

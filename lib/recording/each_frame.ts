@@ -2,6 +2,7 @@
 import { BoresightError, StageError } from "../errors.ts";
 import { indices } from "../estimation/statistics.ts";
 import { hasOwnLenses } from "../geometry/lenses/registry.ts";
+import { readAhead } from "./read_ahead.ts";
 import type { FrameFailure, FrameOptions, Source } from "./recording.ts";
 import { checkpoints } from "./stopping.ts";
 
@@ -21,9 +22,6 @@ export function plainOptions<Options extends FrameOptions>(options: Options): Op
   return Object.fromEntries(Object.entries(options).filter(isPlain)) as Options;
 }
 
-/** Images are decoded on other threads, so some are always under way. */
-const READ_AHEAD = 3;
-
 /**
  * Runs a stage on each frame, with only a few in memory at a time. A frame that fails for a reason
  * of its own is noted with the name of its source, and the others go on.
@@ -32,7 +30,9 @@ export async function forEachFrame<Data, Found>(
   frames: readonly number[],
   stage: {
     task: string;
-    source(index: number): Source<Data>;
+    source: (index: number) => Source<Data>;
+    /** True if `source` already comes from `readAhead`. */
+    isReadAhead?: boolean;
     extract(data: Data, index: number): Found | Promise<Found>;
   },
   { onProgress, pool }: FrameOptions,
@@ -40,8 +40,11 @@ export async function forEachFrame<Data, Found>(
   const { task } = stage;
   const total = frames.length;
   const outcomes: ({ value: Found } | FrameFailure)[] = [];
+  const sourceOf = stage.isReadAhead
+    ? stage.source
+    : readAhead(frames, (index) => stage.source(index));
   const attempt = async (index: number): Promise<{ value: Found } | FrameFailure> => {
-    const source = stage.source(index);
+    const source = sourceOf(index);
     try {
       return { value: await stage.extract(await source.load(), index) };
     } catch (error) {
@@ -56,7 +59,7 @@ export async function forEachFrame<Data, Found>(
   let done = 0;
   await onProgress?.({ task, done, total });
   await Promise.all(
-    indices(READ_AHEAD + (pool?.size ?? 0)).map(async () => {
+    indices(1 + (pool?.size ?? 0)).map(async () => {
       while (next < total) {
         const position = next++;
         outcomes[position] = await attempt(frames[position]);

@@ -8,7 +8,7 @@ import { type Box, cropCloud, type PointCloud } from "../lidar/cloud.ts";
 import { mergeClouds } from "../lidar/merge.ts";
 import { cloudFromRangeImage, type FlashLidar, type RangeImage } from "../lidar/range_image.ts";
 import { cloudFromScan, type Scan, scanFromCloud } from "../lidar/scan.ts";
-import type { Image } from "../vision/image.ts";
+import { type Image, toGray } from "../vision/image.ts";
 
 /** The name of a registered method, such as `board`. */
 export type MethodName = string;
@@ -56,7 +56,8 @@ export interface Source<Data> {
   readonly name: string;
   /** The names of its parts, if it is made of several. */
   readonly parts?: readonly string[];
-  load(): Promise<Data>;
+  /** `gray` says that only an image's luminance will be used. A source may ignore it. */
+  load(wish?: { readonly gray?: boolean }): Promise<Data>;
 }
 
 /** A box along the LiDAR's axes: `x0, y0, z0, x1, y1, z1`, in metres. */
@@ -275,4 +276,10 @@ export function imageSource(source: Source<Image>, camera: Camera): Source<Image
       `is ${image.width}×${image.height} pixels, but the camera is ${camera.width}×${camera.height}`,
     );
   });
+}
+
+/** The same image in gray, which its source may be able to give sooner. */
+export function graySource(source: Source<Image>, camera: Camera): Source<Image> {
+  const gray = { name: source.name, load: () => source.load({ gray: true }) };
+  return mapSource(imageSource(gray, camera), toGray);
 }

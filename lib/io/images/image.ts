@@ -1,8 +1,9 @@
 /** Image files. `sharp`, which is loaded on first use, decodes all but BMP and Netpbm. */
 import { InputError, messageOf } from "../../errors.ts";
 import type { RangeImage } from "../../lidar/range_image.ts";
-import type { Image } from "../../vision/image.ts";
+import { type Image, toGray } from "../../vision/image.ts";
 import { readBytes } from "../files.ts";
+import { pngStorage } from "./png.ts";
 import {
   decodeBmp,
   decodeNetpbm,
@@ -11,6 +12,13 @@ import {
   MAX_PIXELS,
   type Pixels,
 } from "./uncompressed.ts";
+
+let loadingSharp: Promise<typeof import("sharp")> | undefined;
+
+/** An `import` waits for the event loop even when the module is loaded, and a kept promise does not. */
+async function loadSharp(): Promise<typeof import("sharp").default> {
+  return (await (loadingSharp ??= import("sharp"))).default;
+}
 
 /** The extensions of the images that are read. */
 export const IMAGE_FILE = /\.(png|jpe?g|bmp|tiff?|p[gpn]m|webp)$/i;
@@ -40,10 +48,10 @@ async function decodePixels(
   }
   if (isBmp(bytes)) return decodeBmp(bytes, name);
   if (isNetpbm(bytes)) return decodeNetpbm(bytes, name);
-  const { default: sharp } = await import("sharp");
+  const sharp = await loadSharp();
   try {
     const input = sharp(bytes, { limitInputPixels: MAX_PIXELS, failOn: "error", ignoreIcc: true });
-    const stored = await input.metadata();
+    const stored = pngStorage(bytes) ?? await input.metadata();
     const isDeep = stored.depth === "ushort";
     if (!isDeep && stored.depth !== "uchar") {
       throw new InputError(
@@ -79,7 +87,7 @@ export async function readRangeImage(path: string): Promise<RangeImage> {
 }
 
 export async function encodeRangeImage({ width, height, data }: RangeImage): Promise<Uint8Array> {
-  const { default: sharp } = await import("sharp");
+  const sharp = await loadSharp();
   return new Uint8Array(
     await sharp(data, { raw: { width, height, channels: 1 } }).toColourspace("grey16").png()
       .toBuffer(),
@@ -91,8 +99,16 @@ export async function readImage(path: string): Promise<Image> {
   return await decodeImage(await readBytes(path), path);
 }
 
+/** {@link readImage} in gray. The colours' memory is given back at once, and not when the collector gets to it. */
+export async function readGrayImage(path: string): Promise<Image> {
+  const image = await readImage(path);
+  const gray = toGray(image);
+  if (gray !== image) (image.data.buffer as ArrayBuffer).transfer(0);
+  return gray;
+}
+
 export async function encodeImage(image: Image, format: "png" | "jpeg"): Promise<Uint8Array> {
-  const { default: sharp } = await import("sharp");
+  const sharp = await loadSharp();
   const { width, height, channels, data } = image;
   const input = sharp(data, { raw: { width, height, channels } })
     .toColourspace(channels === 1 ? "b-w" : "srgb");

@@ -16,7 +16,13 @@ import { readCloud } from "../clouds/cloud.ts";
 import { encodePcd } from "../clouds/pcd.ts";
 import { encodeScan, readScan } from "../clouds/scan.ts";
 import { exists, readBytes, writeAtomically } from "../files.ts";
-import { encodeImage, encodeRangeImage, readImage, readRangeImage } from "../images/image.ts";
+import {
+  encodeImage,
+  encodeRangeImage,
+  readGrayImage,
+  readImage,
+  readRangeImage,
+} from "../images/image.ts";
 import { encodePairs, readPairs, readPointPairs } from "../text/pairs.ts";
 import { formatJson, parseJson } from "../text/text.ts";
 import { mapNamed, storedNames } from "./named_sensors.ts";
@@ -73,6 +79,11 @@ export async function recordingFrom(
     const name = locate(file, relative);
     return { name, load: () => read(name) };
   };
+  const imageAt = (relative: string | undefined): Source<Image> | undefined => {
+    if (relative === undefined) return undefined;
+    const name = locate(file, relative);
+    return { name, load: (wish) => wish?.gray ? readGrayImage(name) : readImage(name) };
+  };
   const cloudsOf = (sweeps: string | readonly string[], lidar?: string): Source<PointCloud> => {
     const described = lidar === undefined ? undefined : stored.lidars?.[lidar];
     const read = async (path: string): Promise<PointCloud> =>
@@ -85,12 +96,12 @@ export async function recordingFrom(
     { image, images, dummyImage, cloud, clouds, scan, range, ...given },
   ) => ({
     ...given,
-    image: source(image, readImage),
-    dummyImage: source(dummyImage, readImage),
+    image: imageAt(image),
+    dummyImage: imageAt(dummyImage),
     cloud: cloud === undefined ? cloud : cloudsOf(cloud),
     scan: source(scan, readScan),
     range: source(range, readRangeImage),
-    ...images && { images: mapNamed(images, (path) => source(path, readImage)!) },
+    ...images && { images: mapNamed(images, (path) => imageAt(path)!) },
     ...clouds && { clouds: mapNamed(clouds, cloudsOf) },
   }));
   const kittiCamera = kittiCameraOf(stored.frames[0]?.image);
@@ -105,7 +116,7 @@ export async function recordingFrom(
     }
     const paths = stored.frames.map(imageIn).filter(Boolean);
     const read = await cameraWithNotes(locate(file, entry), {
-      size: await sizeOfImages(paths.map((path) => source(path, readImage))),
+      size: await sizeOfImages(paths.map((path) => imageAt(path))),
       // The folders far above an image say nothing of its camera.
       images: paths[0]?.split(/[\\/]/).slice(-4).join("/"),
     });

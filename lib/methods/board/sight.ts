@@ -2,11 +2,12 @@
 import { median, thin } from "../../estimation/statistics.ts";
 import { distance2, type Vec2 } from "../../geometry/vector.ts";
 import { forEachFrame, offload, partOf } from "../../recording/each_frame.ts";
+import { readAhead } from "../../recording/read_ahead.ts";
 import {
   chosenFrames,
   type FrameFailure,
   type FrameOptions,
-  imageSource,
+  graySource,
   type Recording,
 } from "../../recording/recording.ts";
 import {
@@ -35,7 +36,7 @@ import {
 } from "../../targets/chessboard/sighting.ts";
 import { findMarkerBoard } from "../../targets/markers/corners.ts";
 import { unitOf } from "../../targets/markers/layouts.ts";
-import { type Image, imagePyramid, toGray } from "../../vision/image.ts";
+import { type Image, imagePyramid } from "../../vision/image.ts";
 import { doubtIntrinsics } from "../../vision/intrinsics.ts";
 import { checkDictionary, printsIn } from "./marker_keys.ts";
 
@@ -113,10 +114,11 @@ async function viewBoards(
   ): Promise<void> => {
     const outcome = await forEachFrame(frames, {
       task: "Finding the board in images",
-      source: (index) => imageSource(recording.frames[index].image, camera),
+      source,
+      isReadAhead: true,
       extract: (image, index) =>
         // A worker would have to load the marker detector anew.
-        offload(target.prints ? {} : options, sightBoardsIn, toGray(image), camera, {
+        offload(target.prints ? {} : options, sightBoardsIn, image, camera, {
           target,
           ...how(index),
         }),
@@ -126,6 +128,10 @@ async function viewBoards(
   };
   const first = thin(chosen, target.boardSize ? FIRST_VIEWS_OF_KNOWN : MAX_VIEWS);
   const rest = chosen.filter((index) => !first.includes(index));
+  const source = readAhead(
+    [...first, ...rest],
+    (index) => graySource(recording.frames[index].image, camera),
+  );
   const widest = isWide ? "widest" : undefined;
   await sight(first, (index) => ({ several: index === first[0], margin: widest }));
   const several = sightings().length > found.size;

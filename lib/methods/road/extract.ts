@@ -16,10 +16,10 @@ import {
   cloudSource,
   type Frame,
   type FrameOptions,
-  imageSource,
+  graySource,
   type Recording,
 } from "../../recording/recording.ts";
-import { type Image, imagePyramid, toGray } from "../../vision/image.ts";
+import { type Image, imagePyramid } from "../../vision/image.ts";
 import { type CameraRoad, cameraRoadFromPixels, findCameraRoad } from "./camera_lines.ts";
 import { type EdgePoint, findDepthEdges } from "./depth_edges.ts";
 import { edgeMaps } from "./edge_maps.ts";
@@ -219,9 +219,9 @@ export async function extractRoadFeatures(
   const { found, failures } = await forEachFrame(chosenFrames(recording, options), {
     task: "Finding lines and edges",
     source: (index) =>
-      bothSources(imageSource(frames[index].image, camera), cloudSource(recording, index)),
+      bothSources(graySource(frames[index].image, camera), cloudSource(recording, index)),
     async extract([image, cloud], index): Promise<RoadFrame> {
-      const described = await offload(options, describeRoadFrame, { image: toGray(image), cloud }, {
+      const described = await offload(options, describeRoadFrame, { image, cloud }, {
         ...plainOptions(options),
         ...layout,
         camera,

@@ -2,12 +2,13 @@
 import { BoresightError, InputError } from "../../errors.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
+import { readAhead } from "../../recording/read_ahead.ts";
 import {
   bothSources,
   chosenFrames,
   cloudSource,
   type FrameOptions,
-  imageSource,
+  graySource,
   type Recording,
 } from "../../recording/recording.ts";
 import type { Image } from "../../vision/image.ts";
@@ -33,24 +34,23 @@ export async function* monitorRecording(
   }
   const monitor = new RoadMonitor({ camera, cameraFromLidar }, options);
   const chosen = chosenFrames(recording, options);
+  const sourceOf = readAhead(
+    chosen,
+    (index) => bothSources(graySource(frames[index].image, camera), cloudSource(recording, index)),
+  );
   const load = async (
     index: number,
   ): Promise<{ input?: { image: Image; cloud: PointCloud }; problem?: string }> => {
     try {
-      const [image, cloud] = await bothSources(
-        imageSource(frames[index].image, camera),
-        cloudSource(recording, index),
-      ).load();
+      const [image, cloud] = await sourceOf(index).load();
       return { input: { image, cloud } };
     } catch (error) {
       if (error instanceof BoresightError) return { problem: error.message };
       throw error;
     }
   };
-  let next = chosen.length > 0 ? load(chosen[0]) : undefined;
-  for (const [k, frame] of chosen.entries()) {
-    const { input, problem } = await next!;
-    next = k + 1 < chosen.length ? load(chosen[k + 1]) : undefined;
+  for (const frame of chosen) {
+    const { input, problem } = await load(frame);
     yield { frame, ...monitor.update(input), problem };
   }
 }
