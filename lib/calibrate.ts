@@ -11,7 +11,6 @@ import {
   type StageOptions,
 } from "./methods/method.ts";
 import { checkOptions } from "./methods/options.ts";
-import { pointsMethod, startFromPairs } from "./methods/points/method.ts";
 import type { AnyFeatures, MethodExtractOptions, MethodSolveOptions } from "./methods/registry.ts";
 import { assess, type Result, withFrameIds } from "./quality/result.ts";
 import { chosenFrames, type FrameFailure, type Recording } from "./recording/recording.ts";
@@ -81,8 +80,10 @@ export async function extract(
   options: ExtractOptions,
 ): Promise<MethodFeatures> {
   const method = await methodFor(recording, options);
-  const isClicked = method.name === pointsMethod.name;
-  const started = isClicked ? recording : startFromPairs(recording);
+  const isClicked = method.name === "points";
+  const started = isClicked || !recording.pointPairs
+    ? recording
+    : (await import("./methods/points/method.ts")).startFromPairs(recording);
   const features = await (options.stages?.extract ?? method.extract)(started, options);
   const failures = [...features.failures, ...isClicked ? [] : skippedFrames(recording, options)];
   return { ...features, failures, kind: kindOf(method) };

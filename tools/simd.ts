@@ -5,7 +5,7 @@ import { writeAtomically } from "../lib/io/files.ts";
 import { projectPath } from "../lib/io/project.ts";
 
 const sources = Object.fromEntries(
-  ["pixels", "floats", "votes", "scores", "envelope", "text", "regions", "corners"].map((
+  ["pixels", "floats", "votes", "scores", "envelope", "text", "regions", "corners", "points"].map((
     name,
   ) => [`${name}.ts`, Deno.readTextFileSync(projectPath("tools", "simd", `${name}.as`))]),
 );

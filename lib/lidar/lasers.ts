@@ -80,6 +80,21 @@ function momentsOf(places: readonly Vec2[]): Moments {
   return { count: places.length, middle: [u, w], uu, uw, ww };
 }
 
+/** The moments of two sets of returns together. */
+function joined(a: Moments, b: Moments): Moments {
+  const count = a.count + b.count;
+  const du = b.middle[0] - a.middle[0];
+  const dw = b.middle[1] - a.middle[1];
+  const weight = a.count * b.count / count;
+  return {
+    count,
+    middle: [a.middle[0] + du * b.count / count, a.middle[1] + dw * b.count / count],
+    uu: a.uu + b.uu + weight * du * du,
+    uw: a.uw + b.uw + weight * du * dw,
+    ww: a.ww + b.ww + weight * dw * dw,
+  };
+}
+
 /** The cone through some returns. As far as their ranges do not show its height, that is `usual`. */
 function fitCone({ count, middle, uu, uw, ww }: Moments, usual: number): Cone {
   const scatter = Math.max(1e-12, (ww - uw * uw / (uu + 1e-15)) / Math.max(1, count - 2));
@@ -153,16 +168,18 @@ export function nearestCones(
   tolerance = Infinity,
 ): Int32Array {
   const slopes = cones.map(({ elevation }) => Math.tan(elevation));
-  return Int32Array.from(points, (point) => {
-    const [u, w] = coneCoordinates(point, axis);
-    let nearest = -1;
-    let least = tolerance * (1 + w * w);
+  const labels = new Int32Array(points.length).fill(-1);
+  points.forEach((point, i) => {
+    const place = coneCoordinates(point, axis);
+    let least = tolerance * (1 + place[1] * place[1]);
     for (let k = 0; k < cones.length; k++) {
-      const miss = Math.abs(w - cones[k].height * u - slopes[k]);
-      if (miss < least) [nearest, least] = [k, miss];
+      const miss = Math.abs(place[1] - cones[k].height * place[0] - slopes[k]);
+      if (!(miss < least)) continue;
+      labels[i] = k;
+      least = miss;
     }
-    return nearest;
   });
+  return labels;
 }
 
 /** Within what angle a return is taken for one of these lasers': a share of their closest usual spacing. */
@@ -176,7 +193,11 @@ export function laserTolerance(elevations: readonly number[]): number {
 interface Arc {
   readonly cloud: number;
   readonly members: readonly number[];
-  readonly points: readonly Vec3[];
+}
+
+/** At most `count` of an arc's returns. */
+function sampleOf(clouds: readonly PointCloud[], { cloud, members }: Arc, count: number): Vec3[] {
+  return thin(members, count).map((i) => pointAt(clouds[cloud], i));
 }
 
 function arcsOf(clouds: readonly PointCloud[]): Arc[] {
@@ -184,16 +205,18 @@ function arcsOf(clouds: readonly PointCloud[]): Arc[] {
     [...Map.groupBy(indices(own.count), (i) => own.ring![i]).values()].map((members) => ({
       cloud,
       members,
-      points: members.map((i) => pointAt(own, i)),
     }))
   );
 }
 
 /** The axis about which the arcs are cones, with the height that their apexes share. */
-function spinAxisOf(arcs: readonly Arc[]): { axis: Vec3; height: number } | undefined {
-  const sample = thin(arcs.filter(({ points }) => points.length >= MIN_RETURNS), 100).map((
-    { points },
-  ) => thin(points, 30));
+function spinAxisOf(
+  clouds: readonly PointCloud[],
+  arcs: readonly Arc[],
+): { axis: Vec3; height: number } | undefined {
+  const sample = thin(arcs.filter(({ members }) => members.length >= MIN_RETURNS), 100).map((arc) =>
+    sampleOf(clouds, arc, 30)
+  );
   if (sample.length < 2) return undefined;
   const spreads = sample.map((points) => points.map(normalize)).map((rays) =>
     scatter(rays, centroid(rays))
@@ -231,12 +254,12 @@ export function identifyLasers(
 ): (Lasers & { readonly labels: readonly Int32Array[] }) | undefined {
   if (clouds.some(({ ring }) => !ring)) return undefined;
   const arcs = arcsOf(clouds);
-  const spin = spinAxisOf(arcs);
+  const spin = spinAxisOf(clouds, arcs);
   if (!spin) return undefined;
   const { axis, height } = spin;
   const measured = arcs.map((arc) => {
-    const places = thin(arc.points, 60).map((point) => coneCoordinates(point, axis));
-    return { ...arc, places, moments: momentsOf(places) };
+    const places = sampleOf(clouds, arc, 60).map((point) => coneCoordinates(point, axis));
+    return { ...arc, moments: momentsOf(places) };
   }).sort((a, b) => b.members.length - a.members.length);
   const tolerance = median(
     clouds.map((_, k) =>
@@ -248,18 +271,17 @@ export function identifyLasers(
     ),
   );
   // The longest arcs show their cones best, so they found the lasers and the shorter ones join.
-  const lasers: { cone: Cone; arcs: typeof measured }[] = [];
+  const lasers: { cone: Cone; moments: Moments; arcs: Arc[] }[] = [];
   for (const arc of measured) {
     const miss = ({ cone }: { cone: Cone }): number => missOf(cone, arc.moments.middle);
     const nearest = minBy(lasers, miss);
     const laser = nearest && miss(nearest) < tolerance ? nearest : undefined;
-    const members = [...laser?.arcs ?? [], arc];
-    const places = members.flatMap((one) => one.places);
-    const cone = places.length >= MIN_RETURNS
-      ? fitCone(momentsOf(places), height)
+    const moments = laser ? joined(laser.moments, arc.moments) : arc.moments;
+    const cone = moments.count >= MIN_RETURNS
+      ? fitCone(moments, height)
       : { height, elevation: elevationFrom(height, arc.moments.middle) };
-    if (laser) Object.assign(laser, { cone, arcs: members });
-    else lasers.push({ cone, arcs: members });
+    if (laser) Object.assign(laser, { cone, moments }).arcs.push(arc);
+    else lasers.push({ cone, moments, arcs: [arc] });
   }
   lasers.sort((a, b) => a.cone.elevation - b.cone.elevation);
   const labels = clouds.map(({ count }) => new Int32Array(count));

@@ -56,10 +56,10 @@ function acrossRows({ cloud, azimuth, rows, step }: Sweep, way: 1 | -1): Int32Ar
     const other = rows[r + way];
     if (!other) return;
     let k = 0;
-    for (const i of row) {
-      const at = azimuth[i];
+    for (let n = 0; n < row.length; n++) {
+      const at = azimuth[row[n]];
       while (k + 1 < other.length && azimuth[other[k + 1]] - at <= at - azimuth[other[k]]) k++;
-      if (Math.abs(azimuth[other[k]] - at) < NEIGHBOUR_STEPS * step) neighbours[i] = other[k];
+      if (Math.abs(azimuth[other[k]] - at) < NEIGHBOUR_STEPS * step) neighbours[row[n]] = other[k];
     }
   });
   return neighbours;

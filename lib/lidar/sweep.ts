@@ -16,6 +16,7 @@ import {
   subtract,
   type Vec3,
 } from "../geometry/vector.ts";
+import { withScratch } from "../simd/kernels.ts";
 import { pointAt, type PointCloud } from "./cloud.ts";
 import { elevationBands, spinAxis } from "./rings.ts";
 
@@ -101,6 +102,9 @@ function axisFromRings(cloud: PointCloud, sample: readonly number[]): Vec3 {
   return symmetricEigen(spreads.reduce(addMatrices)).vectors[0];
 }
 
+/** Points per call of the kernel: few enough to stay in the processor's cache. */
+const BAND = 2048;
+
 function polar(cloud: PointCloud, axis: Vec3, middle: Vec3): Pick<Sweep, "range" | "azimuth"> {
   const flat = addScaled(middle, axis, -dot(middle, axis));
   const u = norm(flat) > 1e-6 ? normalize(flat) : perpendiculars(axis)[0];
@@ -108,13 +112,19 @@ function polar(cloud: PointCloud, axis: Vec3, middle: Vec3): Pick<Sweep, "range"
   const { count, positions: p } = cloud;
   const range = new Float32Array(count);
   const azimuth = new Float32Array(count);
-  for (let i = 0; i < count; i++) {
-    const x = p[3 * i];
-    const y = p[3 * i + 1];
-    const z = p[3 * i + 2];
-    range[i] = Math.sqrt(x * x + y * y + z * z);
-    azimuth[i] = Math.atan2(x * v[0] + y * v[1] + z * v[2], x * u[0] + y * u[1] + z * u[2]);
-  }
+  withScratch((scratch) => {
+    const [axes, points, ranges, azimuths] = [8 * 6, 24 * BAND, 4 * BAND, 4 * BAND].map((bytes) =>
+      scratch.reserve(bytes)
+    );
+    scratch.doubles(axes, 6).set([...u, ...v]);
+    for (let at = 0; at < count; at += BAND) {
+      const size = Math.min(BAND, count - at);
+      scratch.doubles(points, 3 * size).set(p.subarray(3 * at, 3 * (at + size)));
+      scratch.kernels.polarCoordinates(points, size, axes, ranges, azimuths);
+      range.set(scratch.floats(ranges, size), at);
+      azimuth.set(scratch.floats(azimuths, size), at);
+    }
+  });
   return { range, azimuth };
 }
 

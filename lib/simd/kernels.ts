@@ -28,7 +28,9 @@ type Kernels = Record<
   | "nextRegion"
   | "saddleResponse"
   | "localPeaks"
-  | "symmetrySums",
+  | "symmetrySums"
+  | "polarCoordinates"
+  | "lookUp",
   (...args: number[]) => number
 >;
 

@@ -117,12 +117,16 @@ export function enlarge(
   height: i32,
   factor: f32,
 ): void {
-  for (let x = 0; x < width; x++) {
-    const u = place(x, factor, coarseWidth), left = i32(u), right = min(coarseWidth - 1, left + 1);
-    for (let y = 0; y < coarseHeight; y++) {
-      const a = load<f32>(coarse + 4 * (y * coarseWidth + left)),
-        b = load<f32>(coarse + 4 * (y * coarseWidth + right));
-      store<f32>(rows + 4 * (y * width + x), a + (u - f32(left)) * (b - a));
+  // The first row of `out` holds each column's place for a while.
+  for (let x = 0; x < width; x++) store<f32>(out + 4 * x, place(x, factor, coarseWidth));
+  for (let y = 0; y < coarseHeight; y++) {
+    const line = coarse + 4 * y * coarseWidth;
+    for (let x = 0; x < width; x++) {
+      const u = load<f32>(out + 4 * x);
+      const left = i32(u);
+      const a = load<f32>(line + 4 * left);
+      const b = load<f32>(line + 4 * min(coarseWidth - 1, left + 1));
+      store<f32>(rows + 4 * (y * width + x), a + (u - floor(u)) * (b - a));
     }
   }
   for (let y = 0; y < height; y++) {

@@ -105,3 +105,13 @@ export function tones(image: usize, out: usize, count: i32): void {
     v128.store(out + 4 * i, f32x4.sqrt(f32x4.add(values, f32x4.splat(4))));
   }
 }
+
+/** Replaces each byte by its entry in a table of 256. */
+export function lookUp(image: usize, count: i32, table: usize): void {
+  for (let at = image; at < image + count; at += 4) {
+    const four = load<u32>(at);
+    const low = u32(load<u8>(table + (four & 255))) | u32(load<u8>(table + (four >> 8 & 255))) << 8;
+    const high = u32(load<u8>(table + (four >> 16 & 255))) | u32(load<u8>(table + (four >> 24))) << 8;
+    store<u32>(at, low | high << 16);
+  }
+}

@@ -1,4 +1,5 @@
 /** Headerless rows of floats that start with x y z: KITTI's four, nuScenes' five, and others. */
+import type { PointCloud } from "../../lidar/cloud.ts";
 import { checkPointCount, type CloudFile } from "./cloud_fields.ts";
 import { type Floats, rowLayoutOf, sampledRows } from "./row_layout.ts";
 
@@ -10,6 +11,23 @@ function holdsThroughout(
 ): boolean {
   if (column >= width) return false;
   return sampledRows(values, width).every((row) => test(values[row * width + column]));
+}
+
+/** Fills a cloud's arrays from the rows whose coordinates are finite, and gives their number. */
+function copyFinite(
+  { values, width }: { values: Floats; width: number },
+  { positions, intensity, ring }: Omit<PointCloud, "count">,
+): number {
+  let kept = 0;
+  for (let i = 0; i < values.length; i += width) {
+    const x = positions[3 * kept] = values[i];
+    const y = positions[3 * kept + 1] = values[i + 1];
+    const z = positions[3 * kept + 2] = values[i + 2];
+    if (intensity) intensity[kept] = Number.isFinite(values[i + 3]) ? values[i + 3] : 0;
+    if (ring) ring[kept] = values[i + 4];
+    if (Number.isFinite(x + y + z)) kept++;
+  }
+  return kept;
 }
 
 export function decodeBin(bytes: Uint8Array, name: string): CloudFile {
@@ -26,15 +44,7 @@ export function decodeBin(bytes: Uint8Array, name: string): CloudFile {
   const positions = new Float64Array(3 * count);
   const intensity = hasIntensity ? new Float32Array(count) : undefined;
   const ring = hasRing ? new Uint16Array(count) : undefined;
-  let kept = 0;
-  for (let i = 0; i < values.length; i += width) {
-    const x = positions[3 * kept] = values[i];
-    const y = positions[3 * kept + 1] = values[i + 1];
-    const z = positions[3 * kept + 2] = values[i + 2];
-    if (intensity) intensity[kept] = Number.isFinite(values[i + 3]) ? values[i + 3] : 0;
-    if (ring) ring[kept] = values[i + 4];
-    if (Number.isFinite(x + y + z)) kept++;
-  }
+  const kept = copyFinite({ values, width }, { positions, intensity, ring });
   return {
     count: kept,
     positions: positions.subarray(0, 3 * kept),

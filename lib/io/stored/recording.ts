@@ -9,9 +9,6 @@ import { cloudFromRangeImage, type FlashLidar } from "../../lidar/range_image.ts
 import { mergedSource, type Recording, type Source } from "../../recording/recording.ts";
 import { withFirstSensors } from "../../recording/sensors.ts";
 import type { Image } from "../../vision/image.ts";
-import { readExtrinsic } from "../calibration/extrinsic.ts";
-import { cameraWithNotes } from "../calibration/intrinsics.ts";
-import { kittiCameraOf } from "../calibration/kitti_calibration.ts";
 import { readCloud } from "../clouds/cloud.ts";
 import { encodePcd } from "../clouds/pcd.ts";
 import { encodeScan, readScan } from "../clouds/scan.ts";
@@ -64,6 +61,13 @@ async function sizeOfImages(
   return undefined;
 }
 
+/** The pose in a file of any tool. Their readers are loaded only here, since most recordings need none. An `image`'s path tells KITTI's cameras apart. */
+async function poseIn(path: string, image?: string): Promise<CameraFromLidar> {
+  const { readExtrinsic } = await import("../calibration/extrinsic.ts");
+  const { kittiCameraOf } = await import("../calibration/kitti_calibration.ts");
+  return await readExtrinsic(path, { kittiCamera: kittiCameraOf(image) });
+}
+
 /** The recording that `file` would hold with this content. `onNotes` is told how its intrinsics were read. */
 export async function recordingFrom(
   content: unknown,
@@ -104,7 +108,6 @@ export async function recordingFrom(
     ...images && { images: mapNamed(images, (path) => imageAt(path)!) },
     ...clouds && { clouds: mapNamed(clouds, cloudsOf) },
   }));
-  const kittiCamera = kittiCameraOf(stored.frames[0]?.image);
   const warnings: string[] = [];
   const cameraAt = async (
     key: string,
@@ -115,6 +118,7 @@ export async function recordingFrom(
       return entry === undefined ? entry : validate(cameraSchema, entry, file, key);
     }
     const paths = stored.frames.map(imageIn).filter(Boolean);
+    const { cameraWithNotes } = await import("../calibration/intrinsics.ts");
     const read = await cameraWithNotes(locate(file, entry), {
       size: await sizeOfImages(paths.map((path) => imageAt(path))),
       // The folders far above an image say nothing of its camera.
@@ -151,7 +155,7 @@ export async function recordingFrom(
       {
         ...initial,
         cameraFromLidar: typeof guess === "string"
-          ? await readExtrinsic(locate(file, guess), { kittiCamera })
+          ? await poseIn(locate(file, guess), stored.frames[0]?.image)
           : guess,
       },
     pairs: pairs !== undefined && method === "stripe"
@@ -168,7 +172,7 @@ export async function recordingFrom(
 /** The pose in a recording's `reference.json`, if it has one. It is for evaluation only. */
 export async function readReference(folder: string): Promise<CameraFromLidar | undefined> {
   const file = join(dirname(indexOf(folder)), "reference.json");
-  return await exists(file) ? await readExtrinsic(file) : undefined;
+  return await exists(file) ? await poseIn(file) : undefined;
 }
 
 /** Writes a recording, such as a simulated one, into a folder that holds none yet. */

@@ -1,5 +1,5 @@
 /** Where the range jumps: the LiDAR's side of the edge alignment (equation 13). */
-import { add, cross, norm, normalize, scale, subtract, type Vec3 } from "../../geometry/vector.ts";
+import { cross, norm, scale, type Vec3 } from "../../geometry/vector.ts";
 import { pointAt } from "../../lidar/cloud.ts";
 import { findNeighbours, isSameSurface } from "../../lidar/neighbours.ts";
 import type { Sweep } from "../../lidar/sweep.ts";
@@ -64,6 +64,16 @@ function continues(
   return jumps[j] > 0 || out[j] >= 0 && jumps[out[j]] > 0 || back[j] >= 0 && jumps[back[j]] > 0;
 }
 
+/** The shift that takes a return half way to another one's ray. */
+function halfwayTo(point: Vec3, other: Vec3): Vec3 {
+  const gain = norm(point) / norm(other);
+  return [
+    (gain * other[0] - point[0]) / 2,
+    (gain * other[1] - point[1]) / 2,
+    (gain * other[2] - point[2]) / 2,
+  ];
+}
+
 /** The returns that are nearer than a neighbour, each moved out to where the edge most likely is. The sweep is centred on `origin`. */
 export function findDepthEdges(
   sweep: Sweep,
@@ -84,10 +94,14 @@ export function findDepthEdges(
     const { out, aside, turn } = way;
     const nearer = pointAt(cloud, i);
     const shift = turn === 0 || sweep.source === "strips"
-      ? scale(subtract(normalize(pointAt(cloud, out[i])), normalize(nearer)), norm(nearer) / 2)
+      ? halfwayTo(nearer, pointAt(cloud, out[i]))
       : scale(cross(axis, nearer), turn);
     return {
-      point: add(add(nearer, shift), origin),
+      point: [
+        nearer[0] + shift[0] + origin[0],
+        nearer[1] + shift[1] + origin[1],
+        nearer[2] + shift[2] + origin[2],
+      ],
       kind: turn === 0 ? "level" : "upright",
       jump: returns.jumps[i],
       gap: 2 * norm(shift) / range[i],

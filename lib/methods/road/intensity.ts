@@ -72,7 +72,9 @@ function gridOf(sweep: Sweep): Grid {
   // Returns that are in no ring share the first cell.
   const cells = new Int32Array(azimuth.length);
   rows.forEach((row, r) => {
-    for (const i of row) cells[i] = (r + 1) * width + ((azimuth[i] + Math.PI) / CELL | 0);
+    for (let k = 0; k < row.length; k++) {
+      cells[row[k]] = (r + 1) * width + ((azimuth[row[k]] + Math.PI) / CELL | 0);
+    }
   });
   return { cells, width, height: rows.length + 1, isByRing: true };
 }
@@ -109,37 +111,54 @@ function localMeans(
   return means;
 }
 
+/** Subtracts each value's mean, and gives the sizes of what is left. */
+function centre(values: Float32Array, means: Float32Array): Float32Array {
+  const sizes = new Float32Array(values.length);
+  for (let i = 0; i < values.length; i++) sizes[i] = Math.abs(values[i] -= means[i]);
+  return sizes;
+}
+
+/** Scales contrasts to standard deviations, clipped. `shared` is the sweep's own part of the spread. */
+function standardise(contrast: Float32Array, spreads: Float32Array, shared: number): void {
+  for (let i = 0; i < contrast.length; i++) {
+    const sigma = SIGMA_PER_DEVIATION * (shared + (1 - SHARED_SPREAD) * spreads[i]);
+    contrast[i] = Math.max(-CONTRAST.most, Math.min(CONTRAST.most, contrast[i] / sigma));
+  }
+}
+
+/** The returns that are of use, by the class of their contrast, the strongest first. */
+function classify(contrast: Float32Array, range: Float32Array, { cells }: Grid): number[][] {
+  const classes = indices(CLASSES + 1).map((): number[] => []);
+  for (let i = 0; i < contrast.length; i++) {
+    const size = Math.abs(contrast[i]);
+    if (!(size > CONTRAST.least && range[i] > MIN_RANGE && cells[i] > 0)) continue;
+    classes[CLASSES * (1 - size / CONTRAST.most) | 0].push(i);
+  }
+  return classes;
+}
+
 /** x, y, z and the contrast in standard deviations, strongest first. Empty if the intensity is absent or constant. */
 export function findIntensityContrasts(sweep: Sweep, origin: Vec3 = [0, 0, 0]): Float32Array {
-  const { cloud: { intensity, count, positions }, range } = sweep;
+  const { cloud: { intensity, positions }, range } = sweep;
   if (!intensity) return new Float32Array(0);
   const grid = gridOf(sweep);
   const contrast = ranksOf(intensity);
-  const means = localMeans(contrast, grid, RADIUS.mean);
-  const sizes = new Float32Array(count);
-  for (let i = 0; i < count; i++) sizes[i] = Math.abs(contrast[i] -= means[i]);
-  const shared = SHARED_SPREAD * mean(sizes);
-  const spreads = localMeans(sizes, grid, RADIUS.spread);
-
-  const classes = indices(CLASSES + 1).map((): number[] => []);
-  for (let i = 0; i < count; i++) {
-    const sigma = SIGMA_PER_DEVIATION * (shared + (1 - SHARED_SPREAD) * spreads[i]);
-    const size = Math.min(CONTRAST.most, sizes[i] / sigma);
-    if (!(size > CONTRAST.least && range[i] > MIN_RANGE && grid.cells[i] > 0)) continue;
-    contrast[i] = Math.sign(contrast[i]) * size;
-    classes[CLASSES * (1 - size / CONTRAST.most) | 0].push(i);
-  }
+  const sizes = centre(contrast, localMeans(contrast, grid, RADIUS.mean));
+  standardise(contrast, localMeans(sizes, grid, RADIUS.spread), SHARED_SPREAD * mean(sizes));
+  const classes = classify(contrast, range, grid);
   const kept = new Float32Array(
     4 * Math.min(MAX_CONTRASTS, sum(classes.map(({ length }) => length))),
   );
   let at = 0;
-  for (const members of classes) {
+  classes.forEach((members) => {
     // Mixed, so that the first few of a class are spread over the sweep.
-    for (let k = 0; k < members.length && at < kept.length; k++) {
-      const i = members[k * LARGE_PRIME % members.length];
+    const step = LARGE_PRIME % members.length;
+    for (let k = 0, place = 0; k < members.length && at < kept.length; k++) {
+      const i = members[place];
       for (let axis = 0; axis < 3; axis++) kept[at++] = positions[3 * i + axis] + origin[axis];
       kept[at++] = contrast[i];
+      place = (place + step) % members.length;
     }
-  }
+  });
   return kept;
 }

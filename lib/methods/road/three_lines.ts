@@ -2,7 +2,7 @@
 import { type LeastSquaresProblem, levenbergMarquardt } from "../../estimation/least_squares.ts";
 import { cauchy } from "../../estimation/loss.ts";
 import { indices, minBy, sum } from "../../estimation/statistics.ts";
-import { apply, determinant, type Mat3, multiply, transpose } from "../../geometry/matrix3.ts";
+import { apply, type Mat3, multiply, transpose } from "../../geometry/matrix3.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, perturb } from "../../geometry/transform.ts";
 import {
@@ -76,12 +76,16 @@ export function resect(
   sightings: readonly [Sighting, Sighting, Sighting],
 ): { cos: number; sin: number; shift: Vec2 } {
   const rows = sightings.map((
-    { place: [x, y], ray: [u, v] },
-  ) => [u * y - v * x, u * x + v * y, -v, u]);
-  const minor = (a: number, b: number, c: number): number => {
-    const [p, q, r] = rows.map((row): Vec3 => [row[a], row[b], row[c]]);
-    return determinant([p, q, r]);
-  };
+    { place, ray },
+  ) => [
+    ray[0] * place[1] - ray[1] * place[0],
+    ray[0] * place[0] + ray[1] * place[1],
+    -ray[1],
+    ray[0],
+  ]);
+  const column = (k: number): Vec3 => [rows[0][k], rows[1][k], rows[2][k]];
+  const minor = (a: number, b: number, c: number): number =>
+    dot(column(a), cross(column(b), column(c)));
   const c = minor(1, 2, 3);
   const s = -minor(0, 2, 3);
   const tx = minor(0, 1, 3);
