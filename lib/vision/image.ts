@@ -59,6 +59,24 @@ export function toGray(image: Image): Image {
   return { width, height, channels: 1, data };
 }
 
+/** Turns an image of indices gray, in place. `palette` holds the red, green and blue of each index. */
+export function shadeIndices(image: Image, palette: Uint8Array): Image {
+  const colours = new Uint8Array(3 * 256);
+  colours.set(palette.subarray(0, colours.length));
+  const shades = toGray({ width: 256, height: 1, channels: 3, data: colours }).data;
+  withScratch((scratch) => {
+    const table = scratch.put(shades);
+    const pixels = scratch.reserve(BAND);
+    for (let at = 0; at < image.data.length; at += BAND) {
+      const band = image.data.subarray(at, at + BAND);
+      scratch.bytes(pixels, band.length).set(band);
+      scratch.kernels.lookUp(pixels, band.length, table);
+      band.set(scratch.bytes(pixels, band.length));
+    }
+  });
+  return image;
+}
+
 /** A gray image at half the size, each pixel the mean of four. */
 function halve(gray: Image): Image {
   const width = gray.width >> 1;

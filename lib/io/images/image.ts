@@ -1,9 +1,9 @@
 /** Image files. `sharp`, which is loaded on first use, decodes all but BMP and Netpbm. */
 import { InputError, messageOf } from "../../errors.ts";
 import type { RangeImage } from "../../lidar/range_image.ts";
-import { type Image, toGray } from "../../vision/image.ts";
+import { type Image, shadeIndices, toGray } from "../../vision/image.ts";
 import { readBytes } from "../files.ts";
-import { pngStorage } from "./png.ts";
+import { pngStorage, withoutPalette } from "./png.ts";
 import {
   decodeBmp,
   decodeNetpbm,
@@ -101,7 +101,10 @@ export async function readImage(path: string): Promise<Image> {
 
 /** {@link readImage} in gray. The colours' memory is given back at once, and not when the collector gets to it. */
 export async function readGrayImage(path: string): Promise<Image> {
-  const image = await readImage(path);
+  const bytes = await readBytes(path);
+  const split = withoutPalette(bytes);
+  if (split) return shadeIndices(await decodeImage(split.indices, path), split.palette);
+  const image = await decodeImage(bytes, path);
   const gray = toGray(image);
   if (gray !== image) (image.data.buffer as ArrayBuffer).transfer(0);
   return gray;

@@ -1,25 +1,59 @@
-/** What a PNG's header says, which spares asking the decoder. */
+/** What a PNG's chunks say, which spares the decoder some work. */
+import { crc32 } from "node:zlib";
+import { viewOf } from "../clouds/columns.ts";
 
 /** Where the header's fields stand in the file. */
-const AT = { headerName: 12, bitDepth: 24, colourType: 25 };
-const COLOUR_BIT = 2;
+const AT = { name: 12, bitDepth: 24, colourType: 25, checksum: 29, end: 33 };
+const COLOUR_TYPE = { gray: 0, colourBit: 2, palette: 3 };
+/** A chunk's length, name and checksum, in bytes. */
+const CHUNK_FRAME = 12;
 
-/** How a file stores its pixels, in the decoder's terms. */
-export interface Storage {
-  readonly depth: string;
-  readonly channels: number;
+function nameAt(bytes: Uint8Array, start: number): string {
+  return String.fromCharCode(...bytes.subarray(start, start + 4));
 }
 
-/** Nothing for a file that is no PNG. Transparency is not counted. */
-export function pngStorage(bytes: Uint8Array): Storage | undefined {
-  const textAt = (start: number, end: number): string =>
-    String.fromCharCode(...bytes.subarray(start, end));
+/** How a PNG stores its pixels, in the decoder's terms and without transparency. Nothing for any other file. */
+export function pngStorage(bytes: Uint8Array): { depth: string; channels: number } | undefined {
   if (
-    bytes.length <= AT.colourType || textAt(1, 4) !== "PNG" ||
-    textAt(AT.headerName, AT.headerName + 4) !== "IHDR"
+    bytes.length < AT.end || nameAt(bytes, 0) !== "\x89PNG" || nameAt(bytes, AT.name) !== "IHDR"
   ) return undefined;
   return {
     depth: bytes[AT.bitDepth] === 16 ? "ushort" : "uchar",
-    channels: bytes[AT.colourType] & COLOUR_BIT ? 3 : 1,
+    channels: bytes[AT.colourType] & COLOUR_TYPE.colourBit ? 3 : 1,
   };
+}
+
+/** Whether a chunk's checksum is right. It covers the name and the content. */
+function isSound(chunk: Uint8Array): boolean {
+  return crc32(chunk.subarray(4, -4)) === viewOf(chunk).getUint32(chunk.length - 4);
+}
+
+/**
+ * A PNG with a palette, as a gray PNG of its indices and that palette. Decoding those takes half the
+ * time and a third of the memory. Nothing for any other file, nor for a damaged one.
+ */
+export function withoutPalette(
+  bytes: Uint8Array,
+): { indices: Uint8Array; palette: Uint8Array } | undefined {
+  const isIndexed = pngStorage(bytes) && bytes[AT.colourType] === COLOUR_TYPE.palette &&
+    bytes[AT.bitDepth] === 8;
+  if (!isIndexed || !isSound(bytes.subarray(AT.name - 4, AT.end))) return undefined;
+  const indices = new Uint8Array(bytes.length);
+  indices.set(bytes.subarray(0, AT.end));
+  indices[AT.colourType] = COLOUR_TYPE.gray;
+  viewOf(indices).setUint32(AT.checksum, crc32(indices.subarray(AT.name, AT.checksum)));
+  const view = viewOf(bytes);
+  let palette: Uint8Array | undefined;
+  let length = AT.end;
+  for (let at = AT.end; at + CHUNK_FRAME <= bytes.length;) {
+    const chunk = bytes.subarray(at, at += CHUNK_FRAME + view.getUint32(at));
+    const name = nameAt(chunk, 4);
+    if (at > bytes.length) break;
+    if (name === "PLTE" && isSound(chunk)) palette = chunk.subarray(8, -4);
+    if (name !== "IDAT" && name !== "IEND") continue;
+    indices.set(chunk, length);
+    length += chunk.length;
+    if (name === "IEND") return palette && { indices: indices.subarray(0, length), palette };
+  }
+  return undefined;
 }
