@@ -5,7 +5,7 @@ import { projectPath } from "../lib/io/project.ts";
 
 const LAYERS = [
   ["errors.ts"],
-  ["registry.ts", "simd"],
+  ["registry.ts", "release.ts", "simd"],
   ["geometry"],
   ["estimation"],
   ["vision", "lidar"],

@@ -31,8 +31,8 @@ export async function forEachFrame<Data, Found>(
   stage: {
     task: string;
     source: (index: number) => Source<Data>;
-    /** True if `source` already comes from `readAhead`. */
-    isReadAhead?: boolean;
+    /** False if `source` reads ahead by itself, or has no image that could be decoded meanwhile. */
+    readsAhead?: boolean;
     extract(data: Data, index: number): Found | Promise<Found>;
   },
   { onProgress, pool }: FrameOptions,
@@ -40,7 +40,7 @@ export async function forEachFrame<Data, Found>(
   const { task } = stage;
   const total = frames.length;
   const outcomes: ({ value: Found } | FrameFailure)[] = [];
-  const sourceOf = stage.isReadAhead
+  const sourceOf = stage.readsAhead === false
     ? stage.source
     : readAhead(frames, (index) => stage.source(index));
   const attempt = async (index: number): Promise<{ value: Found } | FrameFailure> => {

@@ -56,7 +56,7 @@ export interface Source<Data> {
   readonly name: string;
   /** The names of its parts, if it is made of several. */
   readonly parts?: readonly string[];
-  /** `gray` says that only an image's luminance will be used. A source may ignore it. */
+  /** `gray` asks for an image's luminance alone, in memory that the caller may free. A source may ignore it. */
   load(wish?: { readonly gray?: boolean }): Promise<Data>;
 }
 

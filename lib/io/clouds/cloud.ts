@@ -1,6 +1,7 @@
 /** Reads a point cloud in whichever supported format its content shows. */
 import { extname } from "node:path";
 import { InputError } from "../../errors.ts";
+import { release } from "../../release.ts";
 import { decodeNpy, isNpy } from "../arrays/npy.ts";
 import { readBytes } from "../files.ts";
 import { parseTable } from "../text/table.ts";
@@ -57,5 +58,9 @@ export async function decodeCloud(bytes: Uint8Array, name: string): Promise<Clou
 
 /** Reads PCD, PLY, LAS, LAZ, NumPy's `.npy`, rows of floats in a `.bin`, or a text table with x, y and z. */
 export async function readCloud(path: string): Promise<CloudFile> {
-  return await decodeCloud(await readBytes(path), path);
+  const bytes = await readBytes(path);
+  const cloud = await decodeCloud(bytes, path);
+  const { positions, intensity, ring } = cloud;
+  if ([positions, intensity, ring].every((field) => field?.buffer !== bytes.buffer)) release(bytes);
+  return cloud;
 }

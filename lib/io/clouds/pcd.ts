@@ -1,6 +1,7 @@
 /** The Point Cloud Library's PCD format: ascii, binary and binary_compressed. */
 import { InputError } from "../../errors.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
+import { release } from "../../release.ts";
 import { readPlainNumbers } from "../text/plain_numbers.ts";
 import { decodeText, encodingOf, parseNumber, quote } from "../text/text.ts";
 import { checkPointCount, type CloudFile, cloudFromFields } from "./cloud_fields.ts";
@@ -75,10 +76,11 @@ function startsOf(values: readonly number[]): number[] {
   return starts;
 }
 
+/** The table behind the columns is added to `made`. */
 function asciiColumns(
   body: Uint8Array,
   header: Header,
-  name: string,
+  { name, made }: { name: string; made: Float64Array[] },
 ): (field: number) => Float64Array {
   const starts = startsOf(header.counts);
   const width = starts.at(-1)!;
@@ -87,6 +89,7 @@ function asciiColumns(
     new InputError(name, `is truncated: the header promises ${points} points, and ${rows}`);
   if (points * width > body.length) throw short(`only ${body.length} bytes follow`);
   const values = new Float64Array(points * width);
+  made.push(values);
   const columnOf = (field: number): Float64Array => {
     const column = new Float64Array(points);
     for (let i = 0, at = starts[field]; i < points; i++, at += width) column[i] = values[at];
@@ -184,8 +187,17 @@ export function decodePcd(file: Uint8Array, name: string): CloudFile {
     );
   }
   checkPointCount(header.points, name);
-  const columns = header.storage === "ascii" ? asciiColumns : binaryColumns;
-  return cloudFromFields(header.fields, columns(body, header, name), name);
+  const made: Float64Array[] = [];
+  const columnOf = header.storage === "ascii"
+    ? asciiColumns(body, header, { name, made })
+    : binaryColumns(body, header, name);
+  const cloud = cloudFromFields(
+    header.fields,
+    (field) => made[made.length] = columnOf(field),
+    name,
+  );
+  release(...made);
+  return cloud;
 }
 
 /** A binary PCD, with intensity and ring where the cloud has them. `isWide` gives 64-bit coordinates. */

@@ -1,6 +1,7 @@
 /** Image files. `sharp`, which is loaded on first use, decodes all but BMP and Netpbm. */
 import { InputError, messageOf } from "../../errors.ts";
 import type { RangeImage } from "../../lidar/range_image.ts";
+import { handOver, release } from "../../release.ts";
 import { type Image, shadeIndices, toGray } from "../../vision/image.ts";
 import { readBytes } from "../files.ts";
 import { pngStorage, withoutPalette } from "./png.ts";
@@ -99,14 +100,14 @@ export async function readImage(path: string): Promise<Image> {
   return await decodeImage(await readBytes(path), path);
 }
 
-/** {@link readImage} in gray. The colours' memory is given back at once, and not when the collector gets to it. */
+/** {@link readImage} in gray, for a caller who may free it. */
 export async function readGrayImage(path: string): Promise<Image> {
   const bytes = await readBytes(path);
   const split = withoutPalette(bytes);
-  if (split) return shadeIndices(await decodeImage(split.indices, path), split.palette);
-  const image = await decodeImage(bytes, path);
-  const gray = toGray(image);
-  if (gray !== image) (image.data.buffer as ArrayBuffer).transfer(0);
+  const image = await decodeImage(split?.indices ?? bytes, path);
+  const gray = split ? shadeIndices(image, split.palette) : toGray(image);
+  release(bytes, split?.indices ?? bytes, gray === image ? bytes : image.data);
+  handOver(gray.data);
   return gray;
 }
 

@@ -22,11 +22,11 @@ import {
 import { findLidarSurfaces } from "./lidar_surfaces.ts";
 import { lookAgain } from "./look_again.ts";
 import { placedByHoles } from "./open_holes.ts";
-import { sampleReturns } from "./scene_check.ts";
+import { type ReturnSample, sampleReturns } from "./return_sample.ts";
 import type { BoardView } from "./sight.ts";
 
-/** The first clouds stay in memory up to this many points in all, as they may be searched again. */
-const KEPT_POINTS = 1_500_000;
+/** The first clouds stay in memory up to these limits, as they may be searched again. */
+const KEPT = { clouds: 8, points: 1_500_000 };
 
 type Search = (cloud: PointCloud, boards: readonly CameraBoard[]) => Promise<LidarBoard[][]>;
 
@@ -41,7 +41,7 @@ export interface SearchState {
 
 export class CloudSearch {
   readonly #kept = new Map<number, PointCloud>();
-  readonly #samples = new Map<number, { returns: PointCloud; count: number }>();
+  readonly #samples = new Map<number, { returns: ReturnSample; count: number }>();
   readonly #unread = new Map<number, FrameFailure>();
   readonly #plain: LidarBoardOptions;
 
@@ -130,7 +130,9 @@ export class CloudSearch {
     const { count } = crop ? cropCloud(cloud, crop) : cloud;
     this.#samples.set(index, { returns: sampleReturns(cloud), count });
     const held = sum([...this.#kept.values()].map((one) => one.count));
-    if (held + cloud.count < KEPT_POINTS) this.#kept.set(index, cloud);
+    if (this.#kept.size < KEPT.clouds && held + cloud.count < KEPT.points) {
+      this.#kept.set(index, cloud);
+    }
   }
 
   async #add(
@@ -144,6 +146,7 @@ export class CloudSearch {
     const { found, failures } = await forEachFrame(wanted, {
       task: "Finding the board in clouds",
       source: (index) => this.#source(index),
+      readsAhead: false,
       extract: async (cloud, index) => {
         this.#note(index, cloud);
         const { boards } = views.get(index)!;

@@ -19,7 +19,6 @@ import {
   type Vec2,
   type Vec3,
 } from "../../geometry/vector.ts";
-import { type PointCloud, pointsOf, selectPoints } from "../../lidar/cloud.ts";
 import type { Calibration } from "../../recording/fusion.ts";
 import {
   type CameraBoard,
@@ -28,17 +27,16 @@ import {
 } from "../../targets/chessboard/camera_board.ts";
 import { inSquares } from "../../targets/chessboard/layout.ts";
 import type { Image } from "../../vision/image.ts";
+import { type ReturnSample, sampledPoints } from "./return_sample.ts";
 
 /** What is kept of a frame besides the board. */
 export interface SceneSample {
   /** A small gray copy of the image. */
   readonly thumbnail: Image;
   /** Some returns from all over the cloud. */
-  readonly returns: PointCloud;
+  readonly returns: ReturnSample;
 }
 
-/** How many returns are kept. A camera sees about a fifth of a spinning LiDAR's. */
-const SAMPLED_RETURNS = 12_000;
 /** Returns are compared with others about this far away: more than the error of a pose from one board. */
 const PAIR_ANGLE = radians(2.5);
 /** How many pairs two cells give at most, and how many values make a scale of ranks. */
@@ -57,16 +55,6 @@ const BOARD_RADIUS = 0.6;
 const MAX_HIDDEN_SHARE = 0.3;
 /** A return hides the board if it is at less than this share of the board's distance. */
 const IN_FRONT = 0.8;
-
-export function sampleReturns(cloud: PointCloud): PointCloud {
-  const count = Math.min(cloud.count, SAMPLED_RETURNS);
-  // Steps of the golden ratio never fall in with the order in which the lasers fire.
-  const spread = (k: number): number => {
-    const turns = k * (Math.sqrt(5) - 1) / 2;
-    return Math.floor((turns - Math.floor(turns)) * cloud.count);
-  };
-  return selectPoints(cloud, count < cloud.count ? indices(count).map(spread) : indices(count));
-}
 
 /** A function that gives a value's rank among `values`, from 0 to 1. It evens out any sensor's scale. */
 function ranking(values: ArrayLike<number>): (value: number) => number {
@@ -121,7 +109,7 @@ export function sceneScore(
   const { thumbnail, returns } = scene;
   const middle = transformPoint(seen.cameraFromBoard, outlineMiddle(seen));
   const radius = BOARD_RADIUS * length2(outlineSize(seen));
-  const all = pointsOf(returns).map((point) => transformPoint(cameraFromLidar, point));
+  const all = sampledPoints(returns).map((point) => transformPoint(cameraFromLidar, point));
   const inView = indices(all.length).filter((i) =>
     angleBetween(all[i], middle) > Math.atan2(radius, norm(middle)) &&
     projectVisible(camera, all[i])
@@ -129,7 +117,7 @@ export function sceneScore(
   const points = inView.map((i) => all[i]);
   const pairs = neighbours(points);
   if (pairs.length < MIN_PAIRS) return undefined;
-  const intensities = inView.map((i) => returns.intensity?.[i] ?? 0);
+  const intensities = inView.map((i) => returns.shades[i]);
   const shades = intensities.map(ranking(intensities));
   const shadeSteps = pairs.map(([a, b]) => shades[a] - shades[b]);
   const depthSteps = pairs.map(([a, b]) =>
@@ -184,7 +172,7 @@ export function isHidden(
   const boardFromCamera = invert(seen.cameraFromBoard);
   const [columns, rows] = seen.pattern.size;
   const hidden = new Set<string>();
-  for (const own of pointsOf(scene.returns)) {
+  for (const own of sampledPoints(scene.returns)) {
     const point = transformPoint(cameraFromLidar, own);
     const share = -dot(plane.normal, point) / plane.offset;
     if (share <= 0 || share > IN_FRONT) continue;

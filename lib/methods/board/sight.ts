@@ -10,6 +10,7 @@ import {
   graySource,
   type Recording,
 } from "../../recording/recording.ts";
+import { releaseIfHandedOver } from "../../release.ts";
 import {
   type BoardSighting,
   type BoardTarget,
@@ -115,13 +116,18 @@ async function viewBoards(
     const outcome = await forEachFrame(frames, {
       task: "Finding the board in images",
       source,
-      isReadAhead: true,
-      extract: (image, index) =>
-        // A worker would have to load the marker detector anew.
-        offload(target.prints ? {} : options, sightBoardsIn, image, camera, {
-          target,
-          ...how(index),
-        }),
+      readsAhead: false,
+      async extract(image, index): Promise<ReturnType<typeof sightBoardsIn>> {
+        try {
+          // A worker would have to load the marker detector anew.
+          return await offload(target.prints ? {} : options, sightBoardsIn, image, camera, {
+            target,
+            ...how(index),
+          });
+        } finally {
+          releaseIfHandedOver(image.data);
+        }
+      },
     }, partOf(options, { before: frames === rest ? first.length : 0, total: chosen.length }));
     for (const [index, own] of outcome.found) found.set(index, own);
     for (const failure of outcome.failures) failures.set(failure.index, failure);

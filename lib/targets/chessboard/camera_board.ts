@@ -3,6 +3,7 @@ import { StageError } from "../../errors.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type Line, transformLine } from "../../geometry/line.ts";
 import type { Vec2, Vec3 } from "../../geometry/vector.ts";
+import { release } from "../../release.ts";
 import {
   type BoardPose,
   type CornerMatches,
@@ -156,7 +157,9 @@ export function sightBoardsIn(
       return { ...pose, corners, evidence: gatherEvidence(segmentsAround(levels, view), view) };
     },
   );
-  const thumbnail = levels.find(({ width }) => width <= THUMBNAIL_WIDTH) ?? levels.at(-1)!;
+  const small = levels.find(({ width }) => width <= THUMBNAIL_WIDTH) ?? levels.at(-1)!;
+  const thumbnail = { ...small, data: small.data.slice() };
+  release(...levels.map(({ data }) => data).filter((data) => data !== image.data));
   return { sightings, thumbnail };
 }
 
