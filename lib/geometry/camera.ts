@@ -38,21 +38,30 @@ function foldCosine(camera: Camera): number {
 
 /** {@link projectWithJacobian}, or nothing if the point is outside the camera's field of view. */
 export function visibleProjection(camera: Camera, point: Vec3): Projection | undefined {
-  return visibleProjector(camera)(point);
+  if (!(point[2] > foldCosine(camera) * norm(point))) return undefined;
+  const projection = projectWithJacobian(camera, point);
+  return isInImage(camera, projection.pixel[0], projection.pixel[1]) ? projection : undefined;
 }
 
-/** {@link visibleProjection} for many points. */
-export function visibleProjector(camera: Camera): (point: Vec3) => Projection | undefined {
+function isInImage({ width, height }: Camera, u: number, v: number): boolean {
+  return u >= -0.5 && u < width - 0.5 && v >= -0.5 && v < height - 0.5;
+}
+
+/** {@link visibleProjection} for many points. It says whether one is visible; `out` then holds its pixel and both rows of its Jacobian. */
+export function visibleProjector(camera: Camera, out: Float64Array): (point: Vec3) => boolean {
   const lens = lenses.get(camera.model);
   const cosine = foldCosine(camera);
-  const right = camera.width - 0.5;
-  const bottom = camera.height - 0.5;
   return (point) => {
-    if (!(point[2] > cosine * norm(point))) return undefined;
-    const projection = lens.project(camera, point);
-    const u = projection.pixel[0];
-    const v = projection.pixel[1];
-    return u >= -0.5 && u < right && v >= -0.5 && v < bottom ? projection : undefined;
+    if (!(point[2] > cosine * norm(point))) return false;
+    if (lens.projectInto) lens.projectInto(camera, point, out);
+    else {
+      const { pixel, jacobian } = lens.project(camera, point);
+      for (let axis = 0; axis < 2; axis++) {
+        out[axis] = pixel[axis];
+        for (let k = 0; k < 3; k++) out[2 + 3 * axis + k] = jacobian[axis][k];
+      }
+    }
+    return isInImage(camera, out[0], out[1]);
   };
 }
 

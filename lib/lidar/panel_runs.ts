@@ -88,9 +88,12 @@ const HULL_DIRECTIONS = 64;
 /** How many returns stand for it. More would move it by less than the tolerance. */
 const MAX_HULL_RAYS = 1500;
 
-function farthestAlong(xs: Float64Array, ys: Float64Array, [cos, sin]: Vec2): number {
+function farthestAlong(xs: Float64Array, ys: Float64Array, cos: number, sin: number): number {
   let reach = -Infinity;
-  for (let i = 0; i < xs.length; i++) reach = Math.max(reach, cos * xs[i] + sin * ys[i]);
+  for (let i = 0; i < xs.length; i++) {
+    const along = cos * xs[i] + sin * ys[i];
+    if (along > reach) reach = along;
+  }
   return reach;
 }
 
@@ -114,7 +117,7 @@ export function onHull(
   const supports = indices(HULL_DIRECTIONS).map((k) => {
     const cos = Math.cos(2 * Math.PI * k / HULL_DIRECTIONS);
     const sin = Math.sin(2 * Math.PI * k / HULL_DIRECTIONS);
-    return { cos, sin, reach: farthestAlong(xs, ys, [cos, sin]) };
+    return { cos, sin, reach: farthestAlong(xs, ys, cos, sin) };
   });
   return marks.filter(({ ray }) => {
     const [x, y] = laid(ray);

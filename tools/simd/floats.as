@@ -106,7 +106,7 @@ function place(fine: i32, factor: f32, count: i32): f32 {
   return max<f32>(0, min<f32>(f32(count - 1), (f32(fine) + 0.5) / factor - 0.5));
 }
 
-/** A grid that is `factor` times finer, by bilinear interpolation. `rows` holds `coarseHeight` rows of `width`. */
+/** A grid that is `factor` times finer, 4 or 8, by bilinear interpolation. `rows` holds `coarseHeight` rows of `width`. */
 export function enlarge(
   coarse: usize,
   coarseWidth: i32,
@@ -117,16 +117,20 @@ export function enlarge(
   height: i32,
   factor: f32,
 ): void {
-  // The first row of `out` holds each column's place for a while.
-  for (let x = 0; x < width; x++) store<f32>(out + 4 * x, place(x, factor, coarseWidth));
+  const cells = i32(factor);
+  const firstShares = times(f32x4(0.5, 1.5, 2.5, 3.5), 1 / factor);
   for (let y = 0; y < coarseHeight; y++) {
     const line = coarse + 4 * y * coarseWidth;
-    for (let x = 0; x < width; x++) {
-      const u = load<f32>(out + 4 * x);
-      const left = i32(u);
-      const a = load<f32>(line + 4 * left);
-      const b = load<f32>(line + 4 * min(coarseWidth - 1, left + 1));
-      store<f32>(rows + 4 * (y * width + x), a + (u - floor(u)) * (b - a));
+    const row = rows + 4 * y * width;
+    v128.store(row, v128.load32_splat(line));
+    // From the middle of each coarse cell to that of the next.
+    for (let x = cells >> 1, cell = 0; x < width; cell++) {
+      const a = v128.load32_splat(line + 4 * min(coarseWidth - 1, cell));
+      const rise = f32x4.sub(v128.load32_splat(line + 4 * min(coarseWidth - 1, cell + 1)), a);
+      for (let k = 0; k < cells; k += 4, x += 4) {
+        const shares = f32x4.add(firstShares, f32x4.splat(f32(k) / factor));
+        v128.store(row + 4 * x, f32x4.add(a, f32x4.mul(shares, rise)));
+      }
     }
   }
   for (let y = 0; y < height; y++) {

@@ -9,11 +9,15 @@ import type { NoiseName } from "../priors.ts";
 import type { ScanPlace } from "./beam.ts";
 import { type Context, type Emit, Row } from "./residual.ts";
 
+const scalarRow = new Row([0]);
+
 export function emitScalar({ state }: Context, { column, sigma }: Scalar, emit: Emit): void {
-  const row = new Row([column]);
+  const row = scalarRow;
+  row.columns[0] = column;
   row.values[0] = 1;
-  const noise = typeof sigma === "number" ? { sigma } : { sigma: 0, excess: sigma };
-  emit({ error: state.values[column], row, ...noise, role: "prior" });
+  const error = state.values[column];
+  if (typeof sigma === "number") emit({ error, row, sigma, role: "prior" });
+  else emit({ error, row, sigma: 0, excess: sigma, role: "prior" });
 }
 
 export function emitFace({ rig, layout, state }: Context, face: number, emit: Emit): void {

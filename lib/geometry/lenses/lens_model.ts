@@ -51,6 +51,8 @@ export interface LensModel {
   };
   /** The pixel of a point in the camera's frame, with its derivatives by that point. */
   project(camera: Camera, point: Vec3): Projection;
+  /** The same without making arrays, for speed: `out` gets the pixel, then both rows of the Jacobian. */
+  projectInto?(camera: Camera, point: Vec3, out: Float64Array): void;
   /** The unit ray through a pixel, or nothing where the model has no inverse. */
   unproject(camera: Camera, pixel: Vec2): Vec3 | undefined;
   /** The derivative of a point's pixel by one of `coefficients`. Default: by central differences. */

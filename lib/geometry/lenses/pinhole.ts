@@ -6,7 +6,7 @@ const MAX_NEWTON_STEPS = 30;
 /** Unprojection stops within this distance of the pixel, in pixels. */
 const PIXEL_TOLERANCE = 1e-6;
 
-function projectPinhole(camera: Camera, point: Vec3): Projection {
+function projectInto(camera: Camera, point: Vec3, out: Float64Array): void {
   const { fx, fy, distortion: d } = camera;
   const k1 = d[0] ?? 0;
   const k2 = d[1] ?? 0;
@@ -27,15 +27,23 @@ function projectPinhole(camera: Camera, point: Vec3): Projection {
   const xx = gain + 2 * x * x * slope + 2 * p1 * y + 6 * p2 * x;
   const xy = 2 * (x * y * slope + p1 * x + p2 * y);
   const yy = gain + 2 * y * y * slope + 6 * p1 * y + 2 * p2 * x;
+  out[0] = fx * (x * gain + 2 * p1 * x * y + p2 * (r2 + 2 * x * x)) + camera.cx;
+  out[1] = fy * (y * gain + p1 * (r2 + 2 * y * y) + 2 * p2 * x * y) + camera.cy;
+  out[2] = fx * w * xx;
+  out[3] = fx * w * xy;
+  out[4] = -fx * w * (xx * x + xy * y);
+  out[5] = fy * w * xy;
+  out[6] = fy * w * yy;
+  out[7] = -fy * w * (xy * x + yy * y);
+}
+
+const flat = new Float64Array(8);
+
+function projectPinhole(camera: Camera, point: Vec3): Projection {
+  projectInto(camera, point, flat);
   return {
-    pixel: [
-      fx * (x * gain + 2 * p1 * x * y + p2 * (r2 + 2 * x * x)) + camera.cx,
-      fy * (y * gain + p1 * (r2 + 2 * y * y) + 2 * p2 * x * y) + camera.cy,
-    ],
-    jacobian: [
-      [fx * w * xx, fx * w * xy, -fx * w * (xx * x + xy * y)],
-      [fy * w * xy, fy * w * yy, -fy * w * (xy * x + yy * y)],
-    ],
+    pixel: [flat[0], flat[1]],
+    jacobian: [[flat[2], flat[3], flat[4]], [flat[5], flat[6], flat[7]]],
   };
 }
 
@@ -76,6 +84,7 @@ export const pinholeLens: LensModel = {
   maxAngle: Math.PI / 2,
   exportedAs: { openCv: "pinhole", kalibr: "radtan" },
   project: projectPinhole,
+  projectInto,
   unproject: unprojectPinhole,
   byCoefficient,
 };

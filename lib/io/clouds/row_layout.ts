@@ -16,6 +16,11 @@ const MAX_CONTRAST = 0.9;
 /** Bytes of another type, read as floats, scatter far outside these sizes of a coordinate. */
 const COORDINATE = { least: 1e-18, most: 1e8, share: 0.98 };
 
+/** A larger difference counts as this much. */
+const MAX_GAP = 1e3;
+/** Well short of overflowing. */
+const FULL_PRODUCT = 1e300;
+
 /** Rows spread over a file. The step is odd, so that both even and odd rows are among them. */
 export function sampledRows({ length }: Floats, width: number): number[] {
   const count = Math.floor(length / width);
@@ -30,14 +35,23 @@ function differences(values: Floats): number[] {
   // A step with no factor in common with any width visits every column equally.
   let step = Math.max(1, Math.floor(count / (8 * SAMPLED_ROWS)));
   while ([2, 3, 5, 7, 11].some((factor) => step % factor === 0)) step++;
-  const totals = new Array<number>(reach + 1).fill(0);
+  return indices(reach + 1).map((lag) => lag === 0 ? 0 : logGaps(values, { count, step, lag }));
+}
+
+/** The sum of `log(1 + gap)`, by way of products, since logarithms are slow. */
+function logGaps(
+  values: Floats,
+  { count, step, lag }: Record<"count" | "step" | "lag", number>,
+): number {
+  let total = 0;
+  let product = 1;
   for (let i = 0; i < count; i += step) {
-    for (let lag = 1; lag <= reach; lag++) {
-      const gap = Math.abs(values[i] - values[i + lag]);
-      totals[lag] += gap < 1e3 ? Math.log1p(gap) : gap > 0 ? Math.log1p(1e3) : 0;
-    }
+    product *= 1 + (Math.min(MAX_GAP, Math.abs(values[i] - values[i + lag])) || 0);
+    if (product < FULL_PRODUCT) continue;
+    total += Math.log(product);
+    product = 1;
   }
-  return totals;
+  return total + Math.log(product);
 }
 
 /** Whether even and odd rows hold the same kinds of value. If not, they are halves of one row. */

@@ -4,15 +4,9 @@ import { EnvelopeMatrix } from "../../estimation/envelope.ts";
 import { clamp, mean } from "../../estimation/statistics.ts";
 import type { Camera } from "../../geometry/camera.ts";
 import { type CameraFromLidar, perturb, poseDelta } from "../../geometry/transform.ts";
+import { linearise, type View } from "./linearise.ts";
 import { scoreAt } from "./lookup.ts";
-import {
-  linearise,
-  type Linearised,
-  motionMetric,
-  PARAMETERS,
-  type ScoredFrame,
-  type View,
-} from "./score.ts";
+import { type Linearised, motionMetric, PARAMETERS, type ScoredFrame } from "./score.ts";
 
 /** How many contrasts of intensity are used, in all and of one frame. Weaker ones add more time than evidence. */
 const CONTRASTS = { inAll: 12_000, least: 500, most: 2000 };

@@ -81,11 +81,15 @@ function gridOf(sweep: Sweep): Grid {
 
 /** The sum of each value and `radius` others to either side of it, `stride` apart. */
 function windowSums(values: Float32Array, radius: number, stride: number): Float32Array {
-  const sums = values.slice();
-  for (let shift = stride; shift <= radius * stride; shift += stride) {
-    for (let i = shift; i < sums.length; i++) {
-      sums[i] += values[i - shift];
-      sums[i - shift] += values[i];
+  if (radius === 0) return values;
+  const sums = new Float32Array(values.length);
+  const reach = radius * stride;
+  for (let first = 0; first < stride; first++) {
+    let total = 0;
+    for (let i = first; i < values.length + reach; i += stride) {
+      if (i < values.length) total += values[i];
+      if (i > 2 * reach + stride - 1) total -= values[i - 2 * reach - stride];
+      if (i >= reach) sums[i - reach] = total;
     }
   }
   return sums;
