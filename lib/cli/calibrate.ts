@@ -101,8 +101,6 @@ async function featuresOf(
 }
 
 export const calibrateCommand: Command = {
-  summary: "Calibrate the rig of a recording: a folder with a recording.json.",
-  operand: "FOLDER",
   flags: {
     "variant best|paper": "the most accurate estimator (default), or the publication's",
     "frames 0,3": "use only these frames, counted from 0",

@@ -50,8 +50,6 @@ function formatCheck({ reasons: [conclusion, ...reasons], corrected }: PoseCheck
 }
 
 export const checkCommand: Command = {
-  summary: "Say whether a calibration that you already have holds on a recording.",
-  operand: "FOLDER",
   flags: {
     "pose FILE": "the calibration: a result, any export, or KITTI's or Kalibr's file",
     "tolerance DEG,M": "an error that does not matter (default 0.5,0.05)",

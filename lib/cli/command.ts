@@ -13,22 +13,30 @@ export interface Arguments {
   readonly switches: ReadonlySet<string>;
 }
 
-export interface Command {
+/** What the list of commands says of one. */
+export interface Heading {
   readonly summary: string;
   /** For example `FOLDER`, or `[NAME]` if it may be left out. */
   readonly operand: string;
+}
+
+export interface Command {
   /** Each flag's help. A key such as `seed N` takes a value. */
   readonly flags: Readonly<Record<string, string>>;
   /** Returns the exit status. */
   run(args: Arguments): Promise<number>;
 }
 
-export function helpFor(name: string, { summary, operand, flags }: Command): string {
+export function helpFor(name: string, { summary, operand, flags }: Heading & Command): string {
   const lines = Object.entries(flags).map(([flag, help]) => `  --${flag.padEnd(24)}${help}`);
   return [`Usage: boresight ${name} ${operand} [options]`, "", summary, "", ...lines].join("\n");
 }
 
-export function parseArguments(name: string, command: Command, args: readonly string[]): Arguments {
+export function parseArguments(
+  name: string,
+  command: Heading & Command,
+  args: readonly string[],
+): Arguments {
   const options = Object.fromEntries(
     Object.keys(command.flags).map((
       flag,

@@ -10,9 +10,6 @@ import { pairCalibration } from "../recording/sensors.ts";
 import { type Arguments, type Command, deliver, EXIT } from "./command.ts";
 
 export const correctCommand: Command = {
-  summary:
-    "Write a cloud with the LiDAR's estimated errors removed. It stays in the LiDAR's frame.",
-  operand: "CLOUD",
   flags: {
     "pose RESULT": "the result.json of this LiDAR's calibration, or its folder",
     "lidar NAME": "of a rig, the LiDAR that the cloud is from",

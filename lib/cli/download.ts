@@ -5,8 +5,6 @@ import { formatJson } from "../io/text/text.ts";
 import { type Arguments, type Command, EXIT, showProgress } from "./command.ts";
 
 export const downloadCommand: Command = {
-  summary: "Fetch a public data set and print its folder. Without a name, list them.",
-  operand: "[NAME]",
   flags: { "cache DIR": "where to keep it", "json": "print JSON" },
   async run({ operand, values, switches }: Arguments): Promise<number> {
     if (operand) {

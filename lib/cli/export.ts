@@ -12,8 +12,6 @@ import { pairCalibration, pairFrameIds, pairRecording } from "../recording/senso
 import { type Arguments, type Command, deliver, EXIT, numbersOf, oneOf } from "./command.ts";
 
 export const exportCommand: Command = {
-  summary: "Write a saved result in the format of other software.",
-  operand: "RESULT",
   flags: {
     "format NAME": `${POSE_FORMATS.join(", ")}; or the coloured cloud as ply or pcd`,
     "camera NAME": "of a rig, export only this camera against one LiDAR (default: the whole tree)",

@@ -25,9 +25,6 @@ function flashOf(args: Arguments): FlashLidar | undefined {
 }
 
 export const initCommand: Command = {
-  summary:
-    "Write the recording.json of a folder of images and scans, or make a recording from bags.",
-  operand: "FOLDER|BAG",
   flags: {
     "method NAME": "default: judged from the images and the LiDAR",
     ...TARGET_FLAGS,

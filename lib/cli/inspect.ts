@@ -175,9 +175,6 @@ async function inspect(path: string, dictionary?: string): Promise<Inspection> {
 }
 
 export const inspectCommand: Command = {
-  summary:
-    "Say what is in a cloud, a scan, a bag or a file of intrinsics, or find an image's chessboards.",
-  operand: "FILE",
   flags: {
     "dictionary NAME": "also find an image's markers, such as those of DICT_4X4_50",
     json: "print JSON",

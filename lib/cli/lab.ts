@@ -9,9 +9,6 @@ import { updateCopies } from "./working_copies.ts";
 const COPIES = "my_notebooks";
 
 export const labCommand: Command = {
-  summary:
-    "Open copies of the notebooks in JupyterLab, which is installed on first use. DIR is my_notebooks by default.",
-  operand: "[DIR]",
   flags: {
     "port N": "on loopback (default 8888, or the next that is free)",
     "no-browser": "only print the address",

@@ -37,8 +37,6 @@ function formatDetectable(detectable?: readonly number[]): string {
 }
 
 export const monitorCommand: Command = {
-  summary: "Watch a calibration along a drive, and correct it after a knock.",
-  operand: "FOLDER",
   flags: {
     "variant best|paper": "our monitor (default), or the publication's",
     "error-threshold PX": "paper: the mean projection error that starts a search",

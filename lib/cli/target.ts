@@ -54,8 +54,6 @@ export function targetOf(args: Arguments, keys: readonly TargetKey[] = RECORDED_
 const WITH_TARGETS = methodNames().filter((name) => methodsNamed(name)[0].target);
 
 export const targetCommand: Command = {
-  summary: `Draw a method's target as a true-to-scale SVG: ${WITH_TARGETS.join(", ")}.`,
-  operand: "METHOD",
   flags: {
     ...flagsOf(targetKeys()),
     "out FILE": "write it here, and print its target block (default: print the SVG)",
