@@ -14,11 +14,13 @@ export type { BoardFeatures, BoardFrame };
 export interface BoardExtractOptions extends FrameOptions, LensOptions, LidarBoardOptions {}
 
 /**
- * How many clouds are searched whole before a pose is first tried, and before the board is taken
+ * How many clouds are searched whole if the first gives no sure pose, and before the board is taken
  * not to stand free. The batches are fixed, so that no result depends on the number of workers.
  */
 const FIRST_BATCH = 3;
 const SECOND_BATCH = 8;
+/** So many other clouds have to bear out the first one's pose, for it to stand without further searches. */
+const CONFIRMING_CLOUDS = 4;
 /** A pose from so many boards is sound enough to look again by, even if it is still in doubt. */
 const GUIDING_PAIRS = 2;
 /** A wider outline must be seven times as likely as a whole nearer one, since it too covers the board. */
@@ -38,6 +40,42 @@ function hasGuessedSides(views: SearchState["views"]): boolean {
   );
 }
 
+/** The frames with a board that has no pair yet, or only a whole surface. */
+function wanting({ views }: SearchState, { pairs }: BoardMatch): number[] {
+  const paired = new Set(
+    pairs.flatMap(({ seen, scanned }) => scanned.anchor === "surface" ? [] : [seen]),
+  );
+  return [...views].flatMap(([index, { boards }]) =>
+    boards.every((seen) => paired.has(seen)) ? [] : [index]
+  );
+}
+
+/**
+ * The quick way: one whole cloud proposes a pose, and a few others have a free-standing board just
+ * where that pose puts it. Nothing unless all of them do, and no doubt is left.
+ */
+async function confirmed(
+  search: CloudSearch,
+  alone: SearchState,
+  weigh: Weigh,
+): Promise<SearchState | undefined> {
+  const { views, candidates } = alone;
+  const others = thin(
+    [...views.keys()].filter((index) => !candidates.has(index)),
+    CONFIRMING_CLOUDS,
+  );
+  const proposed = others.length === CONFIRMING_CLOUDS && !hasGuessedSides(views) && weigh(alone);
+  if (!proposed) return undefined;
+  const found = await search.guided(alone, others, proposed.match.rough);
+  const weighed = weigh(found);
+  if (!weighed?.isSure || !weighed.hasEnoughPoses) return undefined;
+  const isFree = weighed.match.pairs.every(({ scanned: { anchor = "outline" } }) =>
+    anchor === "outline"
+  );
+  const isWhole = wanting(found, weighed.match).every((index) => !found.candidates.has(index));
+  return isFree && isWhole ? found : undefined;
+}
+
 /** Searches whole clouds, in more of them and for more kinds of board, until a pose is known. */
 async function searchUntilSure(
   search: CloudSearch,
@@ -55,11 +93,12 @@ async function searchUntilSure(
     ...thin(all.filter((index) => !candidates.has(index)), Math.max(0, count - candidates.size)),
   ];
   const isDone = (found: SearchState): boolean => isSettled(weigh(found), found);
-  let found: SearchState = { views, candidates: new Map() };
-  for (const count of [FIRST_BATCH, SECOND_BATCH]) {
-    found = await search.panels(found, unsearched(found, count));
-    if (isDone(found)) break;
-  }
+  const firstBatch = thin(all, FIRST_BATCH);
+  const alone = await search.panels({ views, candidates: new Map() }, firstBatch.slice(0, 1));
+  const quick = await confirmed(search, alone, weigh);
+  if (quick) return quick;
+  let found = await search.panels(alone, firstBatch.slice(1));
+  if (!isDone(found)) found = await search.panels(found, unsearched(found, SECOND_BATCH));
   if (isDone(found) && !hasGuessedSides(views)) return found;
 
   // The pattern may lie on something larger: first with a rim farther out, then with none.
@@ -77,16 +116,6 @@ async function searchUntilSure(
   if (isDone(found) || rest.length === 0) return found;
   found = await search.panels(found, rest);
   return isDone(found) ? found : await search.surfaces(found, thin(rest, SECOND_BATCH));
-}
-
-/** The frames with a board that has no pair yet, or only a whole surface. */
-function wanting({ views }: SearchState, { pairs }: BoardMatch): number[] {
-  const paired = new Set(
-    pairs.flatMap(({ seen, scanned }) => scanned.anchor === "surface" ? [] : [seen]),
-  );
-  return [...views].flatMap(([index, { boards }]) =>
-    boards.every((seen) => paired.has(seen)) ? [] : [index]
-  );
 }
 
 /** Seeks the other boards where the camera says. Those still missing get a search of the whole cloud. */

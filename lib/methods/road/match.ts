@@ -16,8 +16,8 @@ export interface LineBatch {
   readonly frameCount: number;
 }
 
-/** A rotation on which so many frames agree is worth a search, before any more lines are sought. */
-const AGREEING_FRAMES = 2;
+/** Any three lines give a rotation. One that pairs more, in one frame or in several, is worth a search before further lines are sought. */
+const CHECKED_LINES = 4;
 /** If so many frames show none, all are looked at. */
 const MAX_FIRST_FRAMES = 10;
 
@@ -29,13 +29,13 @@ export function matchRoad(features: RoadFeatures): RoadMatch {
   return match;
 }
 
-/** The lines of as few frames as agree on a rotation, then those of all. A user's own match has only the latter. */
+/** The lines of as few frames as give a likely rotation, then those of all. A user's own match has only the latter. */
 export function* lineBatches(match: RoadMatch): Generator<LineBatch> {
   const features = featuresBehind.get(match);
   const most = Math.min(MAX_FIRST_FRAMES, match.pairs.length - 1);
-  for (let frameCount = AGREEING_FRAMES; features && frameCount <= most; frameCount++) {
+  for (let frameCount = 1; features && frameCount <= most; frameCount++) {
     const lines = solveRoadLines({ ...features, frames: features.frames.slice(0, frameCount) });
-    if (!(lines[0]?.members.length >= AGREEING_FRAMES)) continue;
+    if ((lines.at(0)?.members.flatMap(({ pairs }) => pairs).length ?? 0) < CHECKED_LINES) continue;
     yield { lines: lines.slice(0, 1), frameCount };
     break;
   }
