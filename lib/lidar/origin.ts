@@ -36,34 +36,53 @@ const RING_CONTRAST = 1.7;
 /** Another origin has to beat the frame's own by this factor, in contrast above chance. */
 const BETTER = 1.5;
 
+const counts = new Uint16Array(BINS);
+const blocks = new Uint16Array(BINS / BLOCK);
+
+/** One sector's returns, with each one's bins per metre of height from where the origin now is. */
+interface Sector {
+  readonly points: Float32Array;
+  readonly gains: Float32Array;
+}
+
+function moveOver({ points, gains }: Sector, origin: Vec3): void {
+  for (let k = 0; k < gains.length; k++) {
+    const x = points[3 * k] - origin[0];
+    const y = points[3 * k + 1] - origin[1];
+    gains[k] = 1 / (BIN * Math.sqrt(x * x + y * y));
+  }
+}
+
+/** Adds the weights of the pairs of returns that share a bin, and of those that share a block, to `pairs`. */
+function addPairs({ points, gains }: Sector, height: number, pairs: Float64Array): void {
+  let inBin = 0;
+  let inBlock = 0;
+  counts.fill(0);
+  blocks.fill(0);
+  for (let k = 0; k < gains.length; k++) {
+    const bin = ((points[3 * k + 2] - height) * gains[k] + BINS / 2) | 0;
+    if (bin < 0 || bin >= BINS) continue;
+    const crowd = blocks[bin >> BLOCK_BITS]++;
+    inBin += PAIR_WEIGHTS[crowd] * counts[bin]++;
+    inBlock += PAIR_WEIGHTS[crowd] * crowd;
+  }
+  pairs[0] += inBin;
+  pairs[1] += inBlock;
+}
+
 /** How much the returns crowd into cones about `origin`: 1 by chance. Coordinates have z up. */
-function ringContrast(sectors: readonly Float32Array[]): (origin: Vec3) => number {
-  const counts = new Uint16Array(BINS);
-  const blocks = new Uint16Array(BINS / BLOCK);
-  const gains = sectors.map(({ length }) => new Float32Array(length / 3));
+function ringContrast(samples: readonly Float32Array[]): (origin: Vec3) => number {
+  const sectors = samples.map((points) => ({ points, gains: new Float32Array(points.length / 3) }));
   let over: Vec3 | undefined;
   return (origin) => {
-    const [x, y, z] = origin;
-    const hasMoved = over?.[0] !== x || over[1] !== y;
-    let inBin = 0;
-    let inBlock = 1;
+    const hasMoved = over?.[0] !== origin[0] || over[1] !== origin[1];
+    const pairs = new Float64Array(2);
     over = origin;
-    sectors.forEach((points, s) => {
-      const gain = gains[s];
-      for (let k = 0; hasMoved && k < gain.length; k++) {
-        gain[k] = 1 / (BIN * Math.sqrt((points[3 * k] - x) ** 2 + (points[3 * k + 1] - y) ** 2));
-      }
-      counts.fill(0);
-      blocks.fill(0);
-      for (let k = 0; k < gain.length; k++) {
-        const bin = ((points[3 * k + 2] - z) * gain[k] + BINS / 2) | 0;
-        if (bin < 0 || bin >= BINS) continue;
-        const crowd = blocks[bin >> BLOCK_BITS]++;
-        inBin += PAIR_WEIGHTS[crowd] * counts[bin]++;
-        inBlock += PAIR_WEIGHTS[crowd] * crowd;
-      }
-    });
-    return BLOCK * inBin / inBlock;
+    for (const sector of sectors) {
+      if (hasMoved) moveOver(sector, origin);
+      addPairs(sector, origin[2], pairs);
+    }
+    return BLOCK * pairs[0] / (1 + pairs[1]);
   };
 }
 

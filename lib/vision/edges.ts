@@ -30,12 +30,13 @@ export function withoutIsolated(
   threshold: number,
 ): FloatImage {
   const kept = new Float32Array(data.length);
-  const around = [-width - 1, -width, -width + 1, -1, 1, width - 1, width, width + 1];
+  const passes = new Uint8Array(data.length);
+  for (let i = 0; i < data.length; i++) passes[i] = +(Math.abs(data[i]) >= threshold);
+  const threeAt = (i: number): number => passes[i - 1] + passes[i] + passes[i + 1];
   for (let i = width + 1; i < data.length - width - 1; i++) {
-    if (Math.abs(data[i]) < threshold) continue;
-    let neighbours = 0;
-    for (const offset of around) if (Math.abs(data[i + offset]) >= threshold) neighbours++;
-    if (neighbours >= MIN_NEIGHBOURS) kept[i] = Math.abs(data[i]);
+    if (passes[i] && threeAt(i - width) + threeAt(i) + threeAt(i + width) > MIN_NEIGHBOURS) {
+      kept[i] = Math.abs(data[i]);
+    }
   }
   return { width, height, data: kept };
 }
@@ -64,7 +65,8 @@ export function inverseDistanceTransform(
       }
     }
   }
-  return { width, height, data: spread.map((value, i) => (data[i] + 2 * value) / 3) };
+  for (let i = 0; i < spread.length; i++) spread[i] = (data[i] + 2 * spread[i]) / 3;
+  return { width, height, data: spread };
 }
 
 /** A point on an edge, to a fraction of a pixel, and the gradient there. */

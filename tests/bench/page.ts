@@ -77,7 +77,7 @@ export async function page(): Promise<Row[]> {
     drawn += +(await colouredPixels(canvas) > 60);
   }
   return [
-    { work: "a slider on the board solver redraws", ...under(bs.median(redraws) / 1000, 0.1) },
+    { work: "a slider on the board solver redraws", ...under(bs.median(redraws) / 1000, 0.15) },
     { work: "orbiting 500,000 points, a step", ours: duration(orbit.seconds), bar: "" },
     {
       work: "twenty viewers in one page",

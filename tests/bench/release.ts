@@ -1,12 +1,29 @@
 // The latest release beside the present code, in turns, so that both meet the same machine.
 import * as bs from "boresight";
 import { join } from "node:path";
+import { encodeImage } from "../../lib/io/images/image.ts";
 import { projectPath } from "../../lib/io/project.ts";
-import { dataPath, runProgram, scratch } from "../support/files.ts";
+import { dataPath, readJson, runProgram, scratch } from "../support/files.ts";
 import { against, measureCommand, measureProcess, megabytes, type Row } from "./support.ts";
 
 const RELEASE = "3188938";
-const TURNS = 3;
+const TURNS = 7;
+
+/** ACFR's images have a palette, which is decoded sooner. This copy has them in plain colour. */
+async function inPlainColour(from: string, to: string) {
+  const stored = readJson(join(from, "recording.json"));
+  const frames = [];
+  Deno.mkdirSync(to);
+  for (const [k, { image, cloud }] of stored.frames.entries()) {
+    Deno.writeFileSync(
+      join(to, `${k}.png`),
+      await encodeImage(await bs.readImage(join(from, image)), "png"),
+    );
+    frames.push({ image: `${k}.png`, cloud: join(from, cloud) });
+  }
+  Deno.writeTextFileSync(join(to, "recording.json"), JSON.stringify({ ...stored, frames }));
+  return to;
+}
 
 export async function release(): Promise<Row[]> {
   using folder = scratch();
@@ -15,8 +32,14 @@ export async function release(): Promise<Row[]> {
   await runProgram("tar", ["-xf", archive, "-C", folder.path]);
   const program = join(folder.path, "lib", "cli", "main.ts");
   const rows: Row[] = [];
-  for (const name of ["board-acfr-vlp16", "road-kitti"]) {
-    const args = ["calibrate", dataPath("recordings", name), "--json"];
+  const acfr = dataPath("recordings", "board-acfr-vlp16");
+  const cases = [
+    { name: "board-acfr-vlp16", path: acfr, times: 1.6 },
+    { name: "road-kitti", path: dataPath("recordings", "road-kitti"), times: 1.6 },
+    { name: "ACFR in plain colour", path: await inPlainColour(acfr, folder.at("plain")) },
+  ];
+  for (const { name, path, times } of cases) {
+    const args = ["calibrate", path, "--json"];
     const turns: Record<"before" | "now", { seconds: number; bytes: number }>[] = [];
     // The first turn fills the caches, and is not counted.
     for (let turn = 0; turn <= TURNS; turn++) {
@@ -31,7 +54,7 @@ export async function release(): Promise<Row[]> {
     }));
     rows.push({
       work: `calibrate ${name}, beside the release`,
-      ...against(now.seconds, before, { name: RELEASE, times: 1.6 }),
+      ...against(now.seconds, before, { name: RELEASE, times }),
       memory: megabytes(now.bytes),
     });
   }

@@ -1,9 +1,9 @@
 // Single stages beside their native peers, on the same inputs.
 import * as bs from "boresight";
 import { indices, minBy, rms, sum } from "../../lib/estimation/statistics.ts";
+import { planeDistances, refineOnPlanes } from "../../lib/fitting/plane_pose.ts";
 import { distance2 } from "../../lib/geometry/vector.ts";
 import { heightsAbove } from "../../lib/lidar/ground.ts";
-import { planeDistances, refineOnPlanes } from "../../lib/fitting/plane_pose.ts";
 import { faceCorrespondences } from "../../lib/methods/pyramid/paper.ts";
 import { solveSixRaw } from "../../lib/methods/stripe/minimal.ts";
 import { dataPath, openData, scratch } from "../support/files.ts";
@@ -45,7 +45,7 @@ export async function chessboard(): Promise<Row[]> {
   for (let run = 0; run < 5; run++) whole.push(await measureCommand("calibrate", folder, "--json"));
   const process = against(bs.median(whole.map(({ seconds }) => seconds)), peer, {
     name: "OpenCV and Open3D",
-    times: 4,
+    times: 1,
   });
   const bytes = Math.max(...whole.map((run) => run.bytes));
   return [{

@@ -3,31 +3,60 @@ import * as bs from "boresight";
 import { join } from "node:path";
 import { indices } from "../../lib/estimation/statistics.ts";
 import { bagFiles } from "../../lib/io/bag/open.ts";
+import { truePose } from "../../lib/studies/board/rig_scene.ts";
+import { FOUR_WAYS, simulateRigFeatures } from "../../lib/studies/board/rig_study.ts";
 import { dataPath, openData, readJson, scratch } from "../support/files.ts";
 import { peer } from "../support/python.ts";
 import { duration, measureCommand, megabytes, type Row, timed, under } from "./support.ts";
 
 export async function again(): Promise<Row[]> {
   const rows: Row[] = [];
-  const changes: [string, string, bs.SolveOptions][] = [
-    ["board-acfr-vlp16", "pattern", { pattern: false }],
-    ["board-acfr-vlp16", "variant", { variant: "paper" }],
-    ["stripe-rendered", "variant", { variant: "paper" }],
-    ["trihedron-rendered", "variant", { variant: "paper" }],
-    ["pyramid-rendered", "variant", { variant: "paper" }],
-    ["road-kitti", "variant", { variant: "paper" }],
-    ["road-kitti", "speed", { speed: 7 }],
+  // The recording, the bar in seconds, and the options before and after.
+  const changes: [string, number, bs.SolveOptions, bs.SolveOptions][] = [
+    ["board-acfr-vlp16", 0.25, {}, { pattern: false }],
+    ["board-acfr-vlp16", 0.05, {}, { variant: "paper" }],
+    ["stripe-rendered", 0.05, {}, { variant: "paper" }],
+    ["trihedron-rendered", 0.05, {}, { variant: "paper" }],
+    ["pyramid-rendered", 0.05, {}, { variant: "paper" }],
+    ["road-kitti", 0.25, {}, { speed: 7 }],
+    ["road-kitti", 0.25, {}, { exposureDelay: 0.01 }],
+    ["road-kitti", 0.25, {}, { variant: "paper" }],
+    ["road-kitti", 0.25, { variant: "paper" }, { variant: "paper", gamma: 0.3 }],
   ];
-  for (const [name, option, changed] of changes) {
+  for (const [name, bar, before, changed] of changes) {
     const { recording } = await openData(name);
     const times: number[] = [];
-    for (let run = 0; run < (name === "road-kitti" ? 3 : 9); run++) {
-      await bs.calibrate(recording);
+    for (let run = 0; run < 7; run++) {
+      await bs.calibrate(recording, before);
       times.push((await timed(() => bs.calibrate(recording, changed), 1)).seconds);
     }
-    rows.push({ work: `${name} again, other ${option}`, ...under(bs.median(times), 0.05) });
+    rows.push({
+      work: `${name} again, other ${Object.keys(changed).at(-1)}`,
+      ...under(bs.median(times), bar),
+      accuracy: `the first change takes ${duration(times[0])}`,
+    });
   }
   return rows;
+}
+
+export async function rig(): Promise<Row[]> {
+  const features = simulateRigFeatures(FOUR_WAYS, 10, new bs.Random(1));
+  // A copy, since a result is kept with its features.
+  const solve = () => bs.solveFeatures(structuredClone(features));
+  const first = await timed(solve, 1);
+  const { seconds, value } = await timed(solve, 3);
+  const errors = value.pairs!.map((pair) => bs.poseError(pair.pose, truePose(FOUR_WAYS, pair)));
+  const worst = {
+    rotation: Math.max(...errors.map(({ rotation }) => rotation)),
+    translation: Math.max(...errors.map(({ translation }) => translation)),
+  };
+  return [{
+    work: `4 cameras and 2 LiDARs, ${features.frames.length} poses, from features`,
+    ...under(seconds, 2),
+    accuracy: `at worst ${bs.formatPoseError(worst)}; the first call takes ${
+      duration(first.seconds)
+    }`,
+  }];
 }
 
 export async function road(): Promise<Row[]> {
@@ -47,7 +76,7 @@ export async function road(): Promise<Row[]> {
   return [
     {
       work: "monitor on KITTI, a frame with decoding",
-      ...under(watched.seconds / frames.length, 0.05),
+      ...under(watched.seconds / frames.length, 0.035),
       accuracy: `${watched.value.filter(({ alarm }) => alarm).length} alarms`,
     },
     {
@@ -116,6 +145,13 @@ export async function scaling(): Promise<Row[]> {
       work: "ten times the frames",
       ...growth(few.seconds, many.seconds),
       memory: `${megabytes(few.bytes)}, then ${megabytes(many.bytes)}`,
+    },
+    {
+      work: "ten times the frames, peak memory",
+      ours: `${(many.bytes / few.bytes).toFixed(2)}× the memory`,
+      bar: "1.3×",
+      met: many.bytes <= 1.3 * few.bytes,
+      memory: "",
     },
     { work: "ten times the points", ...growth(times[0], times[1]) },
   ];

@@ -2,6 +2,7 @@
 import { Random } from "../../estimation/random.ts";
 import { indices, mean, rms, sum } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
+import type { Vec2 } from "../../geometry/vector.ts";
 import { type Alignment, type AlignmentModel, lineariseAll } from "./align.ts";
 import { scoreAt } from "./lookup.ts";
 import type { Linearised } from "./score.ts";
@@ -28,7 +29,7 @@ const FINE_LEVELS = [0, 1];
 /** Each frame's score after a turn in pitch and yaw, averaged over some maps. */
 export function fineScores(
   parts: readonly Linearised[],
-  [pitch, yaw] = [0, 0],
+  [pitch, yaw]: Vec2 = [0, 0],
   levels: readonly number[] = FINE_LEVELS,
 ): number[] {
   const delta = Float64Array.of(pitch, yaw, 0, 0, 0, 0, 0);
@@ -40,14 +41,14 @@ export type ScoreTable = readonly (readonly number[])[];
 
 export function scoreTable(parts: readonly Linearised[], levels?: readonly number[]): ScoreTable {
   const random = new Random();
-  const wrong = indices(CHANCE_SAMPLES).map((k) => {
+  const wrong = indices(CHANCE_SAMPLES).map((k): Vec2 => {
     const angle = radians(random.uniform(CHANCE_DEGREES.least, CHANCE_DEGREES.most));
-    return fineScores(parts, [
-      angle * Math.cos(GOLDEN_ANGLE * k),
-      angle * Math.sin(GOLDEN_ANGLE * k),
-    ], levels);
+    return [angle * Math.cos(GOLDEN_ANGLE * k), angle * Math.sin(GOLDEN_ANGLE * k)];
   });
-  return [fineScores(parts, [0, 0], levels), ...wrong];
+  const turns: Vec2[] = [[0, 0], ...wrong];
+  // Frame by frame, so that its maps stay in the processor's cache.
+  const byFrame = parts.map((part) => turns.map((turn) => fineScores([part], turn, levels)[0]));
+  return turns.map((_, k) => byFrame.map((scores) => scores[k]));
 }
 
 export function evidenceIn([scores, ...wrong]: ScoreTable): Evidence & { chance: number } {

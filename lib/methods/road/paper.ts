@@ -3,15 +3,21 @@
  * Camera", 2018: the edge alignment of section III-C. Equation numbers are the paper's.
  */
 import { StageError } from "../../errors.ts";
-import { indices, minBy } from "../../estimation/statistics.ts";
+import { indices, minBy, sum } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
-import { type Camera, projectVisible } from "../../geometry/camera.ts";
+import { type Camera, visibleProjector } from "../../geometry/camera.ts";
 import type { Mat3 } from "../../geometry/matrix3.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
-import { type CameraFromLidar, perturb, transformPoint } from "../../geometry/transform.ts";
+import {
+  type CameraFromLidar,
+  perturb,
+  poseDelta,
+  transformPoint,
+} from "../../geometry/transform.ts";
 import { cross, distance, norm, subtract, type Vec3 } from "../../geometry/vector.ts";
 import { inverseDistanceTransform, sobel, withoutIsolated } from "../../vision/edges.ts";
 import { type FloatImage, type Image, sample } from "../../vision/image.ts";
+import { remember } from "../remember.ts";
 import type { RoadFeatures } from "./extract.ts";
 import { whyNoLines } from "./lines.ts";
 import type { RoadMatch } from "./match.ts";
@@ -47,10 +53,11 @@ export function paperEdgeImage(
   const [upright, level] = sobel(gray).map((gradient) =>
     withoutIsolated(gradient, gradientThreshold)
   );
-  return inverseDistanceTransform({
-    ...upright,
-    data: upright.data.map((value, i) => Math.max(value, LEVEL_EDGE_WEIGHT * level.data[i])),
-  }, DECAY);
+  const { data } = upright;
+  for (let i = 0; i < data.length; i++) {
+    data[i] = Math.max(data[i], LEVEL_EDGE_WEIGHT * level.data[i]);
+  }
+  return inverseDistanceTransform(upright, DECAY);
 }
 
 /** The points of equation 13 and of the lanes, each weighted by `X_i ω_i`. */
@@ -79,7 +86,11 @@ export interface PaperFrame {
 
 export function paperFrames({ frames }: RoadFeatures, options: PaperOptions): PaperFrame[] {
   return frames.map((frame) => ({
-    edges: paperEdgeImage(frame.gray, options),
+    edges: remember(
+      frame,
+      { stage: "paper edges", inputs: [options.gradientThreshold] },
+      () => paperEdgeImage(frame.gray, options),
+    ),
     shrink: frame.maps[0].shrink,
     points: paperPoints(frame, options),
   }));
@@ -91,22 +102,23 @@ export function paperScore(
   frames: readonly PaperFrame[],
   start: CameraFromLidar,
 ): (pose: CameraFromLidar) => number {
+  const projected = new Float64Array(8);
+  const isVisible = visibleProjector(camera, projected);
   const inView = frames.map(({ points }) =>
-    points.filter(({ point }) => projectVisible(camera, transformPoint(start, point)))
+    points.filter(({ point }) => isVisible(transformPoint(start, point)))
   );
-  return (pose) => {
+  const scoreOf = (pose: CameraFromLidar, k: number): number => {
+    const { edges, shrink } = frames[k];
+    const points = inView[k];
     let score = 0;
-    frames.forEach(({ edges, shrink }, k) => {
-      for (const { point, weight } of inView[k]) {
-        const pixel = projectVisible(camera, transformPoint(pose, point));
-        if (pixel) {
-          score += weight *
-            sample(edges, (pixel[0] + 0.5) * shrink - 0.5, (pixel[1] + 0.5) * shrink - 0.5);
-        }
-      }
-    });
+    for (let i = 0; i < points.length; i++) {
+      if (!isVisible(transformPoint(pose, points[i].point))) continue;
+      score += points[i].weight *
+        sample(edges, (projected[0] + 0.5) * shrink - 0.5, (projected[1] + 0.5) * shrink - 0.5);
+    }
     return score;
   };
+  return (pose) => sum(frames.map((_, k) => scoreOf(pose, k)));
 }
 
 /** So many of the lines' rotations are compared. */
@@ -155,6 +167,9 @@ export function perturbations(axes: Vec3, sizes: Vec3): number[][] {
   });
 }
 
+/** In radians and metres: poses that differ only by rounding. */
+const SAME_POSE = 1e-9;
+
 /** Algorithm 1: moves to the best of some perturbations until none is better, then takes the next, smaller ones. */
 export function searchPerturbations(
   score: (pose: CameraFromLidar) => number,
@@ -162,13 +177,20 @@ export function searchPerturbations(
   rounds: readonly (readonly number[][])[],
 ): { cameraFromLidar: CameraFromLidar; scores: number[] } {
   let cameraFromLidar = start;
-  const scores = [score(start)];
+  // One step's neighbours are mostly those of the step before.
+  const known = new Map<string, number>();
+  const scoreOnce = (pose: CameraFromLidar): number => {
+    const key = poseDelta(start, pose).map((value) => Math.round(value / SAME_POSE)).join();
+    if (!known.has(key)) known.set(key, score(pose));
+    return known.get(key)!;
+  };
+  const scores = [scoreOnce(start)];
   for (const deltas of rounds) {
     for (;;) {
       const around = deltas.map((delta) => perturb(cameraFromLidar, delta))
         .filter(({ translation }) => distance(translation, start.translation) < BOUND);
       const best = minBy(
-        around.map((pose) => ({ pose, value: score(pose) })),
+        around.map((pose) => ({ pose, value: scoreOnce(pose) })),
         ({ value }) => -value,
       );
       if (!best || !(best.value > scores.at(-1)!)) break;

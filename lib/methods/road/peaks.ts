@@ -79,10 +79,13 @@ function findPeaks(features: RoadFeatures, match: RoadMatch, options: MotionOpti
   return { peaks: search.peaks, lines };
 }
 
+/** In metres: as far as a delay of the exposure may move the peak, for a climb still to find it. */
+const MAX_ADVANCE = 0.12;
+
 /**
  * The peaks under some options. They are first sought with each frame's speed free, which needs no
  * option, and are kept with the match. So another option starts from the same optimum, and a result
- * does not depend on what was solved before it. Only if no peak is clear do the options join the search.
+ * does not depend on what was solved before it. Only if no peak is clear, or if they move it far, do the options join the search.
  */
 export function peaksUnder(
   features: RoadFeatures,
@@ -96,7 +99,10 @@ export function peaksUnder(
     () => findPeaks(features, match, {}),
   );
   if (skew === motionModel({}, features.layout).skew && exposureAzimuth === 0) return free;
-  if (!isConclusive(free.peaks)) return findPeaks(features, match, options);
+  const advance = Math.abs(exposureAzimuth * (skew ?? mean(free.peaks[0].skews)));
+  if (!isConclusive(free.peaks) || advance > MAX_ADVANCE) {
+    return findPeaks(features, match, options);
+  }
   const peaks = free.peaks.map((peak) => {
     const skews = peak.skews.map((own) => skew ?? own);
     // A later exposure is made from farther along the road.
