@@ -5,6 +5,7 @@ import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { sum } from "../lib/estimation/statistics.ts";
 import { projectPath } from "../lib/io/project.ts";
+import { markedTable, PAGES as MEASURED, PARTS } from "../tools/reproduce/parts.ts";
 import { assertBelow } from "./support/assert.ts";
 import { runProgram, scratch } from "./support/files.ts";
 
@@ -62,4 +63,21 @@ Deno.test("the examples are under 10 MB, and the docs' recording.json is valid",
     )).method,
     "board",
   );
+});
+
+Deno.test("every table of accuracy is one that reproduce prints, and the other way round", () => {
+  let text = MEASURED.map((page) => textOf(`docs/${page}`)).join("\f");
+  for (const name of Object.keys(PARTS)) {
+    assert.match(text, markedTable(name));
+    text = text.replace(markedTable(name), "");
+  }
+  assert.doesNotMatch(text.split("\f")[MEASURED.indexOf("accuracy.md")], /^\|/m);
+});
+
+Deno.test("tables are narrow enough to read as text", () => {
+  for (const page of PAGES) {
+    for (const row of textOf(page).match(/^\|.*/gm) ?? []) {
+      assert.ok([...row].length <= 100, `${page}: ${row}`);
+    }
+  }
 });

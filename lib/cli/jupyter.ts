@@ -79,6 +79,11 @@ export async function setUpJupyter(home: string = projectPath()): Promise<Jupyte
       env: { ...env, ...options.env },
     });
 
+  // Two commands that start together would clear each other's half-made environment.
+  await Deno.mkdir(join(home, ".local"), { recursive: true });
+  using lock = await Deno.open(`${prefix}.lock`, { create: true, write: true });
+  await lock.lock(true);
+
   // An environment holds its own path, so one that has been moved is made again.
   const stamp = join(prefix, "installed.txt");
   const wanted = [prefix, ...PACKAGES].join("\n");

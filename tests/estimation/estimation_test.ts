@@ -92,3 +92,26 @@ Deno.test("the selected inverse of an arrow matrix equals its whole inverse", ()
 Deno.test("Otsu's threshold lies between two classes", () => {
   assertNear(otsu([1, 2, 3, 2, 20, 22]).threshold, 11.5, 1e-12);
 });
+
+Deno.test("a matrix of any envelope times its inverse is the identity", () => {
+  const random = new bs.Random(5);
+  for (const size of [1, 2, 7, 33]) {
+    const matrix = new EnvelopeMatrix(size);
+    for (const i of indices(size)) {
+      const first = random.integer(i + 1);
+      const row = matrix.reach(i, first);
+      for (let k = 0; k <= i - first; k++) row[k] = k === 0 ? 40 : random.uniform(-1, 1);
+    }
+    const factor = matrix.cholesky()!;
+    const inverse = factor.inverseBlock(indices(size));
+    const selected = factor.selectedInverse();
+    const entry = (i: number, j: number) => matrix.rows[Math.max(i, j)][Math.abs(i - j)] ?? 0;
+    for (const i of indices(size)) {
+      const product = inverse.map((column) =>
+        column.reduce((total, value, k) => total + entry(i, k) * value, 0)
+      );
+      assertNear(product, indices(size).map((j) => +(i === j)), 1e-13);
+      selected.rows[i].forEach((value, k) => assertNear(value, inverse[i][i - k], 1e-15));
+    }
+  }
+});

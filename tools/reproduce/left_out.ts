@@ -3,6 +3,7 @@ import { basename } from "node:path";
 import { extractFeatures, solveFeatures } from "../../lib/calibrate.ts";
 import { openRecording } from "../../lib/io/stored/recording.ts";
 import { holdOut, type Scores } from "../../lib/quality/held_out.ts";
+import { hasSeveralSensors } from "../../lib/recording/sensors.ts";
 import { folders } from "./recordings.ts";
 
 /** With fewer frames, leaving one out says little. */
@@ -25,7 +26,10 @@ export async function leftOutRows(): Promise<Record<string, string>[]> {
   for (const folder of await folders()) {
     const recording = await openRecording(folder);
     const { method, frames } = recording;
-    if (method !== "board" || frames.length < MIN_FRAMES || !frames[0].cloud) continue;
+    if (
+      method !== "board" || frames.length < MIN_FRAMES || frames[0].scan ||
+      hasSeveralSensors(recording)
+    ) continue;
     for (const refineIntrinsics of [false, true]) {
       const features = await extractFeatures(recording, { refineIntrinsics });
       const result = solveFeatures(features);

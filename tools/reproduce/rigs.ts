@@ -48,7 +48,6 @@ async function recordedRig(copy: string, name: string): Promise<Row[]> {
     miss: formatPoseError(poseError(own, fromMatrix(rows))),
     verdict: verdict.level,
   });
-  console.error(verdict.reasons.join("\n"));
   return reference.rightFromLeft
     ? [row("right from left", pairs.at(-1)!.pose, reference.rightFromLeft)]
     : Object.entries(cameras).map(([camera, own]) =>

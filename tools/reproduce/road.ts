@@ -33,15 +33,15 @@ export async function roadRows(): Promise<PaperRow[]> {
   const lengths = (error: Vec3): string =>
     `${error.map((value) => (1000 * value).toFixed(0)).join(", ")} mm`;
   const tableOne = laneFrameErrors(features, reference).map(({ frame, lines, turn }) => ({
-    experiment: `road Table I: roll, pitch, yaw from KITTI frame ${frame} alone, ${lines} lines`,
-    published: "0.004°, 0.22°, 0.41° (real)",
+    experiment: `Table I, frame ${frame}, ${lines} lines`,
+    published: "0.004°, 0.22°, 0.41° †",
     paper: angles(turn),
     best: "",
   }));
   const { start, paper, best } = translationSearchErrors(features, reference);
   return [...tableOne, {
-    experiment: `road Table II: x, y, z after the search from ${lengths(start)} off`,
-    published: "moves by -24, 1, -17 mm (real)",
+    experiment: `Table II, from ${lengths(start)}`,
+    published: "moves -24, 1, -17 mm †",
     paper: lengths(paper),
     best: lengths(best),
   }];

@@ -26,7 +26,8 @@ const GUIDING_PAIRS = 2;
 /** A wider outline must be seven times as likely as a whole nearer one, since it too covers the board. */
 const WIDER_MARGIN = 2;
 
-type Weigh = (found: SearchState) => WeighedMatch | undefined;
+/** `without` leaves out the check against the rest of the scene, which is slow. */
+type Weigh = (found: SearchState, without?: "scene") => WeighedMatch | undefined;
 
 /** Whether the search can stop: the match is sure, and rests on more than one place of the board. */
 function isSettled(weighed: WeighedMatch | undefined, { candidates, views }: SearchState): boolean {
@@ -64,7 +65,8 @@ async function confirmed(
     [...views.keys()].filter((index) => !candidates.has(index)),
     CONFIRMING_CLOUDS,
   );
-  const proposed = others.length === CONFIRMING_CLOUDS && !hasGuessedSides(views) && weigh(alone);
+  const proposed = others.length === CONFIRMING_CLOUDS && !hasGuessedSides(views) &&
+    weigh(alone, "scene");
   if (!proposed) return undefined;
   const found = await search.guided(alone, others, proposed.match.rough);
   const weighed = weigh(found);
@@ -162,8 +164,14 @@ export async function searchClouds(
     frames: search.frames(found),
     failures,
   });
-  const weigh: Weigh = (found) =>
-    remember(found.candidates, { stage: "match", inputs: [] }, () => weighMatch(featuresOf(found)));
+  const weigh: Weigh = (found, without) =>
+    remember(found.candidates, { stage: "match", inputs: [without] }, () => {
+      const features = featuresOf(found);
+      const frames = features.frames.map((frame) =>
+        without ? { ...frame, scene: undefined } : frame
+      );
+      return weighMatch({ ...features, frames });
+    });
   const widerViews = (): Promise<SearchState["views"][]> =>
     widerOutlines(recording, { ...setting, views }, options);
   const searched = await searchUntilSure(search, views, { weigh, widerViews });

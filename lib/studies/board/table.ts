@@ -16,7 +16,7 @@ export async function boardPaperRows(pool: StudyPool): Promise<PaperRow[]> {
       const published = x === 1 && centimetres === 3 ? "1.5°, 12 %" : "";
       rows.push(
         paperRow(samples, {
-          experiment: `board Fig. 5, ${x} ${x > 1 ? "poses" : "pose"}, ${centimetres} cm (median)`,
+          experiment: `Fig. 5, ${x} ${x > 1 ? "poses" : "pose"}, ${centimetres} cm`,
           published,
           x,
           isRelative: true,
@@ -34,7 +34,7 @@ export async function boardPaperRows(pool: StudyPool): Promise<PaperRow[]> {
       return `${beaten.length} of 8`;
     };
     rows.push({
-      experiment: "board: pose counts at which planes alone are beaten",
+      experiment: "planes alone are beaten",
       published: "all",
       paper: wins("paper"),
       best: wins("best"),
@@ -45,13 +45,13 @@ export async function boardPaperRows(pool: StudyPool): Promise<PaperRow[]> {
   return [
     ...rows,
     ...["rigid", "similarity"].map((series) => ({
-      experiment: `board, ranges 2 % long, ${series} (median)`,
+      experiment: `2 % long ranges, ${series}`,
       published: "",
       paper: errorCell(scaled, { series, x: 2 }),
       best: "",
     })),
     paperRow(closure, {
-      experiment: "board stereo closure, 6 poses (median)",
+      experiment: "stereo closure, 6 poses",
       published: "",
       x: 6,
     }),

@@ -27,31 +27,31 @@ export async function pyramidPaperRows(pool: StudyPool): Promise<PaperRow[]> {
   };
   return [
     paperRow(ranges, {
-      experiment: "pyramid Fig. 6: 25 mm, refined (mean)",
+      experiment: "Fig. 6, 25 mm, refined",
       published: "0.38°, 4 mm",
       x: 25,
     }),
     {
-      experiment: "pyramid Fig. 4: 25 mm, closed form (mean)",
+      experiment: "Fig. 4, 25 mm, closed",
       published: "0.5°, 7.4 mm",
       paper: errorCell(ranges, { series: "closed form", x: 25 }),
       best: "",
     },
     paperRow(pixels, {
-      experiment: "pyramid Fig. 7: 1 px, refined (mean)",
+      experiment: "Fig. 7, 1 px, refined",
       published: "0.13°, 2.2 mm",
       x: 1,
     }),
     {
-      experiment: "pyramid Fig. 5: 1 px, closed form (mean)",
+      experiment: "Fig. 5, 1 px, closed",
       published: "0.16°, 2.7 mm",
       paper: errorCell(pixels, { series: "closed form", x: 1 }),
       best: "",
     },
-    paperRow(frames, { experiment: "pyramid Figs. 8, 9: 9 frames (mean)", published: "", x: 9 }),
+    paperRow(frames, { experiment: "Figs. 8, 9, nine frames", published: "", x: 9 }),
     {
-      experiment: "pyramid increments of 80 mm and 11° (mean)",
-      published: "0.8 %, 0.4 % (real)",
+      experiment: "steps of 80 mm and 11°",
+      published: "0.8 %, 0.4 % †",
       paper: increments("paper"),
       best: increments("best"),
     },

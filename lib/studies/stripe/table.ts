@@ -20,17 +20,17 @@ export async function stripePaperRows(pool: StudyPool): Promise<PaperRow[]> {
   };
   const closure = averages(await pool.study(stripeStereoStudy, { counts: [60], trials: 60 }));
   return [
-    { experiment: "stripe Fig. 4: of 100,000, off by over 0.1", published: "1970", ...misses(0.1) },
-    { experiment: "stripe Fig. 4: off by over 1e-6", published: "", ...misses(1e-6) },
+    { experiment: "Fig. 4, off by over 0.1", published: "1970", ...misses(0.1) },
+    { experiment: "Fig. 4, off by over 1e-6", published: "", ...misses(1e-6) },
     {
-      experiment: "stripe Fig. 5: six frames, 1 px, 10 mm (median)",
+      experiment: "Fig. 5, 6 frames, 1 px, 10 mm",
       published: "",
       paper: await noisy("paper"),
       best: await noisy("best"),
     },
     paperRow(closure, {
-      experiment: "stripe stereo closure, 60 frames (median)",
-      published: "0.26°, 1.9 mm (real)",
+      experiment: "stereo closure, 60 frames",
+      published: "0.26°, 1.9 mm †",
       x: 60,
     }),
   ];

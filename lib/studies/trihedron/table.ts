@@ -16,8 +16,8 @@ export async function trihedronPaperRows(pool: StudyPool): Promise<PaperRow[]> {
     return millimetres > 1e5 ? "collapses" : `${millimetres.toFixed(1)} mm`;
   };
   return TRIHEDRON_STEPS.map((step, k) => ({
-    experiment: `trihedron Table ${k + 1}, ${step} (mean)`,
-    published: `${TRIHEDRON_PUBLISHED[step]} mm (real)`,
+    experiment: `Table ${k + 1}, ${step}`,
+    published: `${TRIHEDRON_PUBLISHED[step]} mm †`,
     paper: error(step),
     best: ["", error("best without the trace"), error("best"), ""][k],
     bound: k === 2 ? error("bound") : "",

@@ -1,0 +1,85 @@
+/** The tables that rest on simulation alone. */
+import { indices } from "../../lib/estimation/statistics.ts";
+import { averages } from "../../lib/figures/sample.ts";
+import { degrees, radians } from "../../lib/geometry/angle.ts";
+import { formatPoseError } from "../../lib/quality/summary.ts";
+import type { TargetKind } from "../../lib/simulation/setup.ts";
+import {
+  coverageStudy,
+  type CoverageTrial,
+  summariseCoverage,
+} from "../../lib/studies/coverage.ts";
+import { setupFor } from "../../lib/studies/designs.ts";
+import { adviceStudy } from "../../lib/studies/planning.ts";
+import { designOf, targetKinds } from "../../lib/studies/registry.ts";
+import { driveCoverageStudy } from "../../lib/studies/road/experiments.ts";
+import { summariseSpoiled } from "../../lib/studies/spoiled.ts";
+import type { WorkerPool } from "../../lib/workers/pool.ts";
+import { spoiledFilesStudy } from "../../lib/workers/spoiled_files.ts";
+
+type Row = Record<string, string | number>;
+
+/** Advice is measured with five poses, for the methods whose usual recording has about so few. */
+const FEW_POSES = 6;
+
+async function advice(pool: WorkerPool, kind: TargetKind): Promise<Record<string, string>> {
+  // In tens, since each ten trials share their candidate poses.
+  const parts = indices(kind === "board" ? 16 : 3).map((k) =>
+    pool.run(adviceStudy, { setup: setupFor(kind), firstTrial: 10 * k, trials: 10 })
+  );
+  const samples = averages((await Promise.all(parts)).flat(), "mean");
+  const cells = samples.map((
+    { series, x, rotation, translation },
+  ) => [
+    `${x} ${series}`,
+    `${degrees(rotation).toFixed(3)}°, ${(1000 * translation).toFixed(2)} mm`,
+  ]);
+  return { method: kind, ...Object.fromEntries(cells) };
+}
+
+export function adviceRows(pool: WorkerPool): Promise<Row[]> {
+  return Promise.all(
+    targetKinds().filter((kind) => designOf(kind).usualPoses <= FEW_POSES).map((kind) =>
+      advice(pool, kind)
+    ),
+  );
+}
+
+/** The summary with each rotation beside its translation, which keeps it narrow. */
+function coverageOf(trials: readonly CoverageTrial[]): Row[] {
+  return summariseCoverage(trials).map((row) => {
+    const both = (name: string): string => {
+      const [rotation, translation] = [radians(+row[`${name} (°)`]), +row[`${name} (mm)`] / 1000];
+      return Number.isNaN(rotation) ? "" : formatPoseError({ rotation, translation });
+    };
+    return {
+      method: row.method,
+      trials: row.trials,
+      "in the region": `${(+row["in the 95 % region (%)"]).toFixed(1)} %`,
+      "RMS error": both("RMS"),
+      "stated 1σ": both("σ"),
+      bound: both("bound"),
+    };
+  });
+}
+
+export async function coverageRows(pool: WorkerPool): Promise<Row[]> {
+  const studies = targetKinds().map((kind) =>
+    pool.study(coverageStudy, { setup: setupFor(kind), trials: 400, flawed: true })
+  );
+  return coverageOf((await Promise.all(studies)).flat());
+}
+
+export async function driveRows(pool: WorkerPool): Promise<Row[]> {
+  return coverageOf(await pool.study(driveCoverageStudy, { trials: 60, frames: 3 }));
+}
+
+export async function spoiledRows(pool: WorkerPool): Promise<Row[]> {
+  const methods = ["board", "stripe", "trihedron", "pyramid"];
+  return summariseSpoiled(await pool.study(spoiledFilesStudy, { seed: 11, trials: 25, methods }))
+    .map(({ "wrong and good": _, recordings, spoiler, ...counts }) => ({
+      spoiler,
+      all: recordings,
+      ...counts,
+    }));
+}
