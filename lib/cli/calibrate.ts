@@ -1,7 +1,6 @@
 /** `boresight calibrate`. */
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { type CalibrateOptions, extract, solve } from "../calibrate.ts";
 import { InputError } from "../errors.ts";
 import type { Camera } from "../geometry/camera.ts";
 import { writeAtomically } from "../io/files.ts";
@@ -10,6 +9,7 @@ import { openRecording } from "../io/stored/recording.ts";
 import { resultToJson, saveResult } from "../io/stored/result.ts";
 import type { Box } from "../lidar/cloud.ts";
 import type { AnyFeatures } from "../methods/registry.ts";
+import { type CalibrateOptions, extract, solve } from "../quality/halves.ts";
 import { withFrameIds } from "../quality/result.ts";
 import { formatResult } from "../quality/summary.ts";
 import { describeFrame, type Variant } from "../recording/estimate.ts";
@@ -25,7 +25,6 @@ import {
   refuseToReplace,
   showProgress,
 } from "./command.ts";
-import { loadMethod } from "./load_method.ts";
 import { ROAD_FLAGS, roadOptionsOf } from "./road_flags.ts";
 
 function cropOf(args: Arguments): Box | undefined {
@@ -134,7 +133,6 @@ export const calibrateCommand: Command = {
       args,
     );
     for (const warning of recording.warnings ?? []) console.error(`warning: ${warning}`);
-    await loadMethod(recording);
     const features = await featuresOf(recording, options, args);
     const result = withFrameIds(solve(features, options), recording);
     const isJson = args.switches.has("json");

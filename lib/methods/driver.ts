@@ -15,6 +15,7 @@ import {
   type VariantOptions,
 } from "../recording/estimate.ts";
 import type { FrameFailure } from "../recording/recording.ts";
+import { remember } from "../recording/remember.ts";
 import {
   builtInMethods,
   kindOf,
@@ -25,7 +26,6 @@ import {
   type StageOptions,
 } from "./method.ts";
 import { checkOptions } from "./options.ts";
-import { remember } from "./remember.ts";
 
 export type DriverOptions = VariantOptions & StageOptions & LossOptions;
 

@@ -7,21 +7,12 @@ import type { MethodName } from "../recording/recording.ts";
 import { Registry } from "../registry.ts";
 import { kindOf, type Method } from "./method.ts";
 
-export const BUILT_IN_NAMES = [
-  "board",
-  "stripe",
-  "trihedron",
-  "road",
-  "pyramid",
-  "points",
-] as const;
-
 /** By the kind of their features. */
 export const methods: Registry<Method> = new Registry<Method>("method", [], kindOf);
 
 /** What `method` may hold in `recording.json`. */
 export function methodNames(): MethodName[] {
-  return [...new Set([...BUILT_IN_NAMES, ...methods.all().map(({ name }) => name)])];
+  return [...new Set(methods.all().map(({ name }) => name))];
 }
 
 /** The methods of a name. There are two where 2D and 3D LiDARs need different ones. */

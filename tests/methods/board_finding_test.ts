@@ -114,10 +114,27 @@ Deno.test("the closed rings of a dome LiDAR leave no boundary mark inside the bo
   }
 });
 
-Deno.test("only the first clouds are searched whole, and the rest where the camera says", async () => {
-  const { frames } = await bs.extractBoardFeatures(example);
-  assert.deepEqual(frames.map(({ candidates }) => candidates.length > 1).filter(Boolean).length, 3);
-  assert.equal(frames.length, example.frames.length);
+Deno.test("clouds are searched whole only until a pose is known, and the rest where the camera says", async () => {
+  const searchedWhole = async (frames) => {
+    const calls = [];
+    const pool = {
+      size: 0,
+      run: async (work, ...args) => calls.push(work.name) && await work(...args),
+    };
+    const features = await bs.extractBoardFeatures({ ...example, frames }, { pool });
+    return [
+      calls.filter((name) => name === "findLidarPanels").length,
+      bs.matchBoards(features).pairs.map(({ index }) => index),
+    ];
+  };
+  assert.deepEqual(await searchedWhole(example.frames), [1, [0, 1, 2, 3, 4]]);
+  // A first frame of two moments proposes a wrong pose, which the others do not bear out.
+  const [count, paired] = await searchedWhole([{
+    ...example.frames[0],
+    cloud: example.frames[3].cloud,
+  }, ...example.frames.slice(1)]);
+  assert.ok(count >= 3);
+  assert.deepEqual(paired, [1, 2, 3, 4]);
 });
 
 Deno.test("a plausible half turn is settled by the scene; without that it is bad, and shown", async () => {

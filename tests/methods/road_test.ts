@@ -37,14 +37,19 @@ Deno.test("road: the lines' Jacobian and the score's gradient match differences"
     pose: reference,
     skews: [0.1, -0.05],
   }, { level: 1 });
-  assertJacobian<Float64Array>({
-    size: 8,
-    evaluate(x, add) {
-      const gradient = new Float64Array(8);
-      add(problem.evaluate(x, gradient), indices(8), gradient);
+  // The score is worked out in 32-bit floats.
+  assertJacobian<Float64Array>(
+    {
+      size: 8,
+      evaluate(x, add) {
+        const gradient = new Float64Array(8);
+        add(problem.evaluate(x, gradient), indices(8), gradient);
+      },
+      step: (x, delta) => x.map((value, i) => value + delta[i]),
     },
-    step: (x, delta) => x.map((value, i) => value + delta[i]),
-  }, new Float64Array(8).fill(0.001));
+    new Float64Array(8).fill(0.001),
+    { tolerance: 1e-4 },
+  );
 });
 
 Deno.test("road: rings come from the field, the order or the directions, about any axis", async () => {

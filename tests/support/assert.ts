@@ -43,7 +43,11 @@ export function assertPose(
 }
 
 /** Compares a problem's analytic Jacobian with central differences. */
-export function assertJacobian<State>(problem: LeastSquaresProblem<State>, state: State) {
+export function assertJacobian<State>(
+  problem: LeastSquaresProblem<State>,
+  state: State,
+  { step = 1e-6, tolerance = 1e-5 } = {},
+) {
   const evaluate = (at: State) => {
     const residuals: number[] = [];
     const rows: Map<number, number>[] = [];
@@ -55,7 +59,6 @@ export function assertJacobian<State>(problem: LeastSquaresProblem<State>, state
     return { residuals, rows };
   };
   const { rows } = evaluate(state);
-  const step = 1e-6;
   assert.ok(rows.length > 0);
   for (let column = 0; column < problem.size; column++) {
     const [after, before] = [step, -step].map((amount) =>
@@ -66,7 +69,12 @@ export function assertJacobian<State>(problem: LeastSquaresProblem<State>, state
       if (row.size === 1 && row.has(column) && after[i] === 0 && before[i] === 0) return;
       const numeric = (after[i] - before[i]) / (2 * step);
       const size = Math.max(1, ...[...row.values()].map(Math.abs));
-      assertNear(row.get(column) ?? 0, numeric, 1e-5 * size, `residual ${i}, column ${column}`);
+      assertNear(
+        row.get(column) ?? 0,
+        numeric,
+        tolerance * size,
+        `residual ${i}, column ${column}`,
+      );
     });
   }
 }

@@ -22,6 +22,7 @@ import {
 } from "../images/image.ts";
 import { encodePairs, readPairs, readPointPairs } from "../text/pairs.ts";
 import { formatJson, parseJson } from "../text/text.ts";
+import { loadMethod } from "./load_method.ts";
 import { mapNamed, storedNames } from "./named_sensors.ts";
 import { recordingSchema, type StoredFrame } from "./recording_schema.ts";
 import { cameraSchema, validate } from "./schema.ts";
@@ -74,6 +75,7 @@ export async function recordingFrom(
   file: string,
   onNotes?: (...notes: string[]) => void,
 ): Promise<Recording> {
+  await loadMethod((content as { method?: unknown } | null)?.method);
   const stored = validate(recordingSchema(), content, file);
   const source = <Data>(
     relative: string | undefined,

@@ -1,8 +1,8 @@
 /** From a recording's raw images and scans to the board's features in each frame. */
 import { thin } from "../../estimation/statistics.ts";
 import type { FrameOptions, Recording } from "../../recording/recording.ts";
+import { remember } from "../../recording/remember.ts";
 import type { LensOptions } from "../../targets/chessboard/sighting.ts";
-import { remember } from "../remember.ts";
 import { CloudSearch, type SearchState } from "./cloud_search.ts";
 import type { BoardFeatures, BoardFrame } from "./features.ts";
 import type { LidarBoardOptions } from "./lidar_board.ts";

@@ -3,7 +3,7 @@ import { minBy, sum } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import { type CameraFromLidar, meanPose } from "../../geometry/transform.ts";
-import { remember } from "../remember.ts";
+import { remember } from "../../recording/remember.ts";
 import type { RoadFeatures, RoadFrame } from "./extract.ts";
 import { translationGuess } from "./prior.ts";
 import { type LineSolution, solveLines } from "./three_lines.ts";

@@ -15,9 +15,9 @@ import {
   transformPoint,
 } from "../../geometry/transform.ts";
 import { cross, distance, norm, subtract, type Vec3 } from "../../geometry/vector.ts";
+import { remember } from "../../recording/remember.ts";
 import { inverseDistanceTransform, sobel, withoutIsolated } from "../../vision/edges.ts";
 import { type FloatImage, type Image, sample } from "../../vision/image.ts";
-import { remember } from "../remember.ts";
 import type { RoadFeatures } from "./extract.ts";
 import { whyNoLines } from "./lines.ts";
 import type { RoadMatch } from "./match.ts";

@@ -4,7 +4,7 @@ import { radians } from "../../geometry/angle.ts";
 import type { Mat3 } from "../../geometry/matrix3.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
 import { perturb } from "../../geometry/transform.ts";
-import { remember } from "../remember.ts";
+import { remember } from "../../recording/remember.ts";
 import { isConclusive, LEAD, Z_SCORE } from "./cross_checks.ts";
 import type { RoadFeatures } from "./extract.ts";
 import { type LineBatch, lineBatches, type RoadMatch } from "./match.ts";
