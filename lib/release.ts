@@ -3,9 +3,12 @@
  * more over a long recording.
  */
 
-/** Frees the memory behind arrays that nothing else refers to. They are empty afterwards. */
+/** In bytes. Smaller arrays are not worth the call. */
+const LEAST_SIZE = 16384;
+
+/** Frees the memory behind arrays that nothing else refers to. They must not be used afterwards. */
 export function release(...arrays: readonly ArrayBufferView[]): void {
-  for (const { buffer } of arrays) {
+  for (const { buffer } of arrays.filter(({ byteLength }) => byteLength >= LEAST_SIZE)) {
     if (buffer instanceof ArrayBuffer && !buffer.detached) buffer.transfer(0);
   }
 }

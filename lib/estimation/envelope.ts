@@ -1,4 +1,5 @@
 /** Sparse symmetric matrices, and their factors. */
+import { release } from "../release.ts";
 import { type Scratch, withScratch } from "../simd/kernels.ts";
 import { indices } from "./statistics.ts";
 
@@ -110,6 +111,11 @@ function reserveEnvelope(scratch: Scratch, starts: Int32Array): [number, number]
 /** The factor `L` of `A = L Lᵀ`. */
 export class Cholesky {
   constructor(private readonly lower: Float64Array, private readonly starts: Int32Array) {}
+
+  /** Frees its memory. It must not be used afterwards. */
+  release(): void {
+    release(this.lower);
+  }
 
   /** `L⁻¹ b`: if `A` is the covariance of `b`, the result has unit covariance. */
   whiten(b: ArrayLike<number>): Float64Array {

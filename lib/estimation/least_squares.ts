@@ -132,7 +132,9 @@ export function levenbergMarquardt<State>(
     : "cost is not finite";
 
   for (let i = 0; i < maxIterations && stopReason === "iteration limit"; i++) {
-    const delta = here.information.cholesky(damping)?.solve(here.descent);
+    const damped = here.information.cholesky(damping);
+    const delta = damped?.solve(here.descent);
+    damped?.release();
     if (delta) {
       const expectedGain = delta.reduce((total, value, k) => total + value * here.descent[k], 0);
       if (expectedGain <= tolerance * here.cost || delta.every((d) => Math.abs(d) < 1e-14)) {

@@ -8,6 +8,8 @@ export interface RansacProblem<Model> {
   /** Every model through a minimal sample; none if the sample is degenerate. */
   solve(sample: readonly number[]): readonly Model[];
   residual(model: Model, index: number): number;
+  /** The sum of the squared residuals, each cut off at `threshold`, if it can be had sooner than one by one. It may stop once it passes `limit`. */
+  cost?(model: Model, bounds: { threshold: number; limit: number }): number;
   /** A better model from all inliers. It is kept only if it scores better. */
   refit?(inliers: readonly number[], model: Model): Model;
 }
@@ -56,8 +58,8 @@ export function ransac<Model>(
   let inliers: number[] = [];
 
   const consider = (model: Model): boolean => {
-    let cost = 0;
-    for (let i = 0; i < count && cost < bestCost; i++) {
+    let cost = problem.cost?.(model, { threshold, limit: bestCost }) ?? 0;
+    for (let i = 0; !problem.cost && i < count && cost < bestCost; i++) {
       const residual = Math.abs(problem.residual(model, i));
       cost += residual < threshold ? residual * residual : threshold * threshold;
     }

@@ -55,14 +55,14 @@ class Update {
     const gains = this.#gains;
     const moves = gains.map((gain) => inner(gain, this.#misses));
     const doubt = probability * (1 - probability);
-    return {
-      mean: this.before.mean.map((value, i) => value - probability * moves[i]),
-      covariance: this.before.covariance.map((row, i) =>
-        row.map((value, j) =>
-          value - probability * inner(gains[i], gains[j]) + doubt * moves[i] * moves[j]
-        )
-      ),
-    };
+    const covariance = this.before.covariance.map((row) => row.slice());
+    covariance.forEach((row, i) => {
+      for (let j = 0; j <= i; j++) {
+        row[j] += doubt * moves[i] * moves[j] - probability * inner(gains[i], gains[j]);
+        covariance[j][i] = row[j];
+      }
+    });
+    return { mean: this.before.mean.map((value, i) => value - probability * moves[i]), covariance };
   }
 }
 

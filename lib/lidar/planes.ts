@@ -18,6 +18,21 @@ export interface PlaneSearchOptions {
   readonly random?: Random;
 }
 
+function truncatedSquares(
+  points: readonly Vec3[],
+  { normal, offset }: Plane<"lidar">,
+  { threshold, limit }: { threshold: number; limit: number },
+): number {
+  const most = threshold * threshold;
+  let total = 0;
+  for (let i = 0; i < points.length && total < limit; i++) {
+    const point = points[i];
+    const height = normal[0] * point[0] + normal[1] * point[1] + normal[2] * point[2] + offset;
+    total += height * height < most ? height * height : most;
+  }
+  return total;
+}
+
 /**
  * The dominant plane of some points, by RANSAC.
  *
@@ -41,6 +56,7 @@ export function findPlane(
       return plane && accept(plane) ? [plane] : [];
     },
     residual: (plane, i) => signedDistance(plane, points[i]),
+    cost: (plane, bounds) => truncatedSquares(points, plane, bounds),
     refit: through ? undefined : (inliers) => fitPlane(inliers.map((i) => points[i])),
   }, options);
   return found && { plane: found.model, inliers: found.inliers };

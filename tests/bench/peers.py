@@ -102,13 +102,13 @@ def minimal(path):
 
     cases = json.loads(Path(path).read_text())
     inputs = [([np.array(one["normal"]) for one in case["constraints"]], [np.array([*one["point"], 0.0]) for one in case["constraints"]]) for case in cases]
-    solving, calling = (min(timed(lambda: [len(solver(*one)) for one in inputs])[0] for _ in range(5)) for solver in (poselib.p6lp, poselib.up2p))
+    turns = [[timed(lambda: [len(solver(*one)) for one in inputs])[0] for solver in (poselib.p6lp, poselib.up2p)] for _ in range(15)]
     misses = 0
     for case, arguments in zip(cases, inputs):
         truth = np.array(case["truth"])[:3][:, [0, 1, 3]]
         errors = [np.linalg.norm(sign * pose.Rt[:, [0, 1, 3]] - truth) for pose in poselib.p6lp(*arguments) for sign in (1, -1)]
         misses += not min(errors, default=1) <= 1e-6
-    return {"seconds": (solving - calling) / len(cases), "misses": misses}
+    return {"seconds": median(solving - calling for solving, calling in turns) / len(cases), "misses": misses}
 
 
 def refine(path):

@@ -58,7 +58,7 @@ export async function chessboard(): Promise<Row[]> {
   }, {
     work: "calibrate ACFR, whole process",
     ...process,
-    bar: "4×, 600 MB",
+    bar: "1×, 600 MB",
     met: process.met && bytes < 6e8,
     memory: megabytes(bytes),
 

@@ -1,5 +1,6 @@
 /** The road method: its stages in order. */
 import type { Estimate, Fit, Solution, VariantOptions } from "../../recording/estimate.ts";
+import { remember } from "../../recording/remember.ts";
 import { solveWith } from "../driver.ts";
 import { builtIn, type Method, type StageOptions } from "../method.ts";
 import { type BestOptions, solveFromPeaks } from "./best.ts";
@@ -31,8 +32,11 @@ export const roadMethod: Method<RoadFeatures, RoadMatch, RoadExtractOptions & Ro
     extract: extractRoadFeatures,
     match: matchRoad,
     paper(match, features, options): Solution {
-      const rotation = rotationFromLines(match, features, options);
-      return solveRoadPaper(features, guessedPose(translationGuess(features), rotation), options);
+      const inputs = [options.gamma, options.depthThreshold, options.gradientThreshold];
+      return remember(match, { stage: "paper", inputs }, () => {
+        const rotation = rotationFromLines(match, features, options);
+        return solveRoadPaper(features, guessedPose(translationGuess(features), rotation), options);
+      });
     },
     best(match, all, options): Fit {
       const features = { ...all, frames: match.pairs };

@@ -12,6 +12,7 @@ import {
   type CameraFromLidar,
   perturb,
   poseDelta,
+  toMatrix,
   transformPoint,
 } from "../../geometry/transform.ts";
 import { cross, distance, norm, subtract, type Vec3 } from "../../geometry/vector.ts";
@@ -104,21 +105,32 @@ export function paperScore(
 ): (pose: CameraFromLidar) => number {
   const projected = new Float64Array(8);
   const isVisible = visibleProjector(camera, projected);
-  const inView = frames.map(({ points }) =>
-    points.filter(({ point }) => isVisible(transformPoint(start, point)))
-  );
-  const scoreOf = (pose: CameraFromLidar, k: number): number => {
+  const inView = frames.map(({ points }) => {
+    const seen = points.filter(({ point }) => isVisible(transformPoint(start, point)));
+    return new Float64Array(
+      seen.flatMap(({ point, weight }) => [point[0], point[1], point[2], weight]),
+    );
+  });
+  const moved: [number, number, number] = [NaN, NaN, NaN];
+  const scoreOf = (rows: Float64Array, k: number): number => {
     const { edges, shrink } = frames[k];
     const points = inView[k];
     let score = 0;
-    for (let i = 0; i < points.length; i++) {
-      if (!isVisible(transformPoint(pose, points[i].point))) continue;
-      score += points[i].weight *
+    for (let i = 0; i < points.length; i += 4) {
+      for (let axis = 0, at = 0; axis < 3; axis++, at += 4) {
+        moved[axis] = rows[at] * points[i] + rows[at + 1] * points[i + 1] +
+          rows[at + 2] * points[i + 2] + rows[at + 3];
+      }
+      if (!isVisible(moved)) continue;
+      score += points[i + 3] *
         sample(edges, (projected[0] + 0.5) * shrink - 0.5, (projected[1] + 0.5) * shrink - 0.5);
     }
     return score;
   };
-  return (pose) => sum(frames.map((_, k) => scoreOf(pose, k)));
+  return (pose) => {
+    const rows = new Float64Array(toMatrix(pose).flat());
+    return sum(frames.map((_, k) => scoreOf(rows, k)));
+  };
 }
 
 /** So many of the lines' rotations are compared. */

@@ -1,5 +1,5 @@
 /** Which searches are run, from which starts, until the score's highest peak is known. */
-import { mean } from "../../estimation/statistics.ts";
+import { mean, rms } from "../../estimation/statistics.ts";
 import { radians } from "../../geometry/angle.ts";
 import type { Mat3 } from "../../geometry/matrix3.ts";
 import { rotationDistance } from "../../geometry/rotation.ts";
@@ -99,7 +99,7 @@ export function peaksUnder(
     () => findPeaks(features, match, {}),
   );
   if (skew === motionModel({}, features.layout).skew && exposureAzimuth === 0) return free;
-  const advance = Math.abs(exposureAzimuth * (skew ?? mean(free.peaks[0].skews)));
+  const advance = Math.abs(exposureAzimuth * (skew ?? rms(free.peaks[0].skews)));
   if (!isConclusive(free.peaks) || advance > MAX_ADVANCE) {
     return findPeaks(features, match, options);
   }

@@ -1,7 +1,7 @@
 /** The uncertainty of an alignment: from how its parts, cues and rivals disagree, and how sharp its peak is. */
 import { weakest, widen } from "../../estimation/covariance.ts";
 import { plus, transposed } from "../../estimation/small_matrix.ts";
-import { indices, quantile, rms, sum, thin } from "../../estimation/statistics.ts";
+import { indices, quantile, rms, sum, thinnedIndex } from "../../estimation/statistics.ts";
 import { LENS } from "../../fitting/priors.ts";
 import { radians } from "../../geometry/angle.ts";
 import {
@@ -46,33 +46,44 @@ const DIFFERENCE_PIXELS = 1;
 /** A group's pull understates its effect, since the optimum has already given way to it. This factor on the variance makes up for that. */
 const LEVERAGE = 1.5;
 
+function placeAmong(limits: readonly number[], value: number): number {
+  let place = 0;
+  while (place < limits.length && value > limits[place]) place++;
+  return place;
+}
+
+/** The rows of each region between some cuts, by a counting sort. */
+function splitRows(
+  rows: Float32Array,
+  { columns, lines }: Record<"columns" | "lines", readonly number[]>,
+): Float32Array[] {
+  const regionOf = (i: number): number =>
+    placeAmong(columns, rows[i]) + REGIONS.across * placeAmong(lines, rows[i + 1]);
+  const starts = new Int32Array(REGIONS.across * REGIONS.down + 1);
+  for (let i = 0; i < rows.length; i += STRIDE) starts[regionOf(i) + 1] += STRIDE;
+  for (let k = 1; k < starts.length; k++) starts[k] += starts[k - 1];
+  const sorted = new Float32Array(rows.length);
+  const regions = indices(starts.length - 1).map((k) => sorted.subarray(starts[k], starts[k + 1]));
+  for (let i = 0; i < rows.length; i += STRIDE) {
+    const to = (starts[regionOf(i)] += STRIDE) - STRIDE;
+    for (let j = 0; j < STRIDE; j++) sorted[to + j] = rows[i + j];
+  }
+  return regions;
+}
+
 /** Each frame's points, by the part of the image that they are in. */
 function byRegions(parts: readonly Linearised[]): Linearised[][] {
-  const rowsOf = ({ rows }: Linearised): number[] =>
-    indices(rows.length / STRIDE).map((k) => k * STRIDE);
   const [columns, lines] = [REGIONS.across, REGIONS.down].map((count, axis) => {
-    const places = parts.flatMap((part) =>
-      thin(rowsOf(part), QUANTILE_SAMPLE).map((i) => part.rows[i + axis])
-    );
+    const places = parts.flatMap(({ rows }) => {
+      const total = rows.length / STRIDE;
+      const size = Math.min(total, QUANTILE_SAMPLE);
+      return indices(size).map((k) => rows[STRIDE * thinnedIndex(k, total, size) + axis]);
+    });
     return indices(count - 1).map((k) => quantile(places, (k + 1) / count));
   });
-  const placeAmong = (limits: number[], value: number): number =>
-    limits.findLastIndex((limit) => value > limit) + 1;
-  return parts.map((part) => {
-    const { maps, rows } = part;
-    const groups = Map.groupBy(
-      rowsOf(part),
-      (i) => placeAmong(columns, rows[i]) + REGIONS.across * placeAmong(lines, rows[i + 1]),
-    );
-    return indices(REGIONS.across * REGIONS.down).map((region) => {
-      const members = groups.get(region) ?? [];
-      const own = new Float32Array(STRIDE * members.length);
-      members.forEach((i, k) => {
-        for (let j = 0; j < STRIDE; j++) own[STRIDE * k + j] = rows[i + j];
-      });
-      return { maps, rows: own };
-    });
-  });
+  return parts.map(({ maps, rows }) =>
+    splitRows(rows, { columns, lines }).map((own) => ({ maps, rows: own }))
+  );
 }
 
 /** The cluster-robust covariance `H⁻¹ (Σ g gᵀ) H⁻¹`, from each group's gradient g. */
@@ -115,14 +126,15 @@ function localShape(
   const slopeAt = (i: number, step: number): Matrix => {
     const slope = new Float64Array(PARAMETERS);
     const delta = Float64Array.from(axes.getColumn(i), (value) => value * step);
+    const own = new Float64Array(PARAMETERS);
     cells.forEach((regions, frame) =>
       regions.forEach((part, region) => {
-        const own = new Float64Array(PARAMETERS);
-        scoreAt(part, 0, delta, own);
-        own.forEach((value, j) => {
-          slope[j] += value;
-          pulls[frame][region][j] += value / (2 * PARAMETERS * SCORE_PER_NAT);
-        });
+        scoreAt(part, 0, delta, own.fill(0));
+        const pull = pulls[frame][region];
+        for (let j = 0; j < PARAMETERS; j++) {
+          slope[j] += own[j];
+          pull[j] += own[j] / (2 * PARAMETERS * SCORE_PER_NAT);
+        }
       })
     );
     return Matrix.rowVector([...slope]).mmul(axes);

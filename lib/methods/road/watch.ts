@@ -1,8 +1,8 @@
 /** What both variants of the monitor share: their report, and the part of a sweep that the camera sees. */
 import { InputError, StageError } from "../../errors.ts";
 import { applyTransposed } from "../../geometry/matrix3.ts";
-import { norm } from "../../geometry/vector.ts";
-import { filterPoints, type PointCloud } from "../../lidar/cloud.ts";
+import { norm, type Vec3 } from "../../geometry/vector.ts";
+import { type PointCloud, selectPoints } from "../../lidar/cloud.ts";
 import type { VariantOptions } from "../../recording/estimate.ts";
 import type { Calibration } from "../../recording/fusion.ts";
 import type { Image } from "../../vision/image.ts";
@@ -58,6 +58,22 @@ export const MONITOR_RESOLUTION = 1 / 375;
 /** Points this far outside the view, in radians, are kept, since a knock may bring them in. */
 const VIEW_MARGIN = 0.15;
 
+/** The indices of the points within a cone that opens by less than a half turn. */
+function inCone(
+  { positions, count }: PointCloud,
+  { apex, axis, cosine }: { apex: Vec3; axis: Vec3; cosine: number },
+): number[] {
+  const inside: number[] = [];
+  for (let i = 0; i < count; i++) {
+    const x = positions[3 * i] - apex[0];
+    const y = positions[3 * i + 1] - apex[1];
+    const z = positions[3 * i + 2] - apex[2];
+    const along = axis[0] * x + axis[1] * y + axis[2] * z;
+    if (along > 0 && along * along > cosine * cosine * (x * x + y * y + z * z)) inside.push(i);
+  }
+  return inside;
+}
+
 /** Describes the part of each sweep that is in view. The first usable cloud gives the layout of all. */
 export class SweepReader {
   layout?: CloudLayout;
@@ -76,17 +92,15 @@ export class SweepReader {
 
   /** Nothing if the cloud is of no use. */
   read(cloud: PointCloud, { camera, cameraFromLidar }: Calibration): SweepFeatures | undefined {
-    const [a, b, c] = applyTransposed(cameraFromLidar.rotation, [0, 0, 1]);
+    const axis = applyTransposed(cameraFromLidar.rotation, [0, 0, 1]);
     const halfView = Math.atan(Math.hypot(camera.width, camera.height) / 2 / camera.fx);
     const cosine = Math.cos(Math.min(Math.PI / 2, halfView + VIEW_MARGIN));
     try {
       this.layout ??= detectLayout(cloud, this.options);
-      const [x0, y0, z0] = this.layout.lidarOrigin;
-      const ahead = filterPoints(cloud, (x, y, z) => {
-        const along = a * (x - x0) + b * (y - y0) + c * (z - z0);
-        return along > 0 &&
-          along * along > cosine * cosine * ((x - x0) ** 2 + (y - y0) ** 2 + (z - z0) ** 2);
-      });
+      const ahead = selectPoints(
+        cloud,
+        inCone(cloud, { apex: this.layout.lidarOrigin, axis, cosine }),
+      );
       return describeSweepEdges(ahead, this.layout);
     } catch (error) {
       if (error instanceof StageError) return undefined;
