@@ -153,6 +153,7 @@ export function sightBoardsIn(
         margin: margin === "widest"
           ? widestMargin(pattern)
           : margin ?? statedMargin(target, pattern) ?? usualMargin(pattern),
+        isRimExpected: typeof margin === "number" || target.boardSize !== undefined,
       };
       return { ...pose, corners, evidence: gatherEvidence(segmentsAround(levels, view), view) };
     },

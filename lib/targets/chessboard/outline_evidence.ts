@@ -64,6 +64,8 @@ export interface PatternView {
   readonly pattern: Pattern;
   /** In metres. */
   readonly margin: number;
+  /** Whether the rim is known to lie within that margin, so that what is farther out need not be looked at. */
+  readonly isRimExpected?: boolean;
 }
 
 /** The margin of a board that was made for its pattern: at most four squares, or half the pattern. */
@@ -110,8 +112,9 @@ function rimMask(view: PatternView, region: Region, level: number): Uint8Array {
   const [inner, outer] = [0, view.margin + FOLLOWED * view.pattern.squareSize].map((margin) =>
     frameAround(view, margin)?.map((pixel) => changeLevel(pixel, -level))
   );
-  const mask = new Uint8Array(region.width * region.height).fill(outer ? 0 : 1);
-  if (outer) fillPolygon(mask, region, { polygon: outer, value: 1 });
+  const isBounded = outer && view.isRimExpected;
+  const mask = new Uint8Array(region.width * region.height).fill(isBounded ? 0 : 1);
+  if (isBounded) fillPolygon(mask, region, { polygon: outer, value: 1 });
   if (inner) fillPolygon(mask, region, { polygon: inner, value: 0 });
   return mask;
 }
