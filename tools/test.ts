@@ -9,7 +9,7 @@ import { projectPath } from "../lib/io/project.ts";
 import { runAtOnce } from "./at_once.ts";
 
 /** These start first, so that no core idles at the end. */
-const SLOW = /^(browser|released)/;
+const SLOW = /^(browser|released|quality.trust|docs)/;
 
 const files = readdirSync(projectPath("tests"), { recursive: true, encoding: "utf8" })
   .filter((name) =>

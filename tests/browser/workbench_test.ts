@@ -116,7 +116,9 @@ async function checkStop(page: Page, lab: Awaited<ReturnType<typeof startLab>>) 
   await page.getByRole("menuitem", { name: "Kernel", exact: true }).click();
   await page.locator(".lm-Menu").getByText("Interrupt Kernel", { exact: true }).click();
   assert.doesNotMatch((await finished(page))[2], /\d/);
-  assert.match((await errorsIn(page)).join(), /stopped/);
+  // JupyterLab draws an error's text some time after the prompts have settled.
+  await page.locator("[data-mime-type='application/vnd.jupyter.stderr']", { hasText: "stopped" })
+    .waitFor();
   await page.locator(".jp-CodeCell .cm-content").nth(2).press("Control+Enter");
   await page.getByText("the answer is 42").waitFor();
 }
