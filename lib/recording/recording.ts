@@ -8,6 +8,7 @@ import { type Box, cropCloud, type PointCloud } from "../lidar/cloud.ts";
 import { mergeClouds } from "../lidar/merge.ts";
 import { cloudFromRangeImage, type FlashLidar, type RangeImage } from "../lidar/range_image.ts";
 import { cloudFromScan, type Scan, scanFromCloud } from "../lidar/scan.ts";
+import { releaseIfHandedOver } from "../release.ts";
 import { type Image, toGray } from "../vision/image.ts";
 
 /** The name of a registered method, such as `board`. */
@@ -56,8 +57,8 @@ export interface Source<Data> {
   readonly name: string;
   /** The names of its parts, if it is made of several. */
   readonly parts?: readonly string[];
-  /** `gray` asks for an image's luminance alone, in memory that the caller may free. A source may ignore it. */
-  load(wish?: { readonly gray?: boolean }): Promise<Data>;
+  /** A source may ignore the wishes. `gray` asks for an image's luminance alone. With that or with `once`, the caller may free what it is handed. */
+  load(wish?: { readonly gray?: boolean; readonly once?: boolean }): Promise<Data>;
 }
 
 /** A box along the LiDAR's axes: `x0, y0, z0, x1, y1, z1`, in metres. */
@@ -282,4 +283,24 @@ export function imageSource(source: Source<Image>, camera: Camera): Source<Image
 export function graySource(source: Source<Image>, camera: Camera): Source<Image> {
   const gray = { name: source.name, load: () => source.load({ gray: true }) };
   return mapSource(imageSource(gray, camera), toGray);
+}
+
+/** A frame's image in gray and its cloud, for a caller who will {@link releaseCloud} the cloud. */
+export function passingFrame(
+  recording: Recording,
+  index: number,
+  camera: Camera,
+): Source<[Image, PointCloud]> {
+  const cloud = cloudSource(recording, index);
+  return bothSources(graySource(recording.frames[index].image, camera), {
+    name: cloud.name,
+    load: () => cloud.load({ once: true }),
+  });
+}
+
+/** Frees a cloud that was read from a file for one use. */
+export function releaseCloud({ positions, intensity }: PointCloud): void {
+  for (const values of intensity ? [positions, intensity] : [positions]) {
+    releaseIfHandedOver(values);
+  }
 }

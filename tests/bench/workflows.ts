@@ -62,13 +62,15 @@ export async function rig(): Promise<Row[]> {
 export async function road(): Promise<Row[]> {
   const { recording, reference } = await openData("road-kitti-drive");
   const frames = indices(5).flatMap(() => recording.frames);
-  const watched = await timed(
-    () =>
-      Array.fromAsync(
-        bs.monitorRecording({ ...recording, frames }, { cameraFromLidar: reference }),
-      ),
-    1,
-  );
+  const times = [performance.now()];
+  let alarms = 0;
+  for await (
+    const { alarm } of bs.monitorRecording({ ...recording, frames }, { cameraFromLidar: reference })
+  ) {
+    times.push(performance.now());
+    alarms += +alarm;
+  }
+  const perFrame = (from: number) => (times.at(-1)! - times[from]) / (frames.length - from) / 1000;
   const folder = dataPath("recordings", "road-kitti");
   const runs = [];
   for (let run = 0; run < 3; run++) runs.push(await measureCommand("calibrate", folder, "--json"));
@@ -76,8 +78,8 @@ export async function road(): Promise<Row[]> {
   return [
     {
       work: "monitor on KITTI, a frame with decoding",
-      ...under(watched.seconds / frames.length, 0.035),
-      accuracy: `${watched.value.filter(({ alarm }) => alarm).length} alarms`,
+      ...under(perFrame(0), 0.035),
+      accuracy: `${alarms} alarms; ${duration(perFrame(10))} a frame after the first ten`,
     },
     {
       work: "calibrate 14 KITTI frames, whole process",

@@ -83,5 +83,10 @@ Deno.test("extraction frees none of a user's own images and clouds", async () =>
     frames: [{ image: own(gray), cloud: own(cloud) }],
   });
   assert.equal(features.frames.length, 1);
+  await bs.extractFeatures({
+    ...opened,
+    method: "road",
+    frames: [{ image: own(gray), cloud: own(cloud) }],
+  });
   assert.deepEqual([gray, cloud], before);
 });

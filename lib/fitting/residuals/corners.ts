@@ -2,7 +2,7 @@
 import { carry, carryBack } from "../../estimation/chain.ts";
 import { projectWithJacobian } from "../../geometry/camera.ts";
 import { lensDerivative } from "../../geometry/lens.ts";
-import { dot } from "../../geometry/vector.ts";
+import { dot, type Vec2 } from "../../geometry/vector.ts";
 import { sixFrom } from "../layout.ts";
 import type { CornerObservation } from "../rig.ts";
 import { bendOf, bendTerms, type Context, type Emit, Row } from "./residual.ts";
@@ -33,6 +33,7 @@ export function emitCorners(
   const size = 1 + state.values[scaleColumn];
   const bend = bendOf(context);
   const { values } = row;
+  const byLens: Vec2[] = [];
   for (let k = 0; k < corners.points.length; k++) {
     const place = corners.points[k];
     const bent = bendTerms(rig, place);
@@ -40,7 +41,7 @@ export function emitCorners(
     const point = stages[links.length];
     const { pixel, jacobian } = projectWithJacobian(camera, point);
     const at = { point, pixel };
-    const byLens = terms.map((term) => lensDerivative(camera, term, at));
+    for (let i = 0; i < terms.length; i++) byLens[i] = lensDerivative(camera, terms[i], at);
     for (let axis = 0; axis < 2; axis++) {
       values.fill(0);
       const slope = carryBack(links, stages, { slope: jacobian[axis], row: values });

@@ -70,8 +70,8 @@ function byCoefficient({ fx, fy, distortion: d }: Camera, name: string, point: V
   const r2 = x * x + y * y;
   if (name === "p1") return [2 * fx * x * y, fy * (r2 + 2 * y * y)];
   if (name === "p2") return [fx * (r2 + 2 * x * x), 2 * fy * x * y];
-  const order = Number(name[1]);
-  const gain = r2 ** order / (1 + r2 * ((d[5] ?? 0) + r2 * ((d[6] ?? 0) + r2 * (d[7] ?? 0))));
+  const power = name === "k1" ? r2 : name === "k2" ? r2 * r2 : r2 * r2 * r2;
+  const gain = power / (1 + r2 * ((d[5] ?? 0) + r2 * ((d[6] ?? 0) + r2 * (d[7] ?? 0))));
   return [fx * gain * x, fy * gain * y];
 }
 

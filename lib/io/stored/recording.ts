@@ -8,6 +8,7 @@ import type { PointCloud } from "../../lidar/cloud.ts";
 import { cloudFromRangeImage, type FlashLidar } from "../../lidar/range_image.ts";
 import { mergedSource, type Recording, type Source } from "../../recording/recording.ts";
 import { withFirstSensors } from "../../recording/sensors.ts";
+import { handOver } from "../../release.ts";
 import type { Image } from "../../vision/image.ts";
 import { readCloud } from "../clouds/cloud.ts";
 import { encodePcd } from "../clouds/pcd.ts";
@@ -96,7 +97,21 @@ export async function recordingFrom(
       described?.model
         ? cloudFromRangeImage(await readRangeImage(path), described as FlashLidar, { name: path })
         : await readCloud(path);
-    return mergedSource([sweeps].flat().map((sweep) => source(sweep, read)!));
+    return mergedSource(
+      [sweeps].flat().map((sweep) => {
+        const name = locate(file, sweep);
+        return {
+          name,
+          async load(wish): Promise<PointCloud> {
+            const cloud = await read(name);
+            for (
+              const values of wish?.once ? [cloud.positions, cloud.intensity] : []
+            ) if (values) handOver(values);
+            return cloud;
+          },
+        };
+      }),
+    );
   };
   const frames = stored.frames.map((
     { image, images, dummyImage, cloud, clouds, scan, range, ...given },

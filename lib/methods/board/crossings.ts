@@ -67,8 +67,8 @@ export function hit(
   ray: Vec3,
 ): Vec3 {
   const direction = apply(rotation, ray);
-  const [x, y] = addScaled(translation, direction, -translation[2] / direction[2]);
-  return [x / targetScale, y / targetScale, 0];
+  const point = addScaled(translation, direction, -translation[2] / direction[2]);
+  return [point[0] / targetScale, point[1] / targetScale, 0];
 }
 
 export function crossing(
@@ -79,7 +79,7 @@ export function crossing(
   const direction = apply(rotation, ray);
   const range = -translation[2] / direction[2];
   const slide = (normal[0] * direction[0] + normal[1] * direction[1]) / direction[2];
-  const byDirection = scale([...normal, -slide], range);
+  const byDirection = scale([normal[0], normal[1], -slide], range);
   // The edge lies anywhere in the gap between two rays: a uniform error.
   const sigma = Math.abs(dot(byDirection, apply(rotation, step))) / Math.sqrt(12);
   return { face: 0, ray, laser, place, normal, side, sigma, metresPerRadian: norm(byDirection) };
@@ -178,19 +178,22 @@ export function assignPattern(
   return marks.flatMap((mark) => {
     const point = hit(geometry, mark.ray);
     const squares = inSquares(pattern, point);
-    const misses = squares.map((at) => at - Math.round(at));
+    const misses = [squares[0] - Math.round(squares[0]), squares[1] - Math.round(squares[1])];
     const axis = Math.abs(misses[0]) < Math.abs(misses[1]) ? 0 : 1;
     const isInside = squares.every((at, i) => at > -0.5 && at < pattern.size[i] - 0.5);
     // Near a corner a change could belong to either line.
     const isClear = Math.abs(misses[axis]) <= PATTERN_GATE.along &&
       Math.abs(misses[1 - axis]) >= PATTERN_GATE.across;
     if (!isInside || !isClear) return [];
-    const [x, y] = addScaled(point, IDENTITY3[axis], -misses[axis] * pattern.squareSize);
-    const towards = isDarkAt(pattern, addScaled([x, y, 0], IDENTITY3[axis], pattern.squareSize / 2))
+    const onLine = addScaled(point, IDENTITY3[axis], -misses[axis] * pattern.squareSize);
+    const towards = isDarkAt(pattern, addScaled(onLine, IDENTITY3[axis], pattern.squareSize / 2))
       ? 1
       : -1;
     return [
-      crossing(mark, { place: [x, y], normal: axis === 0 ? [towards, 0] : [0, towards] }, geometry),
+      crossing(mark, {
+        place: [onLine[0], onLine[1]],
+        normal: axis === 0 ? [towards, 0] : [0, towards],
+      }, geometry),
     ];
   });
 }

@@ -201,10 +201,13 @@ export function poseFromPairs(pairs: readonly BoardPair[], near: CameraFromLidar
 
 /** From -1 to 1: how far the LiDAR's shades agree with the squares' colours; 0 without shades. */
 export function patternAgreement({ seen, scanned }: BoardPair, toBoard: BoardFromLidar): number {
-  const votes = scanned.shades.flatMap(({ point, isDark }) => {
+  let votes = 0;
+  let total = 0;
+  for (const { point, isDark } of scanned.shades) {
     const onBoard = transformPoint(toBoard, point);
-    const isClear = isClearAt(seen.pattern, onBoard, BLURRED_EDGE);
-    return isClear ? [isDarkAt(seen.pattern, onBoard) === isDark ? 1 : -1] : [];
-  });
-  return votes.length >= MIN_SHADES ? mean(votes) : 0;
+    if (!isClearAt(seen.pattern, onBoard, BLURRED_EDGE)) continue;
+    votes++;
+    total += isDarkAt(seen.pattern, onBoard) === isDark ? 1 : -1;
+  }
+  return votes >= MIN_SHADES ? total / votes : 0;
 }

@@ -11,13 +11,13 @@ import { withDeferred } from "../../recording/deferred.ts";
 import { forEachFrame, offload, plainOptions } from "../../recording/each_frame.ts";
 import type { Features } from "../../recording/estimate.ts";
 import {
-  bothSources,
   chosenFrames,
   cloudSource,
   type Frame,
   type FrameOptions,
-  graySource,
+  passingFrame,
   type Recording,
+  releaseCloud,
 } from "../../recording/recording.ts";
 import { type Image, imagePyramid } from "../../vision/image.ts";
 import { type CameraRoad, cameraRoadFromPixels, findCameraRoad } from "./camera_lines.ts";
@@ -218,14 +218,14 @@ export async function extractRoadFeatures(
   const layout = await layoutOf(recording, options);
   const { found, failures } = await forEachFrame(chosenFrames(recording, options), {
     task: "Finding lines and edges",
-    source: (index) =>
-      bothSources(graySource(frames[index].image, camera), cloudSource(recording, index)),
+    source: (index) => passingFrame(recording, index, camera),
     async extract([image, cloud], index): Promise<RoadFrame> {
       const described = await offload(options, describeRoadFrame, { image, cloud }, {
         ...plainOptions(options),
         ...layout,
         camera,
       });
+      releaseCloud(cloud);
       return withLines({ index, ...described }, { camera, lanes: frames[index].lanes });
     },
   }, options);

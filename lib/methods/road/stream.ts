@@ -4,12 +4,11 @@ import type { CameraFromLidar } from "../../geometry/transform.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
 import { readAhead } from "../../recording/read_ahead.ts";
 import {
-  bothSources,
   chosenFrames,
-  cloudSource,
   type FrameOptions,
-  graySource,
+  passingFrame,
   type Recording,
+  releaseCloud,
 } from "../../recording/recording.ts";
 import type { Image } from "../../vision/image.ts";
 import { RoadMonitor } from "./monitor.ts";
@@ -26,7 +25,7 @@ export async function* monitorRecording(
   recording: Recording,
   options: MonitorOptions & FrameOptions & { readonly cameraFromLidar?: CameraFromLidar } = {},
 ): AsyncGenerator<MonitorStep> {
-  const { name, camera, initial, frames } = recording;
+  const { name, camera, initial } = recording;
   const { cameraFromLidar = initial?.cameraFromLidar } = options;
   if (!camera) throw new InputError(name, "monitoring needs the intrinsics in camera");
   if (!cameraFromLidar) {
@@ -36,7 +35,7 @@ export async function* monitorRecording(
   const chosen = chosenFrames(recording, options);
   const sourceOf = readAhead(
     chosen,
-    (index) => bothSources(graySource(frames[index].image, camera), cloudSource(recording, index)),
+    (index) => passingFrame(recording, index, camera),
   );
   const load = async (
     index: number,
@@ -51,6 +50,8 @@ export async function* monitorRecording(
   };
   for (const frame of chosen) {
     const { input, problem } = await load(frame);
-    yield { frame, ...monitor.update(input), problem };
+    const report = monitor.update(input);
+    if (input) releaseCloud(input.cloud);
+    yield { frame, ...report, problem };
   }
 }
