@@ -100,3 +100,13 @@ Deno.test("a result does not depend on what was solved before it, nor on when th
   assert.ok(copy.frames.every(({ seen, scanned }) => seen.lines.length > 0 && scanned.length > 0));
   assert.deepEqual([solve(copy, { speed: 8 }), solve(copy, {})], [known, free]);
 });
+
+Deno.test("a match that is solved with another camera is searched again", async () => {
+  const features = await bs.extractRoadFeatures(await bs.openRecording(bs.exampleFolder("road")));
+  const other = { ...features, camera: { ...features.camera, cx: features.camera.cx + 15 } };
+  const [used, fresh] = [bs.matchRoad(features), bs.matchRoad(features)];
+  for (const solver of [bs.roadMethod.best, bs.roadMethod.paper]) {
+    solver(used, features, {});
+    assert.deepEqual(solver(used, other, {}), solver(fresh, other, {}));
+  }
+});

@@ -41,3 +41,8 @@ export function* lineBatches(match: RoadMatch): Generator<LineBatch> {
   }
   yield { lines: match.lines, frameCount: match.pairs.length };
 }
+
+/** What a solution depends on besides its match and the options. A user may solve one match with other features. */
+export function settingOf({ camera, initial, layout, frames }: RoadFeatures): unknown[] {
+  return [camera, initial, layout, frames.map(({ index }) => index)];
+}

@@ -12,7 +12,7 @@ import {
 } from "./extract.ts";
 import { describeRoadFit } from "./findings.ts";
 import { roadRefit } from "./held_out.ts";
-import { matchRoad, type RoadMatch } from "./match.ts";
+import { matchRoad, type RoadMatch, settingOf } from "./match.ts";
 import { type PaperOptions, rotationFromLines, solveRoadPaper } from "./paper.ts";
 import { peaksUnder } from "./peaks.ts";
 import { guessedPose, translationGuess } from "./prior.ts";
@@ -32,7 +32,12 @@ export const roadMethod: Method<RoadFeatures, RoadMatch, RoadExtractOptions & Ro
     extract: extractRoadFeatures,
     match: matchRoad,
     paper(match, features, options): Solution {
-      const inputs = [options.gamma, options.depthThreshold, options.gradientThreshold];
+      const inputs = [
+        settingOf(features),
+        options.gamma,
+        options.depthThreshold,
+        options.gradientThreshold,
+      ];
       return remember(match, { stage: "paper", inputs }, () => {
         const rotation = rotationFromLines(match, features, options);
         return solveRoadPaper(features, guessedPose(translationGuess(features), rotation), options);

@@ -7,7 +7,7 @@ import { perturb } from "../../geometry/transform.ts";
 import { remember } from "../../recording/remember.ts";
 import { isConclusive, LEAD, Z_SCORE } from "./cross_checks.ts";
 import type { RoadFeatures } from "./extract.ts";
-import { type LineBatch, lineBatches, type RoadMatch } from "./match.ts";
+import { type LineBatch, lineBatches, type RoadMatch, settingOf } from "./match.ts";
 import { motionModel, type MotionOptions } from "./model.ts";
 import { type Peak, PeakSearch, type Start, turnedAbout, upOf, zScoreOf } from "./search.ts";
 
@@ -85,7 +85,8 @@ const MAX_ADVANCE = 0.12;
 /**
  * The peaks under some options. They are first sought with each frame's speed free, which needs no
  * option, and are kept with the match. So another option starts from the same optimum, and a result
- * does not depend on what was solved before it. Only if no peak is clear, or if they move it far, do the options join the search.
+ * does not depend on what was solved before it. The options join the search only if no peak is
+ * clear, or if they move it far.
  */
 export function peaksUnder(
   features: RoadFeatures,
@@ -95,7 +96,7 @@ export function peaksUnder(
   const { skew, exposureAzimuth = 0 } = motionModel(options, features.layout);
   const free = remember(
     match,
-    { stage: "peaks", inputs: [] },
+    { stage: "peaks", inputs: settingOf(features) },
     () => findPeaks(features, match, {}),
   );
   if (skew === motionModel({}, features.layout).skew && exposureAzimuth === 0) return free;
