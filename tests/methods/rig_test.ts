@@ -112,7 +112,8 @@ Deno.test("init finds a rig's sensors in a bag, and each pose that either camera
       await clouds!.top.load(),
       await recording.frames[index].clouds!.top.load(),
     ];
-    assertNear([...taken.positions.subarray(0, 9)], [...recorded.positions.subarray(0, 9)], 1e-4);
+    // The bag holds 32-bit floats.
+    assertNear([...taken.positions], [...recorded.positions], 1e-6);
   }
 });
 
