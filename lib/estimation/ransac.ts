@@ -57,12 +57,17 @@ export function ransac<Model>(
   let bestCost = Infinity;
   let inliers: number[] = [];
 
-  const consider = (model: Model): boolean => {
-    let cost = problem.cost?.(model, { threshold, limit: bestCost }) ?? 0;
-    for (let i = 0; !problem.cost && i < count && cost < bestCost; i++) {
+  const costOf = (model: Model, limit: number): number => {
+    if (problem.cost) return problem.cost(model, { threshold, limit });
+    let cost = 0;
+    for (let i = 0; i < count && cost < limit; i++) {
       const residual = Math.abs(problem.residual(model, i));
       cost += residual < threshold ? residual * residual : threshold * threshold;
     }
+    return cost;
+  };
+  const consider = (model: Model): boolean => {
+    const cost = costOf(model, bestCost);
     if (!(cost < bestCost)) return false;
     [best, bestCost, inliers] = [model, cost, []];
     for (let i = 0; i < count; i++) {

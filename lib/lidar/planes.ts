@@ -155,20 +155,16 @@ function outerSum(vectors: Float64Array): Mat3 {
 export function fitRangePlane(points: readonly Vec3[], groups: ArrayLike<number>): RangePlane {
   const start = fitPlane(points);
   let inverseRange = scale(start.normal, -1 / start.offset);
-  let byRangeOffset: Vec3 = [0, 0, 0];
   let information = scatter([], [0, 0, 0]);
   const errors = new Float64Array(points.length);
   const slopes = new Float64Array(3 * points.length);
-  const ones = new Float64Array(points.length).fill(1);
   for (let iteration = 0; iteration < RANGE_FIT_STEPS; iteration++) {
     lineariseRanges(points, inverseRange, { errors, slopes });
     information = outerSum(slopes);
-    const covariance = inverse(information);
-    inverseRange = subtract(inverseRange, apply(covariance, weightedSum(slopes, errors)));
-    if (iteration === RANGE_FIT_STEPS - 1) {
-      byRangeOffset = scale(apply(covariance, weightedSum(slopes, ones)), -1);
-    }
+    inverseRange = subtract(inverseRange, apply(inverse(information), weightedSum(slopes, errors)));
   }
+  const ones = new Float64Array(points.length).fill(1);
+  const byRangeOffset = scale(apply(inverse(information), weightedSum(slopes, ones)), -1);
   const squares = rms(errors) ** 2 * errors.length;
   const rangeNoise = Math.max(1e-4, Math.sqrt(squares / Math.max(1, points.length - 3)));
   const { values, vectors } = symmetricEigen(information);

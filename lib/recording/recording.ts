@@ -8,8 +8,7 @@ import { type Box, cropCloud, type PointCloud } from "../lidar/cloud.ts";
 import { mergeClouds } from "../lidar/merge.ts";
 import { cloudFromRangeImage, type FlashLidar, type RangeImage } from "../lidar/range_image.ts";
 import { cloudFromScan, type Scan, scanFromCloud } from "../lidar/scan.ts";
-import { releaseIfHandedOver } from "../release.ts";
-import { type Image, toGray } from "../vision/image.ts";
+import type { Image } from "../vision/image.ts";
 
 /** The name of a registered method, such as `board`. */
 export type MethodName = string;
@@ -58,7 +57,12 @@ export interface Source<Data> {
   /** The names of its parts, if it is made of several. */
   readonly parts?: readonly string[];
   /** A source may ignore the wishes. `gray` asks for an image's luminance alone. With that or with `once`, the caller may free what it is handed. */
-  load(wish?: { readonly gray?: boolean; readonly once?: boolean }): Promise<Data>;
+  load(wish?: Wish): Promise<Data>;
+}
+
+export interface Wish {
+  readonly gray?: boolean;
+  readonly once?: boolean;
 }
 
 /** A box along the LiDAR's axes: `x0, y0, z0, x1, y1, z1`, in metres. */
@@ -277,30 +281,4 @@ export function imageSource(source: Source<Image>, camera: Camera): Source<Image
       `is ${image.width}×${image.height} pixels, but the camera is ${camera.width}×${camera.height}`,
     );
   });
-}
-
-/** The same image in gray, which its source may be able to give sooner. */
-export function graySource(source: Source<Image>, camera: Camera): Source<Image> {
-  const gray = { name: source.name, load: () => source.load({ gray: true }) };
-  return mapSource(imageSource(gray, camera), toGray);
-}
-
-/** A frame's image in gray and its cloud, for a caller who will {@link releaseCloud} the cloud. */
-export function passingFrame(
-  recording: Recording,
-  index: number,
-  camera: Camera,
-): Source<[Image, PointCloud]> {
-  const cloud = cloudSource(recording, index);
-  return bothSources(graySource(recording.frames[index].image, camera), {
-    name: cloud.name,
-    load: () => cloud.load({ once: true }),
-  });
-}
-
-/** Frees a cloud that was read from a file for one use. */
-export function releaseCloud({ positions, intensity }: PointCloud): void {
-  for (const values of intensity ? [positions, intensity] : [positions]) {
-    releaseIfHandedOver(values);
-  }
 }

@@ -106,7 +106,9 @@ export async function readGrayImage(path: string): Promise<Image> {
   const split = withoutPalette(bytes);
   const image = await decodeImage(split?.indices ?? bytes, path);
   const gray = split ? shadeIndices(image, split.palette) : toGray(image);
-  release(bytes, split?.indices ?? bytes, gray === image ? bytes : image.data);
+  release(bytes);
+  if (split) release(split.indices);
+  if (gray !== image) release(image.data);
   handOver(gray.data);
   return gray;
 }

@@ -6,9 +6,9 @@ import { type CameraFromLidar, toMatrix } from "../../geometry/transform.ts";
 import type { Vec2 } from "../../geometry/vector.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
 import { cloudFromRangeImage, type FlashLidar } from "../../lidar/range_image.ts";
-import { mergedSource, type Recording, type Source } from "../../recording/recording.ts";
+import { handOverCloud } from "../../recording/passing.ts";
+import { mergedSource, type Recording, type Source, type Wish } from "../../recording/recording.ts";
 import { withFirstSensors } from "../../recording/sensors.ts";
-import { handOver } from "../../release.ts";
 import type { Image } from "../../vision/image.ts";
 import { readCloud } from "../clouds/cloud.ts";
 import { encodePcd } from "../clouds/pcd.ts";
@@ -80,38 +80,24 @@ export async function recordingFrom(
   const stored = validate(recordingSchema(), content, file);
   const source = <Data>(
     relative: string | undefined,
-    read: (path: string) => Promise<Data>,
+    read: (path: string, wish?: Wish) => Promise<Data>,
   ): Source<Data> | undefined => {
     if (relative === undefined) return undefined;
     const name = locate(file, relative);
-    return { name, load: () => read(name) };
+    return { name, load: (wish) => read(name, wish) };
   };
-  const imageAt = (relative: string | undefined): Source<Image> | undefined => {
-    if (relative === undefined) return undefined;
-    const name = locate(file, relative);
-    return { name, load: (wish) => wish?.gray ? readGrayImage(name) : readImage(name) };
-  };
+  const imageAt = (relative: string | undefined): Source<Image> | undefined =>
+    source(relative, (path, wish) => wish?.gray ? readGrayImage(path) : readImage(path));
   const cloudsOf = (sweeps: string | readonly string[], lidar?: string): Source<PointCloud> => {
     const described = lidar === undefined ? undefined : stored.lidars?.[lidar];
-    const read = async (path: string): Promise<PointCloud> =>
-      described?.model
+    const read = async (path: string, wish?: Wish): Promise<PointCloud> => {
+      const cloud = described?.model
         ? cloudFromRangeImage(await readRangeImage(path), described as FlashLidar, { name: path })
         : await readCloud(path);
-    return mergedSource(
-      [sweeps].flat().map((sweep) => {
-        const name = locate(file, sweep);
-        return {
-          name,
-          async load(wish): Promise<PointCloud> {
-            const cloud = await read(name);
-            for (
-              const values of wish?.once ? [cloud.positions, cloud.intensity] : []
-            ) if (values) handOver(values);
-            return cloud;
-          },
-        };
-      }),
-    );
+      if (wish?.once) handOverCloud(cloud);
+      return cloud;
+    };
+    return mergedSource([sweeps].flat().map((sweep) => source(sweep, read)!));
   };
   const frames = stored.frames.map((
     { image, images, dummyImage, cloud, clouds, scan, range, ...given },

@@ -3,11 +3,11 @@ import { median, thin } from "../../estimation/statistics.ts";
 import { distance2, type Vec2 } from "../../geometry/vector.ts";
 import { forEachFrame, offload, partOf } from "../../recording/each_frame.ts";
 import { readAhead } from "../../recording/read_ahead.ts";
+import { graySource } from "../../recording/passing.ts";
 import {
   chosenFrames,
   type FrameFailure,
   type FrameOptions,
-  graySource,
   type Recording,
 } from "../../recording/recording.ts";
 import { releaseIfHandedOver } from "../../release.ts";

@@ -10,14 +10,13 @@ import { organiseSweep, type Sweep } from "../../lidar/sweep.ts";
 import { withDeferred } from "../../recording/deferred.ts";
 import { forEachFrame, offload, plainOptions } from "../../recording/each_frame.ts";
 import type { Features } from "../../recording/estimate.ts";
+import { passingFrame, releaseCloud } from "../../recording/passing.ts";
 import {
   chosenFrames,
   cloudSource,
   type Frame,
   type FrameOptions,
-  passingFrame,
   type Recording,
-  releaseCloud,
 } from "../../recording/recording.ts";
 import { type Image, imagePyramid } from "../../vision/image.ts";
 import { type CameraRoad, cameraRoadFromPixels, findCameraRoad } from "./camera_lines.ts";

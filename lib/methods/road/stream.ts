@@ -3,13 +3,8 @@ import { BoresightError, InputError } from "../../errors.ts";
 import type { CameraFromLidar } from "../../geometry/transform.ts";
 import type { PointCloud } from "../../lidar/cloud.ts";
 import { readAhead } from "../../recording/read_ahead.ts";
-import {
-  chosenFrames,
-  type FrameOptions,
-  passingFrame,
-  type Recording,
-  releaseCloud,
-} from "../../recording/recording.ts";
+import { passingFrame, releaseCloud } from "../../recording/passing.ts";
+import { chosenFrames, type FrameOptions, type Recording } from "../../recording/recording.ts";
 import type { Image } from "../../vision/image.ts";
 import { RoadMonitor } from "./monitor.ts";
 import type { MonitorOptions, MonitorReport } from "./watch.ts";
